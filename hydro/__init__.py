@@ -1,0 +1,1 @@
+"""Schedule reservoirs against thermal plants."""

@@ -1,0 +1,1 @@
+"""From a scenario to a flow problem, and from its answer back to the basin."""

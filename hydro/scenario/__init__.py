@@ -1,0 +1,1 @@
+"""What the planner wrote, checked and brought to one set of units."""

@@ -1,0 +1,1 @@
+"""Nonlinear network flows with side constraints, by primal partitioning."""

@@ -1,0 +1,1 @@
+"""Our solver beside its peers. Run `python -m benchmarks --help`."""

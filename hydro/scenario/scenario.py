@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from hydro.arrays import Floats
 from hydro.scenario.basin import Canal, GenerationLimit, Irrigation, Market, Plant, Pump, Reservoir, ThermalUnit, Units
+from hydro.scenario.frozen import lock_arrays
 from hydro.scenario.horizon import Horizon
 
+if TYPE_CHECKING:
+    from hydro.scenario.source import Source
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
     """What `hydro.load` returns. Its parts are described in `hydro.scenario.basin`."""
 
@@ -31,8 +35,22 @@ class Scenario:
     objective: Literal["cost", "energy"]
     solver: Mapping[str, Any]  # the options that the planner gave
     warnings: tuple[str, ...]
+    source: "Source | None" = None
 
     @property
     def probabilities(self) -> tuple[float, ...]:
         """One per level; a scenario without `hydrology` has one level."""
         return tuple(self.hydrology.values()) or (1.0,)
+
+    def replace(self, changes: Mapping[Any, Any]) -> "Scenario":
+        """A what-if: `scenario.replace({"thermal.gas.cost": 60})`. None removes a key.
+
+        Files that were already read are not read again, so the two scenarios differ only in what was asked for.
+        """
+        from hydro.scenario.loading import changed
+
+        return changed(self, changes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        lock_arrays(self)

@@ -1,0 +1,1 @@
+"""Series files, as agencies publish them and spreadsheets save them."""

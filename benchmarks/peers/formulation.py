@@ -1,0 +1,251 @@
+"""The natural sparse model of a scenario, written from the scenario format and sharing nothing with `hydro.model`.
+
+Volumes, flows, thermal output and breaches are variables. Heads and hydro power are expressions of them.
+"""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import casadi as ca
+import numpy as np
+
+from benchmarks.peers.program import Program, evaluate, integral
+from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
+from hydro.scenario.basin import Band, HeadPower, Irrigation, Plant, ProductivityPower, Pump, Range, Reservoir, Route
+from hydro.scenario.scenario import Scenario
+
+MW_PER_FLOW_METRE = 9.81e-3
+NEIGHBOURHOOD = 2e-3
+"""Of a variable's typical size."""
+
+Water = Mapping[tuple[str, str], Floats]
+"""End volumes and flows as (levels, intervals), by kind (volume, spill, plants, pumps, canals) and name."""
+
+
+def formulate(scenario: Scenario, near: Water | None = None) -> tuple[Program, ca.SX]:
+    """The program and the expected cost to minimise, which under `objective: energy` is minus the MWh."""
+    program = Program()
+    levels = [Level(scenario, program, index, near) for index in range(len(scenario.probabilities))]
+    for drier, wetter in pairwise(levels):
+        for key, column in wetter.water.items():
+            program.constrain(column - drier.water[key], 0, np.inf, wetter.size[key])
+    return program, sum(p * level.cost for p, level in zip(scenario.probabilities, levels, strict=True))
+
+
+def river_flows(scenario: Scenario) -> dict[str, float]:
+    """A typical flow through each reservoir, for scaling: the natural river, or half its turbines if that is more."""
+    natural = dict.fromkeys(scenario.reservoirs, 0.0)
+    for reservoir in scenario.reservoirs.values():
+        below: str | None = reservoir.name
+        while below is not None:
+            natural[below] += float(np.abs(reservoir.inflow).mean())
+            below = scenario.reservoirs[below].route.to
+    for plant in scenario.plants.values():
+        natural[plant.reservoir] = max(natural[plant.reservoir], _size(plant.flow.max, 0.0) / 2)
+    return {name: max(flow, 1.0) for name, flow in natural.items()}
+
+
+def _size(bounds: Floats, otherwise: float) -> float:
+    """The greatest finite bound."""
+    return float(np.abs(bounds[np.isfinite(bounds)]).max(initial=0.0)) or otherwise
+
+
+class Level:
+    """The whole schedule of one hydrology level. Building it adds its variables and rows to the program."""
+
+    def __init__(self, scenario: Scenario, program: Program, index: int, near: Water | None) -> None:
+        self.scenario, self.program, self.index, self.near = scenario, program, index, near
+        self.hours = scenario.horizon.hours
+        self.hm3 = HM3_PER_FLOW_HOUR * self.hours  # carried by 1 m3/s in each interval
+        self.zero = np.zeros(len(self.hours))
+        self.river = river_flows(scenario)
+        self.cost = ca.SX(0)
+        self.water: dict[tuple[str, str], ca.SX] = {}  # every stored volume and every flow, by kind and name
+        self.size: dict[tuple[str, str], float] = {}
+        self.volume = {name: self._store(reservoir) for name, reservoir in scenario.reservoirs.items()}
+        self._add_flows()
+        self.outflow = {name: self._outflow(reservoir) for name, reservoir in scenario.reservoirs.items()}
+        self.surface = {name: self._surface(r) for name, r in scenario.reservoirs.items() if r.level is not None}
+        self._balance_water()
+        for rule in scenario.irrigation.values():
+            self._irrigate(rule)
+        self._balance_power()
+
+    def _charge(self, rates: Floats, column: ca.SX) -> None:
+        self.cost += ca.dot(ca.SX(rates), column)
+
+    def _add_water(self, key: tuple[str, str], lower: Floats, upper: Floats, size: float, guess: float) -> ca.SX:
+        if self.near is not None:
+            centre, radius = self.near[key][self.index], NEIGHBOURHOOD * size
+            lower, upper = np.clip(centre - radius, lower, upper), np.clip(centre + radius, lower, upper)
+        self.water[key], self.size[key] = self.program.variable(lower, upper, size, guess), size
+        return self.water[key]
+
+    def _bound(self, column: ca.SX, band: Band | Range, size: float, weights: Floats) -> None:
+        """min <= column + short - over <= max. A breach costs penalty * weight; a hard band has none."""
+        lower, upper = (np.broadcast_to(limit, weights.shape) for limit in (band.min, band.max))
+        if band.penalty is not None:
+            for sign, limit in ((1, lower), (-1, upper)):
+                breach = self.program.variable(0 * weights, np.where(np.isfinite(limit), np.inf, 0), size)
+                self._charge(band.penalty * weights, breach)
+                column = column + sign * breach
+        self.program.constrain(column, lower, upper, size)
+
+    def _ramp(self, column: ca.SX, band: Band, size: float) -> None:
+        if band.ramp is None:
+            return
+        if len(self.hours) > 1:
+            change = band.ramp * (self.hours[1:] + self.hours[:-1]) / 2
+            self.program.constrain(column[1:] - column[:-1], -change, change, size)
+        if band.initial is not None:
+            first = band.ramp * self.hours[0]
+            self.program.constrain(column[0] - band.initial, -first, first, size)
+
+    def _store(self, reservoir: Reservoir) -> ca.SX:
+        """The volume at every boundary, the first included."""
+        storage, key = reservoir.storage, ("volume", reservoir.name)
+        if storage is None:
+            return ca.SX(np.zeros(len(self.hours) + 1))
+        lower, upper = storage.bounds.min.copy(), storage.bounds.max.copy()
+        reach = self.river[reservoir.name] * self.hm3.sum()
+        size = min(_size(upper - lower.min(), reach), reach)
+        if storage.final is not None and storage.final.penalty is None:
+            lower[-1], upper[-1] = max(lower[-1], storage.final.min), min(upper[-1], storage.final.max)
+        volume = self._add_water(key, lower, upper, size, storage.initial)
+        if storage.final is not None and storage.final.penalty is not None:
+            self._bound(volume[-1], storage.final, size, np.ones(1))
+        if storage.safe is not None:
+            self._bound(volume, storage.safe, size, self.hours)
+        return ca.vertcat(storage.initial, volume)
+
+    def _flow(self, key: tuple[str, str], band: Band, source: str) -> ca.SX:
+        river = self.river[source]
+        size = min(_size(band.max, np.inf), 2 * river)
+        flow = self._add_water(key, band.min, band.max, size, 0 if key[0] == "spill" else size / 2)
+        self._ramp(flow, band, size)
+        return flow
+
+    def _add_flows(self) -> None:
+        for name, reservoir in self.scenario.reservoirs.items():
+            self._charge(reservoir.spill_cost * self.hm3, self._flow(("spill", name), reservoir.spill, name))
+        for name, canal in self.scenario.canals.items():
+            self._charge(-canal.value * self.hm3, self._flow(("canals", name), canal.flow, canal.source))
+        for name, plant in self.scenario.plants.items():
+            self._flow(("plants", name), plant.flow, plant.reservoir)
+        for name, pump in self.scenario.pumps.items():
+            self._flow(("pumps", name), pump.flow, pump.to)
+
+    def _outflow(self, reservoir: Reservoir) -> ca.SX:
+        """Spill plus the plants that have no route of their own."""
+        outflow = self.water["spill", reservoir.name]
+        for plant in self.scenario.plants.values():
+            if plant.reservoir == reservoir.name and plant.route is None:
+                outflow = outflow + self.water["plants", plant.name]
+        if (band := reservoir.outflow) is not None:
+            binding = Band(np.where(band.min > 0, band.min, -np.inf), band.max, band.penalty)
+            self._bound(outflow, binding, self.river[reservoir.name], self.hm3)
+            self._ramp(outflow, band, self.river[reservoir.name])
+        return outflow
+
+    def _surface(self, reservoir: Reservoir) -> ca.SX:
+        assert reservoir.level is not None
+        level = evaluate(reservoir.level, self.volume[reservoir.name])
+        return (level[:-1] + level[1:]) / 2
+
+    def _releases(self) -> list[tuple[str, Route, ca.SX]]:
+        """Every flow that leaves a reservoir: its source, its route and its m3/s."""
+        scenario, at_once = self.scenario, np.zeros(self.index + 1)
+        return [
+            *((r.name, r.route, self.outflow[r.name]) for r in scenario.reservoirs.values()),
+            *((p.reservoir, p.route, self.water["plants", p.name]) for p in scenario.plants.values() if p.route),
+            *((c.source, c.route, self.water["canals", c.name]) for c in scenario.canals.values()),
+            *((p.source, Route(p.to, 0.0, at_once), self.water["pumps", p.name]) for p in scenario.pumps.values()),
+        ]
+
+    def _balance_water(self) -> None:
+        """v[t+1] - v[t] = inflow + arrivals - releases, in hm3. One more entry gathers what is left in transit."""
+        reservoirs, ends = self.scenario.reservoirs, np.cumsum(self.hours)
+        gain = {name: ca.SX(np.r_[r.inflow[self.index] * self.hm3, 0]) for name, r in reservoirs.items()}
+        for source, route, flow in self._releases():
+            released = flow * self.hm3
+            gain[source][:-1] -= released
+            if route.to is not None:
+                arrival = np.searchsorted(ends, ends - self.hours / 2 + route.delay + 1e-9, side="right")
+                for left, arrives in enumerate(arrival.tolist()):
+                    gain[route.to][arrives] += released[left]
+                before = np.arange(len(ends)) < arrival[0]
+                gain[route.to][:-1] += route.prior_flow[self.index] * self.hm3 * before
+        for name, reservoir in reservoirs.items():
+            volume = self.volume[name]
+            self.program.constrain(volume[1:] - volume[:-1] - gain[name][:-1], 0, 0, self.river[name] * self.hm3)
+            if reservoir.water_value is not None:
+                self.cost -= evaluate(integral(reservoir.water_value), volume[-1] + gain[name][-1])
+
+    def _irrigate(self, rule: Irrigation) -> None:
+        total, size = ca.SX(self.zero), 0.0
+        for kind, name, weight in ((share.kind, share.name, share.weight) for share in rule.water):
+            total += weight * (self.outflow[name] if kind == "outflow" else self.water[kind, name])
+            size += abs(weight) * (self.river[name] if kind == "outflow" else self.size[kind, name])
+        size = size or 1.0
+        if (band := rule.flow) is not None:
+            inside = rule.covered > 0
+            window = Band(np.where(inside, band.min, -np.inf), np.where(inside, band.max, np.inf), band.penalty)
+            self._bound(total, window, size, self.hm3)
+        if rule.volume is not None:
+            hm3 = rule.covered * self.hm3
+            self._bound(ca.dot(ca.SX(hm3), total), rule.volume, size * hm3.sum() or 1.0, np.ones(1))
+
+    def _generation(self, plant: Plant) -> ca.SX:
+        formula, q = plant.formula, self.water["plants", plant.name]
+        if isinstance(formula, HeadPower):
+            if formula.tailrace is None:
+                receiver = (plant.route or self.scenario.reservoirs[plant.reservoir].route).to
+                tailrace = self.surface[str(receiver)]
+            else:
+                tailrace = evaluate(formula.tailrace, q if plant.route else self.outflow[plant.reservoir])
+            head = self.surface[plant.reservoir] - tailrace - evaluate(formula.head_loss, q)
+            return MW_PER_FLOW_METRE * evaluate(formula.efficiency, q) * q * head
+        if isinstance(formula, ProductivityPower):
+            return q * evaluate(formula.productivity, self.surface.get(plant.reservoir, ca.SX(self.zero)))
+        start, end = self.volume[plant.reservoir][:-1], self.volume[plant.reservoir][1:]
+        v = {"start": start, "end": end, "mean": (start + end) / 2}[formula.volume_at]
+        return sum((c * v**i * q**j for (i, j), c in formula.terms.items()), ca.SX(self.zero))
+
+    def _consumption(self, pump: Pump) -> ca.SX:
+        q = self.water["pumps", pump.name]
+        if pump.efficiency is None:
+            return pump.consumption * q
+        return MW_PER_FLOW_METRE * q * (self.surface[pump.to] - self.surface[pump.source]) / pump.efficiency
+
+    def _balance_power(self) -> None:
+        """hydro - pumping + thermal + market + shortage = load; or, for `objective: energy`, count the net MWh."""
+        scenario, nothing = self.scenario, ca.SX(self.zero)
+        power = {name: self._generation(plant) for name, plant in scenario.plants.items()}
+        limits = [((name,), plant.power) for name, plant in scenario.plants.items() if plant.power is not None]
+        for plants, band in limits + [(limit.plants, limit.band) for limit in scenario.generation_limits.values()]:
+            size = _size(np.r_[band.min, band.max], 1.0)
+            self._bound(sum((power[name] for name in plants), nothing), band, size, self.hours)
+        net = sum(power.values(), nothing) - sum(map(self._consumption, scenario.pumps.values()), nothing)
+        if scenario.objective == "energy":
+            self._charge(-self.hours, net)
+        else:
+            size = _size(scenario.load, 100.0)
+            self.program.constrain(net + self._other_supply(size), scenario.load, scenario.load, size)
+
+    def _other_supply(self, size: float) -> ca.SX:
+        """Thermal units, the market and shortage, with their costs."""
+        scenario, supply = self.scenario, ca.SX(self.zero)
+        for unit in scenario.thermal.values():
+            output = self.program.variable(unit.power.min, unit.power.max, min(_size(unit.power.max, size), size))
+            self._ramp(output, unit.power, size)
+            self._charge(self.hours, unit.fixed + output * unit.linear + unit.quadratic * output**2)
+            supply += output
+        if (market := scenario.market) is not None:
+            bought = self.program.variable(-market.max_sale, market.max_purchase, size)
+            self._charge(market.price * self.hours, bought)
+            supply += bought
+        if scenario.shortage_cost is not None:
+            unserved = self.program.variable(self.zero, np.maximum(scenario.load, 0), size)
+            self._charge(scenario.shortage_cost * self.hours, unserved)
+            supply += unserved
+        return supply

@@ -1,1 +1,42 @@
-"""Schedule reservoirs against thermal plants."""
+"""Schedule reservoirs against thermal plants.
+
+    scenario = hydro.load("basin.yaml")
+    schedule = hydro.solve(scenario)
+    schedule.save("results/basin")
+
+Each name is imported when it is first used, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from hydro.errors import Infeasible
+    from hydro.scenario import Scenario, ScenarioError, load
+    from hydro.schedule import Schedule, read
+    from hydro.solving import solve
+
+__all__ = ["Infeasible", "Scenario", "ScenarioError", "Schedule", "load", "read", "solve"]
+
+_HOMES = {
+    "Infeasible": "hydro.errors",
+    "Scenario": "hydro.scenario",
+    "ScenarioError": "hydro.scenario",
+    "Schedule": "hydro.schedule",
+    "load": "hydro.scenario",
+    "read": "hydro.schedule",
+    "solve": "hydro.solving",
+}
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hydro' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

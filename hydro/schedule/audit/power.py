@@ -1,0 +1,109 @@
+"""Replay levels, heads and true MW from the flows and volumes, and the balance of power."""
+
+import numpy as np
+
+from hydro.arrays import Floats
+from hydro.scenario.basin import HeadPower, PolynomialPower, ProductivityPower
+from hydro.schedule.audit.basin import Basin, each, peak
+from hydro.schedule.audit.curves import evaluate
+from hydro.schedule.audit.findings import Findings, Subject
+
+MW_PER_FLOW_METRE = 9.81e-3
+"""The power of 1 m3/s falling 1 m."""
+
+
+def check_machines(basin: Basin, findings: Findings) -> None:
+    """Each reservoir's surface, each plant's head and power, and each pump's power."""
+    curves = [lake.level for lake in basin.reservoirs]
+    levels = evaluate(curves, np.concatenate([basin.volume_start[..., :1], basin.volume_end], axis=2))
+    surface = (levels[..., :-1] + levels[..., 1:]) / 2
+    lakes = Subject(basin.places("reservoirs"), "level", peak(surface, 1.0))
+    findings.equal_or_blank("level", lakes, basin.surface, surface)
+
+    head, power = np.full_like(basin.head, np.nan), np.empty_like(basin.plant_power)
+    _from_head(basin, surface, head, power)
+    _from_productivity(basin, surface, power)
+    _from_polynomial(basin, power)
+    plants = basin.places("plants")
+    findings.equal_or_blank("head", Subject(plants, "level", peak(head, 1.0)), basin.head, head)
+    findings.equal("power", Subject(plants, "power", peak(power, basin.least_power)), basin.plant_power, power)
+
+    drawn = _pumping(basin, surface)
+    pumps = Subject(basin.places("pumps"), "power", peak(drawn, basin.least_power))
+    findings.equal("power", pumps, basin.pump_power, drawn)
+
+
+def _from_head(basin: Basin, surface: Floats, head: Floats, power: Floats) -> None:
+    """MW = 9.81e-3 * efficiency(q) * q * (surface - tailrace - head_loss(q))."""
+    chosen = {row: plant.formula for row, plant in enumerate(basin.plants) if isinstance(plant.formula, HeadPower)}
+    if not chosen:
+        return
+    rows, formulas = list(chosen), list(chosen.values())
+    plants = [basin.plants[row] for row in rows]
+    above = basin.rows(plant.reservoir for plant in plants)
+    flow = basin.plant_flow[:, rows]
+    own_outlet = np.array([[plant.route is not None] for plant in plants])
+    tailrace = evaluate([formula.tailrace for formula in formulas], np.where(own_outlet, flow, basin.outflow[:, above]))
+    for position, (plant, formula) in enumerate(zip(plants, formulas, strict=True)):
+        if formula.tailrace is None:
+            route = plant.route or basin.scenario.reservoirs[plant.reservoir].route
+            tailrace[:, position] = surface[:, basin.rows([route.to])[0]]
+    head[:, rows] = surface[:, above] - tailrace - evaluate([formula.head_loss for formula in formulas], flow)
+    efficiency = evaluate([formula.efficiency for formula in formulas], flow)
+    power[:, rows] = MW_PER_FLOW_METRE * efficiency * flow * head[:, rows]
+
+
+def _from_productivity(basin: Basin, surface: Floats, power: Floats) -> None:
+    """MW = q * productivity(surface)."""
+    curves = {
+        row: plant.formula.productivity
+        for row, plant in enumerate(basin.plants)
+        if isinstance(plant.formula, ProductivityPower)
+    }
+    if curves:
+        rows = list(curves)
+        above = basin.rows(basin.plants[row].reservoir for row in rows)
+        power[:, rows] = basin.plant_flow[:, rows] * evaluate(list(curves.values()), surface[:, above])
+
+
+def _from_polynomial(basin: Basin, power: Floats) -> None:
+    """MW = sum of c * v ** i * q ** j, at the mean, start or end volume."""
+    for row, plant in enumerate(basin.plants):
+        if isinstance(plant.formula, PolynomialPower):
+            lake = basin.rows([plant.reservoir])[0]
+            start, end, flow = basin.volume_start[:, lake], basin.volume_end[:, lake], basin.plant_flow[:, row]
+            volume = {"start": start, "end": end, "mean": (start + end) / 2}[plant.formula.volume_at]
+            power[:, row] = sum(factor * volume**i * flow**j for (i, j), factor in plant.formula.terms.items())
+
+
+def _pumping(basin: Basin, surface: Floats) -> Floats:
+    """MW = q * consumption, or 9.81e-3 * q * lift / efficiency."""
+    pumps = basin.pumps
+    lift = surface[:, basin.rows(pump.to for pump in pumps)] - surface[:, basin.rows(pump.source for pump in pumps)]
+    efficiency = each(np.nan if pump.efficiency is None else pump.efficiency for pump in pumps)
+    consumption = each(np.nan if pump.consumption is None else pump.consumption for pump in pumps)
+    return basin.pump_flow * np.where(np.isnan(efficiency), consumption, MW_PER_FLOW_METRE * lift / efficiency)
+
+
+def check_balance(basin: Basin, findings: Findings) -> None:
+    """The system's columns are the sums of the others, and hydro - pumping + thermal + market + shortage = load."""
+    scenario, system = basin.scenario, basin.system
+    terms = ("load", "hydro", "pumping", "thermal", "market", "shortage")
+    size = np.fmax(np.max([np.abs(system[term]) for term in terms], axis=0), basin.least_power)
+    subject = Subject(["system"], "power", size)
+    findings.equal("length", Subject(["system"], "time", basin.hours), system["hours"], basin.hours)
+    findings.equal("load", subject, system["load"], scenario.load)
+    for term, power in (("hydro", basin.plant_power), ("pumping", basin.pump_power), ("thermal", basin.thermal_power)):
+        findings.equal(f"{term} power", subject, system[term], power.sum(axis=1, keepdims=True))
+
+    if scenario.objective == "energy":
+        for term in ("thermal", "market", "shortage"):
+            findings.equal(f"{term} power", subject, system[term], 0.0)
+        return
+    supply = system["hydro"] - system["pumping"] + system["thermal"] + system["market"] + system["shortage"]
+    findings.equal("power balance", subject, supply, scenario.load)
+    purchase, sale = (scenario.market.max_purchase, scenario.market.max_sale) if scenario.market else (0.0, 0.0)
+    findings.equal("market bound", subject, system["market"], np.clip(system["market"], -sale, purchase))
+    sheddable = 0.0 if scenario.shortage_cost is None else np.maximum(scenario.load, 0.0)
+    findings.equal("shortage bound", subject, system["shortage"], np.clip(system["shortage"], 0.0, sheddable))
+    findings.finite("price", Subject(["system"], "objective", 1.0), system["price"])

@@ -1,0 +1,76 @@
+"""What the terminal shows while the solver works."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Protocol
+
+from numba.core import event
+from rich.text import Text
+
+from hydro.commands.terminal import console, harmless, note
+
+LOG_EVERY = 5.0
+"""Seconds between lines of progress when standard error is not a terminal."""
+
+COMPILING = "Compiling the solver. This takes up to a minute, and later runs skip it."
+
+
+class Progress(Protocol):
+    @property
+    def phase(self) -> str: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def objective(self) -> float: ...
+    @property
+    def infeasibility(self) -> float: ...
+    @property
+    def seconds(self) -> float: ...
+
+
+class _CompileNotice(event.Listener):
+    """Numba reports a compilation only when its cache has missed."""
+
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        self._tell = tell
+        self._told = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self._told:
+            self._told = True
+            self._tell(COMPILING)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[[Progress], None]]:
+    """Yield the solver's callback. A terminal gets one live line, and a log gets a line now and then."""
+    screen = console(stderr=True)
+    with ExitStack() as stack:
+        stack.enter_context(event.install_listener("numba:compile", _CompileNotice(screen.print)))
+        if screen.is_interactive:
+            status = stack.enter_context(screen.status("Solving", spinner="line"))
+            yield lambda progress: status.update(Text(_line(progress)))
+        else:
+            yield _logger()
+
+
+def _logger() -> Callable[[Progress], None]:
+    due = LOG_EVERY
+
+    def log(progress: Progress) -> None:
+        nonlocal due
+        if progress.seconds >= due:
+            due = progress.seconds + LOG_EVERY
+            note(_line(progress))
+
+    return log
+
+
+def _line(progress: Progress) -> str:
+    return harmless(
+        f"{progress.seconds:.0f} s, {progress.phase}: iteration {progress.iterations:,}, "
+        f"objective {progress.objective:.8g}, infeasibility {progress.infeasibility:.1e}"
+    )

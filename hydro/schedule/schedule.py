@@ -85,6 +85,17 @@ class Schedule:
 
         return save(self, Path(folder), report)
 
+    def plot(self, **options: Any) -> Any:
+        """Draw an overview with Matplotlib. The options and the result are those of `hydro.report.plot_overview`."""
+        from hydro.report import plot_overview
+
+        return plot_overview(self, **options)
+
+    def _repr_html_(self) -> str:
+        from hydro.report import schedule_html
+
+        return schedule_html(self)
+
     def __repr__(self) -> str:
         unit = self.summary["units"]["objective"]
         return f"<Schedule {self.scenario.name!r}: {self.status}, objective {self.objective:,.2f} {unit}>"

@@ -10,9 +10,7 @@ from hydro.scenario.clock import HOUR
 from hydro.scenario.errors import Key, figure, listed, shown
 from hydro.scenario.reader import Reader
 from hydro.scenario.schema import RouteSpec, ScenarioSpec
-from hydro.scenario.water import volume_range
-
-_LARGEST_FLOW = 1e6  # m3/s: several Amazons in flood
+from hydro.scenario.water import surface_range, volume_range
 
 
 def add_cautions(
@@ -104,19 +102,13 @@ def _plant(reader: Reader, plant: Plant, reservoirs: Mapping[str, Reservoir], re
             peak = f"{flow(tailrace.breaks[0])}, which the outflow can reach"
             held = f"it is held flat at {height(tailrace.coefficients[1, 0])} from there"
             reader.warn((*key, "tailrace"), f"the polynomial turns over at {peak}; {held}")
-        elif (turn := shapes.first_fall(tailrace, 0.0, min(reach, _LARGEST_FLOW))) is not None:
+        elif (turn := shapes.first_fall(tailrace, 0.0, min(reach, shapes.LARGEST_FLOW))) is not None:
             reader.warn((*key, "tailrace"), f"the curve falls from {flow(turn)}, so more outflow would gain head")
     receiver = (plant.route or lake.route).to
     foot = float(tailrace(0.0)) if tailrace is not None else surface_range(reservoirs[str(receiver)])[0]
     if (top := surface_range(lake)[1]) <= foot:
         levels = f"{height(foot)} is not below the highest surface of {shown(lake.name)}, {height(top)}"
         reader.warn((*key, "tailrace"), f"{levels}, so the plant has no head")
-
-
-def surface_range(lake: Reservoir) -> tuple[float, float]:
-    """The lowest and the highest surface of a reservoir that has a `level`."""
-    assert lake.level is not None
-    return shapes.extremes(lake.level, *volume_range(lake.storage))
 
 
 def _pump(reader: Reader, pump: Pump, reservoirs: Mapping[str, Reservoir]) -> None:

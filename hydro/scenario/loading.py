@@ -13,7 +13,7 @@ from hydro.scenario.files.library import Library
 from hydro.scenario.layers import extended, file_origin, overridden, read_layers
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.source import Source
-from hydro.scenario.tree import Origin, Place, from_python, value_at
+from hydro.scenario.tree import Branch, Origin, Place, from_python, value_at
 
 
 def load(path: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[Any, Any] | None = None) -> Scenario:
@@ -57,6 +57,20 @@ def with_year(scenario: Scenario, year: int) -> Scenario:
 def to_document(scenario: Scenario) -> dict[str, Any]:
     """The scenario as plain JSON values that need no other file, and that `load` reads back to the same scenario."""
     return dict(_plain(_source(scenario).resolved))
+
+
+def from_document(document: Mapping[str, Any]) -> Scenario:
+    """Read back what `to_document` gave. Unlike `load` it opens no file, whoever may have edited the document."""
+    origin = Origin("", ())
+    tree = from_python(document, Place(origin))
+    if not isinstance(tree, Branch) or "extends" in tree:
+        raise ScenarioError("expected a resolved scenario: a mapping, without `extends`")
+    return build(tree, origin, Library(), [])
+
+
+def series_files(scenario: Scenario) -> tuple[Path, ...]:
+    """The files that the scenario's series were read from."""
+    return _source(scenario).library.paths()
 
 
 def _plain(value: Any) -> Any:

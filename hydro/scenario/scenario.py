@@ -51,6 +51,16 @@ class Scenario:
 
         return changed(self, changes)
 
+    def __repr__(self) -> str:
+        from hydro.scenario.display import headline
+
+        return f"<Scenario {self.name!r}: {headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        from hydro.scenario.display import to_html
+
+        return to_html(self)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         lock_arrays(self)

@@ -1,4 +1,4 @@
-"""The keys of scenario format 1. This checks the shape of a scenario; what the values mean is checked as it is built."""
+"""The keys of scenario format 1. This checks the shape; what the values mean is checked as they are read."""
 
 import functools
 from typing import Annotated, Any, Literal

@@ -1,9 +1,9 @@
 """Making curves from polynomials and tables, and finding where they rise and fall."""
 
+from bisect import bisect_right
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import polynomial as poly
 from numpy.typing import ArrayLike
 
 from hydro.arrays import Floats
@@ -11,6 +11,7 @@ from hydro.scenario.curves import Curve
 from hydro.scenario.errors import UnreadableError, figure
 
 LARGEST_VOLUME = 1e8  # hm3: more than the Caspian Sea holds
+LARGEST_FLOW = 1e6  # m3/s: several Amazons in flood
 
 
 def polynomial(coefficients: ArrayLike) -> Curve:
@@ -57,12 +58,7 @@ def _end_slope(width: Floats, secant: Floats) -> float:
 
 def stations(curve: Curve, low: float, high: float) -> Floats:
     """Rising points from `low` to `high`, between any two of which the curve is monotone."""
-    inner = curve.breaks
-    if len(inner) <= 1 and curve.coefficients.shape[1] > 2:  # a table turns only at its own points
-        slope = poly.polytrim(poly.polyder(curve.coefficients[0]), 1e-200)
-        roots = poly.polyroots(slope)
-        inner = np.sort(np.r_[inner, roots.real[roots.imag == 0]])
-    return np.r_[low, inner[(inner > low) & (inner < high)], high]
+    return np.array([low, *(x for x in curve.turns if low < x < high), high])
 
 
 def first_fall(curve: Curve, low: float, high: float, sign: float = 1.0) -> float | None:
@@ -112,10 +108,12 @@ def volumes_at(level: Curve, heights: Floats) -> Floats:
 
 
 def extremes(curve: Curve, low: float, high: float) -> tuple[float, float]:
-    """The least and the greatest value between `low` and `high`; for an endless range, bounds on them."""
-    if curve.is_constant:
-        return float(curve.coefficients[0, 0]), float(curve.coefficients[0, 0])
-    if not np.isfinite([low, high]).all():
-        return -np.inf, np.inf
-    y = curve(stations(curve, low, high))
-    return float(y.min()), float(y.max())
+    """The least and the greatest value from `low` to `high`. In plain floats, for it runs before every solve."""
+    breaks, origins, pieces = curve.breaks.tolist(), curve.origins.tolist(), curve.coefficients.tolist()
+    values = []
+    for x in (low, *(x for x in curve.turns if low < x < high), high):
+        piece, y = bisect_right(breaks, x), 0.0
+        for coefficient in reversed(pieces[piece]):
+            y = y * (x - origins[piece]) + coefficient
+        values.append(y)
+    return min(values), max(values)

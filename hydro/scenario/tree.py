@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.scenario import limits
-from hydro.scenario.errors import Key, Mistake, ScenarioError, dotted
+from hydro.scenario.errors import Key, Mistake, ScenarioError, UnreadableError, dotted
 
 SECTIONS = ("reservoirs", "plants", "pumps", "canals", "irrigation", "generation_limits", "thermal")
 """The top-level keys under which the planner chooses the names."""
@@ -26,6 +26,8 @@ class Origin(NamedTuple):
     folders: tuple[Path, ...]
 
     def find(self, path: str) -> Path:
+        if not self.folders:
+            raise UnreadableError("a resolved scenario cannot name a file")
         spellings = (os.path.expanduser(path), path.replace("\\", "/")) if "\0" not in path else (path,)
         candidates = [folder / spelling for folder in self.folders for spelling in spellings]
         return next((each for each in candidates if os.path.exists(each)), candidates[0])

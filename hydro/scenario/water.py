@@ -94,6 +94,13 @@ def volume_range(storage: Storage | None) -> tuple[float, float]:
     return min(storage.initial, float(storage.bounds.min.min())), max(storage.initial, float(storage.bounds.max.max()))
 
 
+def surface_range(lake: Reservoir) -> tuple[float, float]:
+    """The lowest and the highest surface of a reservoir that has a `level`."""
+    assert lake.level is not None
+    low, high = volume_range(lake.storage)
+    return shapes.extremes(lake.level, low, min(high, shapes.LARGEST_VOLUME))
+
+
 def _water_value(reader: Reader, spec: Any, storage: Storage, volume: Measure, key: Key) -> Curve:
     curve = read_curve(reader, spec, volume, reader.measures.per_volume, key)
     low, high = volume_range(storage)

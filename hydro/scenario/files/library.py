@@ -23,6 +23,9 @@ class Library:
     def copy(self):
         return self
 
+    def paths(self):
+        return tuple(self.tables)
+
     def record(self, name, origin, request):
         path = origin.find(name)
         if path not in self.tables:

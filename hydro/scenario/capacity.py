@@ -1,0 +1,88 @@
+"""Finds, before any solve, a load that no schedule could meet.
+
+Every bound here errs upwards, so a shortfall is a proof.
+"""
+
+import math
+
+import numpy as np
+
+from hydro.arrays import Floats
+from hydro.scenario import clock
+from hydro.scenario.basin import HeadPower, Plant, PolynomialPower, Pump
+from hydro.scenario.errors import figure
+from hydro.scenario.scenario import Scenario
+from hydro.scenario.shapes import LARGEST_FLOW, extremes
+from hydro.scenario.water import surface_range, volume_range
+
+_MW_PER_FLOW_METRE = 9.81e-3
+
+
+def capacity_shortfall(scenario: Scenario) -> str | None:
+    """Why the load cannot be met, if in some interval it is more than all sources at their limits could give."""
+    if scenario.objective != "cost" or scenario.shortage_cost is not None:
+        return None
+    load, none = scenario.load, np.zeros(scenario.horizon.count)
+    thermal = sum((unit.power.max for unit in scenario.thermal.values()), none)
+    purchases = scenario.market.max_purchase if scenario.market else none
+    needed, hydro = load * (1 - 1e-9) - 1e-9 - thermal - purchases, none
+    for machine in (*scenario.plants.values(), *scenario.pumps.values()):
+        if (hydro >= needed).all():
+            return None
+        hydro = hydro + (_most_of_plant(machine, scenario) if isinstance(machine, Plant) else _gain(machine, scenario))
+    if not (short := np.flatnonzero(needed > hydro)).size:
+        return None
+    first, edges = short[0], scenario.horizon.edges
+    sources = {"hydro": hydro[first], "thermal": thermal[first], "purchases": purchases[first]}
+    parts = ", ".join(f"{name} {figure(power)}" for name, power in sources.items() if power)
+    more = f" So it is in {len(short) - 1:,} more of the {len(load):,} intervals." if len(short) > 1 else ""
+    return (
+        f"The load is {figure(load[first])} MW in the interval from {clock.show(clock.from_index(edges)[first], edges.tz)}, "
+        f"above all capacity, which is at most {figure(sum(sources.values()))} MW{f' ({parts})' if parts else ''}.{more} "
+        "Check the unit and the `scale` of `load`, add capacity, or allow unserved load with `shortage_cost`."
+    )
+
+
+def _most_of_plant(plant: Plant, scenario: Scenario) -> Floats:
+    lake, formula, flow = scenario.reservoirs[plant.reservoir], plant.formula, plant.flow.max
+    if isinstance(formula, PolynomialPower):
+        volumes = volume_range(lake.storage)
+        most = np.zeros(len(flow))
+        for (i, j), coefficient in formula.terms.items():
+            if coefficient > 0:
+                most += _times(coefficient * volumes[1] ** i, flow**j)
+            elif coefficient < 0:
+                most += coefficient * volumes[0] ** i * plant.flow.min**j
+    elif isinstance(formula, HeadPower):
+        most = _times(_best_productivity(plant, formula, scenario), flow)
+    else:
+        surfaces = (0.0, 0.0) if lake.level is None else surface_range(lake)
+        most = _times(extremes(formula.productivity, *surfaces)[1], flow)
+    return np.maximum(most if plant.power is None else np.minimum(most, plant.power.max), 0.0)
+
+
+def _times(factor: float, flow: Floats) -> Floats:
+    """An upper bound on a product, in which nothing times no limit is nothing."""
+    if factor == math.inf:
+        return np.where(flow > 0, factor, 0.0)
+    return factor * flow if factor > 0 else np.zeros(len(flow))
+
+
+def _best_productivity(plant: Plant, formula: HeadPower, scenario: Scenario) -> float:
+    lake = scenario.reservoirs[plant.reservoir]
+    flow = min(float(plant.flow.max.max()), LARGEST_FLOW)
+    surface, loss = surface_range(lake), extremes(formula.head_loss, 0.0, flow)
+    if formula.tailrace is None:
+        tailrace = surface_range(scenario.reservoirs[str((plant.route or lake.route).to)])
+    else:
+        tailrace = extremes(formula.tailrace, 0.0, flow if plant.route else LARGEST_FLOW)
+    heads = surface[0] - tailrace[1] - loss[1], surface[1] - tailrace[0] - loss[0]
+    return _MW_PER_FLOW_METRE * max(share * head for share in extremes(formula.efficiency, 0.0, flow) for head in heads)
+
+
+def _gain(pump: Pump, scenario: Scenario) -> Floats:
+    """By its formula, a pump gives power while the lake that it fills is the lower one."""
+    if pump.efficiency is None:
+        return np.zeros(scenario.horizon.count)
+    fall = surface_range(scenario.reservoirs[pump.source])[1] - surface_range(scenario.reservoirs[pump.to])[0]
+    return _times(_MW_PER_FLOW_METRE * fall / pump.efficiency, pump.flow.max)

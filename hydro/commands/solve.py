@@ -44,7 +44,7 @@ def solve(
 
     scenario = load_scenario(file, settings)
     folder = out or Path("results", file.stem.strip(".") or "schedule")
-    check_destination(folder, report=not no_report)
+    check_destination(scenario, folder, report=not no_report)
     earlier = hydro.read(start) if start else None
     if not quiet:
         warn(scenario.warnings, WARNINGS_SHOWN, "`hydro check` shows them all")

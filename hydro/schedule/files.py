@@ -1,5 +1,6 @@
 """A schedule as a folder of files, and back."""
 
+import errno
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-from hydro.scenario import ScenarioError, load, to_document
+from hydro.scenario import Scenario, ScenarioError, from_document, series_files, to_document
 from hydro.schedule.build import FORMAT
 from hydro.schedule.csvfiles import read_table, write_table
 from hydro.schedule.folder import SUMMARY, check_free, check_writable, locked, replacing, saved_files
@@ -23,16 +24,20 @@ DATA = (SUMMARY, SCENARIO, *(f"{table}.csv" for table in LAYOUT))
 REPORT = (PAGE, "schedule.xlsx")
 
 
-def check_destination(folder: Path, report: bool) -> None:
+def check_destination(scenario: Scenario, folder: Path, report: bool) -> None:
     """Raise the OSError that saving would, as far as it can be known before there is anything to save."""
     with _explained(folder):
         check_writable(folder)
         check_free(folder, [*DATA, *REPORT, "plots/any.png"] if report else DATA)
+        inputs = [path for path in series_files(scenario) if path.exists()]
+        for output in (folder / name for name in (*DATA, *REPORT)):
+            if output.exists() and any(output.samefile(path) for path in inputs):
+                raise FileExistsError(errno.EEXIST, f"the scenario reads {output}, which the results would replace")
 
 
 def save(schedule: Schedule, folder: Path, report: bool) -> Path:
     """Put the schedule's files in place of an earlier run's."""
-    check_destination(folder, report)
+    check_destination(schedule.scenario, folder, report)
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder), replacing(folder, stale=_earlier_files(folder)) as new:
@@ -69,7 +74,7 @@ def _opened(folder: Path) -> Iterator[Schedule]:
         if not (folder / SUMMARY).exists():
             raise ScenarioError(f"{folder} holds no saved results: it has no {SUMMARY}.")
         summary = _read_part(folder / SUMMARY, _read_summary)
-        scenario = _read_part(folder / SCENARIO, lambda path: load(_read_json(path)))
+        scenario = _read_part(folder / SCENARIO, lambda path: from_document(_read_json(path)))
         tables = {
             table: _read_part(folder / f"{table}.csv", partial(read_table, scenario, table, summary["rows"][table]))
             for table in LAYOUT

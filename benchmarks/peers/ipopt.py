@@ -9,7 +9,14 @@ from benchmarks.answer import Answer
 from benchmarks.peers.formulation import Water, formulate
 from hydro.scenario.scenario import Scenario
 
-SETTINGS = {"mu_strategy": "adaptive", "mumps_permuting_scaling": 0, "mumps_scaling": 0, "print_level": 0, "sb": "yes"}
+SETTINGS = {
+    "mu_strategy": "adaptive",  # these three are the fastest settings found
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "bound_relax_factor": 1e-10,  # the default lets breaches go negative by enough to lower the cost by 1e-5
+    "print_level": 0,
+    "sb": "yes",
+}
 STATUSES = {
     "Solve_Succeeded": "optimal",
     "Solved_To_Acceptable_Level": "optimal",

@@ -35,11 +35,12 @@ def capacity_shortfall(scenario: Scenario) -> str | None:
     first, edges = short[0], scenario.horizon.edges
     sources = {"hydro": hydro[first], "thermal": thermal[first], "purchases": purchases[first]}
     parts = ", ".join(f"{name} {figure(power)}" for name, power in sources.items() if power)
-    more = f" So it is in {len(short) - 1:,} more of the {len(load):,} intervals." if len(short) > 1 else ""
+    more = f" It falls short in {len(short):,} of the {len(load):,} intervals." if len(short) > 1 else ""
+    when = clock.show(clock.from_index(edges)[first], edges.tz)
+    capacity = f"{figure(sum(sources.values()))} MW" + (f" ({parts})" if parts else "")
     return (
-        f"The load is {figure(load[first])} MW in the interval from {clock.show(clock.from_index(edges)[first], edges.tz)}, "
-        f"above all capacity, which is at most {figure(sum(sources.values()))} MW{f' ({parts})' if parts else ''}.{more} "
-        "Check the unit and the `scale` of `load`, add capacity, or allow unserved load with `shortage_cost`."
+        f"The load is {figure(load[first])} MW in the interval from {when}, and all capacity is at most {capacity}."
+        f"{more} Check the unit and the `scale` of `load`, add capacity, or allow unserved load with `shortage_cost`."
     )
 
 

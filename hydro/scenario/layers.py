@@ -8,12 +8,13 @@ from typing import Any
 
 from hydro.scenario import limits
 from hydro.scenario.errors import Key, Mistake, ScenarioError, UnreadableError, nearest, shown, suggestion
-from hydro.scenario.text import decode, read_bytes
+from hydro.scenario.text import decode, is_guessed, read_bytes
 from hydro.scenario.tree import SECTIONS, Branch, Origin, Place, from_python
 from hydro.scenario.yaml_tree import parse_yaml
 
 _OVERRIDE = "override"
 _DECLARED_ENCODING = re.compile(rb"\A(?:.*\n)?#[ *-]*(?:en)?coding[:=] *([-\w]+)")
+_GARBLED = re.compile(r"[^\0-\x7f]{4}|\ufffd|[a-zA-Z][³¹¿£¯¾¼][a-z]|(?<![a-zA-Z])[À-ÿ]{3}(?![a-zA-Z])")
 
 
 def file_origin(path: Path) -> Origin:
@@ -23,9 +24,7 @@ def file_origin(path: Path) -> Origin:
 def read_layers(path: Path, origin: Origin, mistakes: list[Mistake], chain: tuple[Path, ...] = ()) -> Branch:
     """The file merged over those that it extends. `chain` holds the files that led to it."""
     try:
-        content = read_bytes(path, limits.SCENARIO_BYTES)
-        declared = _DECLARED_ENCODING.match(content[:400])
-        text = decode(content, declared[1].decode() if declared else None)
+        text = _scenario_text(read_bytes(path, limits.SCENARIO_BYTES))
     except UnreadableError as error:
         if chain:
             raise
@@ -35,6 +34,18 @@ def read_layers(path: Path, origin: Origin, mistakes: list[Mistake], chain: tupl
         message = f"expected a scenario, with the keys `horizon` and `reservoirs`; found {shown(tree)}"
         raise ScenarioError(Mistake(message, origin.name, 1))
     return extended(tree, mistakes, (*chain, path.resolve()))
+
+
+def _scenario_text(content: bytes) -> str:
+    """Names must stay as typed, so a code page is assumed only where the result reads like Western text."""
+    declared = _DECLARED_ENCODING.match(content[:400])
+    text = decode(content, declared[1].decode() if declared else None)
+    if not declared and is_guessed(content):
+        for number, line in enumerate(text.split("\n"), 1):
+            if _GARBLED.search(line.split("#")[0]):
+                advice = "save it as UTF-8, or name its code page in a first line such as `# encoding: cp1251`"
+                raise UnreadableError(f"line {number} is neither UTF-8 nor Western Windows text; {advice}")
+    return text
 
 
 def extended(tree: Branch, mistakes: list[Mistake], chain: tuple[Path, ...] = ()) -> Branch:

@@ -9,8 +9,8 @@ import pandas as pd
 from hydro.arrays import Floats
 from hydro.scenario import clock
 from hydro.scenario.errors import Key, UnreadableError, figure, listed, shown
-from hydro.scenario.files.library import Request
-from hydro.scenario.files.record import Record, frame_record
+from hydro.scenario.files.frames import frame_record
+from hydro.scenario.files.record import Record, Request
 from hydro.scenario.measures import Measure
 from hydro.scenario.reader import Reader, split_word_or_amount
 from hydro.scenario.resampling import Resampler, Spans
@@ -139,7 +139,8 @@ class _SeriesReader:
     def recorded(self, given: Any) -> Floats:
         """A file's column or a pandas object, as (1 or levels, intervals)."""
         spec = self.spec
-        request = Request.of(spec, self.reader.zone)
+        options = {name: getattr(spec, name) for name in Request._fields[1:]}
+        request = Request(self.reader.zone, **options | {"where": tuple((spec.where or {}).items())})
         if spec.quantile is None:
             self.refuse_keys({"years"}, "`quantile`; for one year, write `year`")
         elif spec.year is not None:

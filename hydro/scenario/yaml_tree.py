@@ -17,7 +17,9 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "map", "seq"))}
 _ODD_SPACES = str.maketrans("\u00a0\u202f\u2007", "   ")
-_LEADING_SPACES = re.compile(r"^[ \u00a0\u202f\u2007]+|(?<=[:,-])[\u00a0\u202f\u2007]+", re.MULTILINE)
+_LEADING_SPACES = re.compile(
+    r"^[ \u00a0\u202f\u2007]+|(?<=[:,-])[\u00a0\u202f\u2007]+|[\u00a0\u202f\u2007]+(?=:)", re.MULTILINE
+)
 
 
 def parse_yaml(text: str, origin: Origin, mistakes: list[Mistake]) -> Any:
@@ -41,6 +43,8 @@ def _syntax_mistake(error: yaml.MarkedYAMLError, text: str, origin: Origin) -> M
         message += f" ({error.context} that begins on line {error.context_mark.line + 1})"
     if re.match(r" *\t", lines[number]):
         message += "; indent with spaces, not tabs"
+    elif lines[number].startswith("```"):
+        message += "; delete the lines of backticks around the scenario"
     elif "mapping values are not allowed" in message:
         message += "; check the indentation, and put text that holds a colon in quotes"
     elif "flow" in (error.context or ""):

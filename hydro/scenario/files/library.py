@@ -1,35 +1,124 @@
-"""The series files of a scenario, each read once."""
+"""The series files of a scenario, each read once however many series use it."""
 
-from typing import Any, NamedTuple
+import contextlib
+import os
+from collections.abc import Callable, Hashable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
 
-import pandas as pd
+from hydro.scenario import limits
+from hydro.scenario.errors import UnreadableError, listed, shown, suggestion
+from hydro.scenario.files.grids import Grid, read_grids
+from hydro.scenario.files.layout import find_layout, fold
+from hydro.scenario.files.record import Record, Request
+from hydro.scenario.files.table import NoSuchColumnError, Table
+from hydro.scenario.text import is_guessed, read_bytes
+from hydro.scenario.tree import Origin
 
-from hydro.scenario.files.record import Record, spans_of
+T = TypeVar("T")
 
-
-class Request(NamedTuple):
-    column: str
-    zone: Any
-
-    @classmethod
-    def of(cls, spec, zone):
-        return cls(spec.column, zone)
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258", "cp874")
+_CODE_PAGES_OF_EAST_ASIA = ("gbk", "cp932", "cp949", "cp950")
 
 
 class Library:
-    def __init__(self):
-        self.tables = {}
+    """Remembers files as they were when first read. A pickle keeps only the columns that were used."""
 
-    def copy(self):
-        return self
+    def __init__(self) -> None:
+        self._records: dict[tuple[str, Origin, Request], Record] = {}
+        self._paths: dict[Path, None] = {}
+        self._steps: dict[Hashable, Any] = {}
 
-    def paths(self):
-        return tuple(self.tables)
+    def copy(self) -> "Library":
+        twin = Library()
+        twin._records, twin._paths, twin._steps = dict(self._records), dict(self._paths), dict(self._steps)
+        return twin
 
-    def record(self, name, origin, request):
-        path = origin.find(name)
-        if path not in self.tables:
-            frame = pd.read_csv(path, index_col=0, parse_dates=True)
-            self.tables[path] = frame, spans_of(frame.index, request.zone)
-        frame, spans = self.tables[path]
-        return Record(name, spans, frame[request.column].to_numpy(float))
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}
+
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(self._paths)
+
+    def record(self, name: str, origin: Origin, request: Request) -> Record:
+        if (name, origin, request) not in self._records:
+            with _named(name):
+                path = self._once((name, origin), lambda: _real(origin.find(name)))
+                self._records[name, origin, request] = self._read(name, path, request)
+            self._paths[path] = None
+        return self._records[name, origin, request]
+
+    def _once(self, key: Hashable, step: Callable[[], T]) -> T:
+        """The result of a step, or its refusal, from the first time it was taken."""
+        if key not in self._steps:
+            try:
+                self._steps[key] = step()
+            except UnreadableError as error:
+                self._steps[key] = error
+        if isinstance(result := self._steps[key], UnreadableError):
+            raise type(result)(*result.args)
+        return result
+
+    def _read(self, name: str, path: Path, request: Request) -> Record:
+        content = self._once(path, lambda: read_bytes(path, limits.SERIES_BYTES))
+        try:
+            sheet, table = self._table(path, content, request)
+        except NoSuchColumnError as error:
+            if request.encoding or (request.column or "").isascii() or not is_guessed(content):
+                raise
+            if (encoding := _code_page(content, request.column or "")) is None:
+                raise NoSuchColumnError(f"{error} (it is not UTF-8: its `encoding` may need naming)") from None
+            sheet, table = self._table(path, content, request._replace(encoding=encoding))
+        return table.record(f"{name}, sheet {shown(sheet)}" if sheet else name, request)
+
+    def _table(self, path: Path, content: bytes, request: Request) -> tuple[str, Table]:
+        """The one sheet that has the column."""
+        grids = self._once((path, request.encoding), lambda: read_grids(content, request.encoding))
+        found, refusals = {}, {}
+        for sheet, grid in _candidates(grids, request.sheet).items():
+            try:
+                table = self._once((grid, request.time_column), lambda: Table(find_layout(grid, request.time_column)))  # noqa: B023
+                table.find(request.column)
+                found[sheet] = table
+            except UnreadableError as error:
+                refusals[sheet] = error
+        if len(found) > 1:
+            raise UnreadableError(f"has that column in {listed(found, 'and')}; say which to use with `sheet`")
+        if found:
+            return found.popitem()
+        if list(refusals) == [""]:
+            raise refusals[""]
+        raise UnreadableError("; ".join(f"sheet {shown(sheet)} {why}" for sheet, why in list(refusals.items())[:5]))
+
+
+@contextlib.contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        raise UnreadableError(f"{name}: {error}") from None
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path)) if os.path.exists(path) else path
+
+
+def _candidates(grids: dict[str, Grid], sheet: str | None) -> dict[str, Grid]:
+    if not grids:
+        raise UnreadableError("is empty")
+    if sheet is None:
+        return {name: grid for name, grid in grids.items() if grid.rows and not grid.hidden} or grids
+    if "" in grids:
+        raise UnreadableError("is not a workbook, so it has no `sheet`")
+    names = [sheet] if sheet in grids else [name for name in grids if fold(name) == fold(sheet)]
+    if not names:
+        raise UnreadableError(f"has no sheet {shown(sheet)}; {suggestion(sheet, grids)}")
+    return {name: grids[name] for name in names}
+
+
+def _code_page(content: bytes, column: str) -> str | None:
+    """A Windows code page in which the head of the file spells the column's name."""
+    for encoding in (*_CODE_PAGES, *_CODE_PAGES_OF_EAST_ASIA):
+        if fold(column) in fold(content[:100_000].decode(encoding, "replace")):
+            return encoding
+    return None

@@ -1,27 +1,106 @@
-"""One column of values with the times at which they hold."""
+"""One column of values with the times at which they hold, and the words for what is missing from it."""
 
-from types import SimpleNamespace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from hydro.arrays import Floats, Ints
 from hydro.scenario import clock
-from hydro.scenario.errors import UnreadableError
-from hydro.scenario.resampling import Spans
+from hydro.scenario.errors import UnreadableError, figure
+from hydro.scenario.files.timeline import Timeline
+from hydro.scenario.resampling import Overlap
 
 
+class Request(NamedTuple):
+    """The keys of a series that say how to read its file, and the horizon's zone."""
+
+    zone: clock.Zone = None
+    column: str | None = None
+    sheet: str | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    time_column: str | None = None
+    stamps: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    timezone: str | None = None
+    encoding: str | None = None
+
+    def own_zone(self, stated: clock.Zone = None) -> clock.Zone:
+        """The zone of stamps without an offset. `stated` is one that the file names."""
+        if self.zone is None and self.timezone is not None:
+            raise UnreadableError("has a `timezone`, so the `horizon` needs one too")
+        if self.timezone is not None:
+            return clock.parse_zone(self.timezone)
+        return self.zone and (stated or self.zone)
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
-    def __init__(self, name, spans, values):
-        self.name, self.timeline, self.values, self.stated_units = name, SimpleNamespace(spans=spans), values, ()
+    name: str  # the file and the column, for messages
+    timeline: Timeline
+    values: Floats  # one for each span; NaN where there is none
+    lines: Ints  # of each row; for a pandas object, its position
+    faults: dict[int, str]  # by span, why it has no value; a plain blank is not listed
+    stated_units: tuple[str, ...] = ()
+    note: str = ""  # about a row whose time could not be read
 
-    def check_covers(self, overlap, year):
-        if np.isnan(overlap.mean(self.values)).any():
-            raise UnreadableError(f"{self.name} does not cover the horizon")
+    def check_covers(self, overlap: Overlap, year: int | None) -> None:
+        """Raise, naming the first time in the horizon for which there is no value."""
+        spans, zone = self.timeline.spans, self.timeline.zone
+        lacking = np.flatnonzero(np.isnan(np.append(self.values, np.nan)[overlap.span]))
+        if not len(lacking):
+            return
+
+        def show(instant: np.integer) -> str:
+            return clock.show(instant, zone)
+
+        first, last = overlap.start.min(), overlap.end.max()
+        outside = [(first, min(spans.start[0], last))] if first < spans.start[0] else []
+        outside += [(max(spans.end[-1], first), last)] if last > spans.end[-1] else []
+        if outside:
+            uncovered = ", nor ".join(f"{show(start)} to {show(end)}" for start, end in outside)
+            advice = "; to use another year's values, give that `year`" if outside == [(first, last)] else ""
+            raise UnreadableError(
+                f"{self.name} runs from {show(spans.start[0])} to {show(spans.end[-1])} and does not cover {uncovered}"
+                + (advice if year is None else f", which `year: {year}` needs")
+                + self.note
+            )
+        span, start = overlap.span[lacking[0]], overlap.start[lacking[0]]
+        if span < 0:
+            after = np.searchsorted(spans.end, start, side="right") - 1
+            gap = f"{show(spans.end[after])} to {show(spans.start[after + 1])}"
+            line = self.lines[self.timeline.rows[after]]
+            raise UnreadableError(f"{self.name} has no row for {gap}, after the one on line {line}{self.note}")
+        others = len(set(overlap.span[lacking])) - 1
+        raise UnreadableError(
+            f"{self.name}, line {self.lines[self.timeline.rows[span]]}: at {show(spans.start[span])}, "
+            + self.faults.get(span, "the value is blank; expected a number")
+            + (f" (the horizon has {others:,} more such rows or gaps)" if others else "")
+        )
 
 
-def spans_of(index, zone):
-    start = clock.to_instants(clock.from_index(index), zone)
-    return Spans(start, np.r_[start[1:], 2 * start[-1] - start[-2]])
-
-
-def frame_record(frame, request, edges):
-    return Record("the series", spans_of(frame.index, request.zone), frame.to_numpy(float).ravel())
+def span_values(
+    timeline: Timeline, by_row: Floats, lines: Sequence[int] | Ints, explain: Callable[[int], str | None]
+) -> tuple[Floats, dict[int, str]]:
+    """The value of each span, and the faults. `explain` says why a row has no value, or None if it is blank."""
+    values = by_row[timeline.rows]
+    reasons = ((span, explain(timeline.rows[span])) for span in np.flatnonzero(np.isnan(values)).tolist())
+    faults = {span: reason for span, reason in reasons if reason}
+    for span, row in timeline.twins.tolist():
+        if np.isnan(values[span]) or by_row[row] == values[span] or (timeline.skipped[row] and np.isnan(by_row[row])):
+            continue
+        if timeline.skipped[row]:
+            faults[span] = (
+                f"line {lines[row]} has a value for a time that does not exist in {timeline.zone}; "
+                "if the file keeps one offset all year, give the series that `timezone`, such as `UTC+01:00`"
+            )
+        else:
+            other = "none" if np.isnan(by_row[row]) else figure(by_row[row])
+            faults[span] = (
+                f"the value is {figure(values[span])}, and line {lines[row]} has {other} for the same time; "
+                "keep one, pick rows with `where`, or give the `timezone` in which that hour is repeated"
+            )
+        values[span] = np.nan
+    return values, faults

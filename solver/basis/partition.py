@@ -1,0 +1,139 @@
+"""The basis, and the split of the variables into basic, superbasic and nonbasic."""
+
+import numpy as np
+
+from solver.arrays import Codes, Floats, Ints, Record, integers, record
+from solver.basis.etas import Etas, new_etas
+from solver.basis.tree import Tree, star
+from solver.compiled import inlined, kernel, view
+from solver.network import Network
+from solver.sparse import Vector, new_vector
+from solver.structs import Struct
+
+BASIC, SUPERBASIC, AT_LOWER, AT_UPPER, FIXED = range(5)
+
+MOST_UPDATES = 100
+"""Pivots that may change Q between two reinversions."""
+
+
+class Basis(Struct):
+    """A basic variable is a tree (key) arc, a nonkey arc, or the slack of an inactive row.
+
+    Q = T_active * (the cycles that the nonkey arcs close in the trees). Its rows and columns sit in numbered slots:
+    `row_in` and `nonkey_in` say what a slot holds, and `slot_of_row` and `slot_of_arc` are their inverses. When Q
+    shrinks, a row slot and a column slot are left empty (-1); they act as a row and column of the identity until the
+    next reinversion. This is Castro and Nabona's extended matrix.
+    """
+
+    net: Network
+    tree: Tree
+    etas: Etas
+    x: Floats
+    state: Codes
+    superbasic: Ints
+    row_in: Ints
+    nonkey_in: Ints
+    slot_of_row: Ints
+    slot_of_arc: Ints
+    potential: Floats  # node potentials and row duals, of the latest transposed solve
+    dual: Floats
+    on_nodes: Floats  # scratch, zero between calls
+    on_arcs: Floats
+    on_slots: Floats  # scratch
+    cycle: Vector
+    column: Vector
+    sizes: Record
+
+
+def new_basis(net: Network) -> Basis:
+    """The basis of artificial arcs and slacks, with every flow as near to 0 as its bounds allow."""
+    variables, nodes, rows = len(net.tail), len(net.supply) - 1, len(net.rhs)
+    slots = rows + MOST_UPDATES + 1
+    lower, upper = net.lower, net.upper
+    x = np.minimum(np.maximum(lower, 0.0), upper)
+    state = np.full(variables, SUPERBASIC, np.int8)
+    state[x == lower], state[x == upper] = AT_LOWER, AT_UPPER
+    state[lower == upper] = FIXED
+    state[net.flows :] = BASIC
+    return Basis(
+        net,
+        star(nodes, net.flows),
+        new_etas(3 * rows + 2 * MOST_UPDATES + 4, 40 * len(net.rows.at) + 8 * slots),
+        x,
+        state,
+        integers(variables),
+        integers(slots, -1),
+        integers(slots, -1),
+        integers(rows, -1),
+        integers(variables, -1),
+        np.zeros(nodes + 1),
+        np.zeros(rows),
+        np.zeros(nodes + 1),
+        np.zeros(variables),
+        np.zeros(slots),
+        new_vector(variables),
+        new_vector(slots),
+        record(slots=int, active=int, superbasics=int, updates=int, factor_entries=int, feasibility=float),
+    )
+
+
+@view
+def superbasics(basis: Basis) -> Ints:
+    return basis.superbasic[: basis.sizes.superbasics]
+
+
+@inlined
+def node_below(basis: Basis, arc: int) -> int:
+    """The node that hangs from an arc, or -1 if the arc is not in a tree."""
+    tail, head = basis.net.tail[arc], basis.net.head[arc]
+    if basis.tree.arc[tail] == arc:
+        return tail
+    return head if basis.tree.arc[head] == arc else -1
+
+
+@inlined
+def nearer_bound(basis: Basis, arc: int) -> int:
+    """The nonbasic state of a variable that has reached a bound."""
+    lower, upper = basis.net.lower[arc], basis.net.upper[arc]
+    if lower == upper:
+        return FIXED
+    return AT_LOWER if basis.x[arc] - lower <= upper - basis.x[arc] else AT_UPPER
+
+
+@inlined
+def room(basis: Basis, arc: int) -> float:
+    """The distance from a variable to its nearer bound."""
+    return min(basis.x[arc] - basis.net.lower[arc], basis.net.upper[arc] - basis.x[arc])
+
+
+@inlined
+def add_superbasic(basis: Basis, arc: int) -> None:
+    basis.state[arc] = SUPERBASIC
+    basis.superbasic[basis.sizes.superbasics] = arc
+    basis.sizes.superbasics += 1
+
+
+@kernel
+def remove_superbasic(listed: Ints, sizes: Record, arc: int) -> int:
+    """Take a variable off the list, keeping the order of the rest, and return the place that it had."""
+    place = sizes.superbasics - 1
+    while listed[place] != arc:
+        place -= 1
+    sizes.superbasics -= 1
+    for k in range(place, sizes.superbasics):
+        listed[k] = listed[k + 1]
+    return place
+
+
+@kernel
+def classify(basis: Basis) -> None:
+    """Sort the variables outside the basis by where they stand: on a bound, or between bounds."""
+    basis.sizes.superbasics = 0
+    for arc in range(len(basis.x)):
+        if basis.state[arc] == BASIC:
+            continue
+        if room(basis, arc) > basis.sizes.feasibility:
+            add_superbasic(basis, arc)
+        else:
+            basis.state[arc] = nearer_bound(basis, arc)
+            basis.x[arc] = basis.net.upper[arc] if basis.state[arc] == AT_UPPER else basis.net.lower[arc]

@@ -1,0 +1,165 @@
+"""Solves with the whole basis, through the trees and Q (procedures P1 to P5 of Heredia and Nabona)."""
+
+from solver.arrays import Floats
+from solver.basis.etas import solve, solve_transposed
+from solver.basis.partition import Basis, superbasics
+from solver.basis.tree import add_path, drain, set_potentials
+from solver.compiled import inlined, kernel
+from solver.sparse import Vector, add, clear, fill, line_dot, support
+
+ROUNDING = 1e-13
+
+
+@inlined
+def add_cycle(basis: Basis, arc: int, amount: float, flow: Vector) -> None:
+    """Send an amount along an arc and back through its tree."""
+    add(flow, arc, amount)
+    add_path(basis.tree, basis.net.head[arc], basis.net.tail[arc], amount, flow)
+
+
+@kernel
+def edge_direction(basis: Basis, arc: int, p: Vector) -> None:
+    """The move that raises one variable by 1 and only basic ones besides. Its cost is that of what it touches."""
+    columns, z = basis.net.columns, basis.on_slots[: basis.sizes.slots]
+    clear(p)
+    add_cycle(basis, arc, 1.0, p)
+    if basis.sizes.active > 0:
+        fill(z, 0.0)
+        for moved in support(p):
+            for k in range(columns.start[moved], columns.start[moved + 1]):
+                slot = basis.slot_of_row[columns.at[k]]
+                if slot >= 0:
+                    z[slot] -= columns.value[k] * p.value[moved]
+        solve(basis.etas, z)
+        for slot in range(len(z)):
+            if abs(z[slot]) > ROUNDING and basis.nonkey_in[slot] >= 0:
+                add_cycle(basis, basis.nonkey_in[slot], z[slot], p)
+    for moved in support(p):
+        for k in range(columns.start[moved], columns.start[moved + 1]):
+            if basis.slot_of_row[columns.at[k]] < 0:
+                add(p, basis.net.first_slack + columns.at[k], columns.value[k] * p.value[moved])
+
+
+@kernel
+def expand(basis: Basis, move: Floats, p: Vector) -> None:
+    """p = Z * move: the superbasic variables move as given, and the basic ones keep every equation true."""
+    clear(p)
+    for place, arc in enumerate(superbasics(basis)):
+        _send(basis, arc, move[place], p.value)
+    _balance(basis, p.value, 0.0)
+    count = 0
+    for arc in range(len(p.value)):
+        moves = p.value[arc] != 0.0
+        p.listed[arc] = moves
+        p.support[count] = arc
+        count += moves
+    p.length[0] = count
+
+
+@kernel
+def restore_basics(basis: Basis) -> None:
+    """Correct the basic variables so that every equation holds at the present values of the others."""
+    net, x = basis.net, basis.x
+    for node in range(len(net.supply)):
+        basis.on_nodes[node] = net.supply[node]
+    for node in range(len(net.supply) - 1):
+        x[basis.tree.arc[node]] = 0.0
+    for arc in range(net.first_slack):
+        if net.tail[arc] != net.head[arc]:
+            basis.on_nodes[net.tail[arc]] -= x[arc]
+            basis.on_nodes[net.head[arc]] += x[arc]
+    _balance(basis, x, 1.0)
+
+
+@inlined
+def _send(basis: Basis, arc: int, amount: float, flow: Floats) -> None:
+    flow[arc] += amount
+    if basis.net.tail[arc] != basis.net.head[arc]:
+        basis.on_nodes[basis.net.tail[arc]] -= amount
+        basis.on_nodes[basis.net.head[arc]] += amount
+
+
+@kernel
+def _balance(basis: Basis, flow: Floats, rhs_weight: float) -> None:
+    """Change the basic entries of a flow so that it drains `on_nodes` and T * flow = rhs_weight * rhs."""
+    net, z = basis.net, basis.on_slots[: basis.sizes.slots]
+    drain(basis.tree, basis.on_nodes, flow)
+    if basis.sizes.active > 0:
+        for slot in range(len(z)):
+            row = basis.row_in[slot]
+            z[slot] = rhs_weight * net.rhs[row] - line_dot(net.rows, row, flow) if row >= 0 else 0.0
+        solve(basis.etas, z)
+        for slot in range(len(z)):
+            if basis.nonkey_in[slot] >= 0:
+                _send(basis, basis.nonkey_in[slot], z[slot], flow)
+        drain(basis.tree, basis.on_nodes, flow)
+    for row in range(len(net.rhs)):
+        if basis.slot_of_row[row] < 0:
+            flow[net.first_slack + row] = 0.0
+            flow[net.first_slack + row] = line_dot(net.rows, row, flow) - rhs_weight * net.rhs[row]
+
+
+@inlined
+def cycle_cost(basis: Basis, cost: Floats, arc: int) -> float:
+    """The cost round an arc's cycle, once the potentials are those of that cost."""
+    return cost[arc] - basis.potential[basis.net.tail[arc]] + basis.potential[basis.net.head[arc]]
+
+
+@inlined
+def reduced_cost(basis: Basis, cost: Floats, arc: int) -> float:
+    """The slope of a cost along an arc's edge direction, once `set_duals` has seen that cost."""
+    return cycle_cost(basis, cost, arc) - line_dot(basis.net.columns, arc, basis.dual)
+
+
+@kernel
+def set_duals(basis: Basis, cost: Floats) -> None:
+    """Find the potentials and row duals that make the reduced cost of every basic variable zero."""
+    net, tree, z = basis.net, basis.tree, basis.on_slots[: basis.sizes.slots]
+    set_potentials(tree, cost, basis.potential)
+    for slot in range(len(z)):
+        z[slot] = cycle_cost(basis, cost, basis.nonkey_in[slot]) if basis.nonkey_in[slot] >= 0 else 0.0
+    # A basic slack has a cost only in phase 1 and in a row of the inverse.
+    priced_slack = False
+    for row in range(len(net.rhs)):
+        basis.dual[row] = -cost[net.first_slack + row] if basis.slot_of_row[row] < 0 else 0.0
+        priced_slack |= basis.dual[row] != 0.0
+    if priced_slack:
+        _set_net_potentials(basis, cost)
+        for slot in range(len(z)):
+            z[slot] = reduced_cost(basis, cost, basis.nonkey_in[slot]) if basis.nonkey_in[slot] >= 0 else 0.0
+    if basis.sizes.active > 0:
+        solve_transposed(basis.etas, z)
+        for slot in range(len(z)):
+            if basis.row_in[slot] >= 0:
+                basis.dual[basis.row_in[slot]] = z[slot]
+        _set_net_potentials(basis, cost)
+
+
+@kernel
+def _set_net_potentials(basis: Basis, cost: Floats) -> None:
+    """The potentials of cost - T' * dual."""
+    tree, potential = basis.tree, basis.potential
+    root = len(tree.parent) - 1
+    for node in range(root):
+        arc = tree.arc[node]
+        potential[node] = tree.sign[node] * (cost[arc] - line_dot(basis.net.columns, arc, basis.dual))
+    node = tree.after[root]
+    while node != root:
+        potential[node] += potential[tree.parent[node]]
+        node = tree.after[node]
+
+
+@kernel
+def reduce(basis: Basis, cost: Floats, reduced: Floats) -> None:
+    """reduced = Z' * cost."""
+    set_duals(basis, cost)
+    for place, arc in enumerate(superbasics(basis)):
+        reduced[place] = reduced_cost(basis, cost, arc)
+
+
+@kernel
+def row_of_z(basis: Basis, arc: int, row: Floats) -> None:
+    """How far one basic variable moves for a unit move of each superbasic one."""
+    basis.on_arcs[arc] = 1.0
+    reduce(basis, basis.on_arcs, row)
+    basis.on_arcs[arc] = 0.0

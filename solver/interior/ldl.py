@@ -1,0 +1,166 @@
+"""LDL' factors of a sparse symmetric matrix whose pattern stays while its values change.
+
+The order is fixed once, by approximate minimum degree, and there is no pivoting: the matrix must be nearly
+quasi-definite. The signs of D give its inertia.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, integers
+from solver.compiled import entry, kernel
+from solver.sparse import Sparse, compress
+from solver.structs import Struct
+
+Places = np.ndarray  # of unsigned 32-bit integers, which halve the memory traffic and need no test for a negative index
+
+
+class Factors(Struct):
+    """L by columns, without its unit diagonal. Row k of L has its entries in the columns that `row_at` lists."""
+
+    start: Places
+    at: Places
+    value: Floats
+    row_start: Places
+    row_at: Places
+    filled: Places
+    inverse: Floats  # of D
+    work: Floats
+
+
+class SymmetricSystem:
+    """A matrix with entries at (first[k], second[k]), each pair given once, and all of its diagonal among them."""
+
+    def __init__(self, first: Ints, second: Ints, size: int) -> None:
+        self.order = _minimum_degree(first, second, size)
+        rank = np.empty(size, np.int64)
+        rank[self.order] = np.arange(size)
+        i, j = rank[first], rank[second]
+        self.matrix, self.slot = compress(np.maximum(i, j), np.minimum(i, j), (size, size))
+        self.factors = _analyse(self.matrix)
+        self._scratch = np.empty((3, size))
+
+    def factorise(self) -> int:
+        """Factorise the values now at `matrix.value[slot]`, and return the number of negative pivots."""
+        return _factorise(self.matrix, self.factors)
+
+    def solve(self, rhs: Floats, refinements: int = 0) -> Floats:
+        solution = np.empty(len(rhs))
+        _solve_refined(self.matrix, self.factors, self.order, rhs, solution, refinements, self._scratch)
+        return solution
+
+
+def _minimum_degree(first: Ints, second: Ints, size: int) -> Ints:
+    import qdldl
+    from scipy.sparse import csc_matrix
+
+    values = np.where(first == second, float(size), 1.0)
+    upper = csc_matrix((values, (np.minimum(first, second), np.maximum(first, second))), shape=(size, size))
+    return np.asarray(qdldl.Solver(upper, upper=True).factors()[2], dtype=np.int64)
+
+
+def _analyse(matrix: Sparse) -> Factors:
+    size = len(matrix.start) - 1
+    parent, counts = integers(size, -1), integers(size + 1)
+    _count_fill(matrix, parent, counts[1:], integers(size, -1))
+    start = np.cumsum(counts).astype(np.uint32)
+    at, row_at = np.empty((2, start[-1]), np.uint32)
+    row_start, filled = np.zeros(size + 1, np.uint32), start[:-1].copy()
+    factors = Factors(start, at, np.empty(start[-1]), row_start, row_at, filled, np.empty(size), np.zeros(size))
+    _list_fill(matrix, parent, factors, integers(size, -1), integers(size))
+    return factors
+
+
+@entry
+def _count_fill(matrix: Sparse, parent: Ints, counts: Ints, seen: Ints) -> None:
+    """Build the elimination tree. Row k of L is the union of the tree's paths from the row's own entries up to k."""
+    for k in range(len(parent)):
+        seen[k] = k
+        for j in matrix.at[matrix.start[k] : matrix.start[k + 1]]:
+            while seen[j] != k:
+                if parent[j] < 0:
+                    parent[j] = k
+                counts[j] += 1
+                seen[j], j = k, parent[j]
+
+
+@entry
+def _list_fill(matrix: Sparse, parent: Ints, factors: Factors, seen: Ints, stack: Ints) -> None:
+    """List each row's columns, children before parents, and each column's rows."""
+    size, listed = len(parent), 0
+    for k in range(size):
+        seen[k], top = k, size
+        for j in matrix.at[matrix.start[k] : matrix.start[k + 1]]:
+            length = 0
+            while seen[j] != k:
+                stack[length], seen[j] = j, k
+                length, j = length + 1, parent[j]
+            for step in range(length - 1, -1, -1):
+                top -= 1
+                stack[top] = stack[step]
+        for j in stack[top:]:
+            factors.row_at[listed], factors.at[factors.filled[j]] = j, k
+            factors.filled[j] += 1
+            listed += 1
+        factors.row_start[k + 1] = listed
+
+
+@entry
+def _factorise(matrix: Sparse, factors: Factors) -> int:
+    """Row by row: row k of L D solves a triangular system with the rows above it."""
+    start, at, value, filled, inverse = factors.start, factors.at, factors.value, factors.filled, factors.inverse
+    row_start, row_at, work = factors.row_start, factors.row_at, factors.work
+    negative = 0
+    for k in range(len(inverse)):
+        filled[k] = start[k]
+        for entry_ in range(np.uint64(matrix.start[k]), np.uint64(matrix.start[k + 1])):
+            work[np.uint64(matrix.at[entry_])] = matrix.value[entry_]
+        pivot, work[k] = work[k], 0.0
+        for place in range(row_start[k], row_start[k + 1]):
+            j = row_at[np.uint64(place)]
+            share, work[j] = work[j], 0.0
+            for other in range(np.uint64(start[j]), np.uint64(filled[j])):
+                work[at[other]] -= value[other] * share
+            value[filled[j]] = ratio = share * inverse[j]
+            pivot -= share * ratio
+            filled[j] += 1
+        inverse[k] = 1.0 / pivot
+        negative += not pivot > 0.0
+    return negative
+
+
+@kernel
+def _solve(factors: Factors, v: Floats) -> None:
+    start, at, value = factors.start, factors.at, factors.value
+    for j in range(len(v)):
+        share = v[j]
+        for k in range(np.uint64(start[j]), np.uint64(start[j + 1])):
+            v[at[k]] -= value[k] * share
+    for j in range(len(v) - 1, -1, -1):
+        total = v[j] * factors.inverse[j]
+        for k in range(np.uint64(start[j]), np.uint64(start[j + 1])):
+            total -= value[k] * v[at[k]]
+        v[j] = total
+
+
+@entry
+def _solve_refined(
+    matrix: Sparse, factors: Factors, order: Ints, rhs: Floats, solution: Floats, refinements: int, scratch: Floats
+) -> None:
+    v, residual = scratch[0], scratch[1]
+    for k in range(len(order)):
+        v[k] = rhs[order[k]]
+    _solve(factors, v)
+    for _ in range(refinements):
+        for k in range(len(order)):
+            residual[k] = rhs[order[k]]
+        for k in range(len(order)):
+            for place in range(matrix.start[k], matrix.start[k + 1]):
+                j = matrix.at[place]
+                residual[k] -= matrix.value[place] * v[j]
+                if j != k:
+                    residual[j] -= matrix.value[place] * v[k]
+        _solve(factors, residual)
+        for k in range(len(order)):
+            v[k] += residual[k]
+    for k in range(len(order)):
+        solution[order[k]] = v[k]

@@ -1,0 +1,81 @@
+"""The Newton system of the barrier method, over the variables that can move."""
+
+import numpy as np
+
+from solver.arrays import Floats, integers
+from solver.interior.ldl import SymmetricSystem
+from solver.local_model import LocalModel, Point
+from solver.sparse import lines_of, multiply
+
+
+class NewtonSystem:
+    """[[H + diagonal, C'], [C, -delta]], where C has the node equations and then the rows.
+
+    The hub of each commodity is left out: its equation follows from the others and would fill the factors.
+    """
+
+    def __init__(self, model: LocalModel) -> None:
+        form, net, hessian = model.form, model.form.net, model.cost.hessian
+        self.model = model
+        self.free = np.flatnonzero(net.lower < net.upper)
+        self.nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
+        self.size, self.equations = len(self.free), len(self.nodes) + len(net.rhs)
+        variable, node = integers(len(net.tail), -1), integers(len(net.supply), -1)
+        variable[self.free], node[self.nodes] = np.arange(self.size), self.size + np.arange(len(self.nodes))
+
+        line, place = variable[lines_of(hessian)], variable[hessian.at]
+        self._own = np.flatnonzero((line == place) & (line >= 0))
+        self._own_places = line[self._own]
+        self._mixed = np.flatnonzero((line > place) & (place >= 0))
+        self._in_rows = np.flatnonzero(variable[net.rows.at] >= 0)
+        arcs = self.free[net.tail[self.free] != net.head[self.free]]
+        leaving, arriving = arcs[node[net.tail[arcs]] >= 0], arcs[node[net.head[arcs]] >= 0]
+        diagonal = np.arange(self.size + self.equations)
+        blocks = (
+            (diagonal, diagonal),
+            (line[self._mixed], place[self._mixed]),
+            (self.size + len(self.nodes) + lines_of(net.rows)[self._in_rows], variable[net.rows.at[self._in_rows]]),
+            (node[net.tail[leaving]], variable[leaving]),
+            (node[net.head[arriving]], variable[arriving]),
+        )
+        first, second = (np.concatenate(side) for side in zip(*blocks, strict=True))
+        self.system = SymmetricSystem(first, second, len(diagonal))
+        slots = np.split(self.system.slot, np.cumsum([len(block[0]) for block in blocks[:-1]]))
+        self._diagonal_slots, self._mixed_slots, self._row_slots, leaving_slots, arriving_slots = slots
+        self.system.matrix.value[leaving_slots], self.system.matrix.value[arriving_slots] = 1.0, -1.0
+
+    def load(self) -> None:
+        """Take the present linearisation."""
+        value = self.system.matrix.value
+        value[self._mixed_slots] = self.model.cost.hessian.value[self._mixed]
+        value[self._row_slots] = self.model.form.net.rows.value[self._in_rows]
+
+    def factorise(self, diagonal: Floats, delta: Floats | float) -> bool:
+        """Returns whether the inertia is that of a minimum."""
+        total = diagonal.copy()
+        total[self._own_places] += self.model.cost.hessian.value[self._own]
+        self.system.matrix.value[self._diagonal_slots[: self.size]] = total
+        self.system.matrix.value[self._diagonal_slots[self.size :]] = -delta
+        return self.system.factorise() == self.equations
+
+    def solve(self, force: Floats, residual: Floats, refinements: int = 0) -> tuple[Floats, Floats]:
+        """The changes dx and dy with (H + diagonal) dx - C' dy = force and C dx = -residual."""
+        step = self.system.solve(np.concatenate([force, -residual]), refinements)
+        return step[: self.size], -step[self.size :]
+
+    def duals(self, y: Floats) -> tuple[Floats, Floats]:
+        """The potentials and the row duals among the multipliers of the equations."""
+        potential = np.zeros(len(self.model.form.net.supply))
+        potential[self.nodes] = y[: len(self.nodes)]
+        return potential, y[len(self.nodes) :]
+
+    def residual(self, point: Point) -> Floats:
+        net, nodes = self.model.form.net, len(self.model.form.net.supply)
+        tail, head, x = net.tail[: net.flows], net.head[: net.flows], point.x[: net.flows]
+        surplus = np.bincount(tail, x, nodes) - np.bincount(head, x, nodes) - net.supply
+        return np.concatenate([surplus[self.nodes], point.residual])
+
+    def reduced_costs(self, y: Floats) -> Floats:
+        """Of every variable, at the point of the linearisation."""
+        net, (potential, duals) = self.model.form.net, self.duals(y)
+        return self.model.cost.linear - potential[net.tail] + potential[net.head] - multiply(net.columns, duals)

@@ -1,0 +1,95 @@
+"""Counts, clocks and limits of one solve."""
+
+import signal
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from solver.compiled import clock, is_compiling
+from solver.options import Options
+
+UNLIMITED = 2**62
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback is told. The objective is NaN until there is a feasible point."""
+
+    phase: str
+    iterations: int
+    objective: float
+    infeasibility: float
+    seconds: float
+
+
+class Stop(Exception):
+    """A limit, or Ctrl-C, ends the solve."""
+
+
+class Monitor:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.iterations: Counter[str] = Counter()
+        self.seconds: dict[str, float] = {}
+        self.counts: Counter[str] = Counter()
+        self.interrupted = False
+        self._began = self._latest = clock()
+
+    @property
+    def iterations_left(self) -> int:
+        limit = self.options.max_iterations
+        return UNLIMITED if limit is None else limit - self.iterations.total()
+
+    def record(self, phase: str, iterations: int, objective: float = float("nan"), infeasibility: float = 0.0) -> float:
+        """Charge the time since the last record to a phase, and return it."""
+        now = clock()
+        spent, self._latest = now - self._latest, now
+        self.iterations[phase] += iterations
+        self.seconds[phase] = self.seconds.get(phase, 0.0) + spent
+        if self.options.callback is not None:
+            self.options.callback(Progress(phase, self.iterations.total(), objective, infeasibility, now - self._began))
+        return spent
+
+    def check(self) -> None:
+        """Raise Stop if no more work may be done."""
+        if self.iterations_left <= 0:
+            raise Stop(f"the limit of {self.options.max_iterations} iterations was reached")
+        self.check_clock()
+
+    def check_clock(self) -> None:
+        if self.interrupted:
+            raise Stop("it was interrupted")
+        if self.options.time_limit is not None and clock() - self._began >= self.options.time_limit:
+            raise Stop(f"the time limit of {self.options.time_limit:g} s was reached")
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C stop the solve at its next check, where its state is whole. A second Ctrl-C raises at once."""
+        if threading.current_thread() is not threading.main_thread() or (
+            signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+        signal.signal(signal.SIGINT, self._note_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _note_interrupt(self, *_: Any) -> None:
+        if self.interrupted or is_compiling():
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+    def statistics(self) -> dict[str, Any]:
+        phases = {name: {"iterations": self.iterations[name], "seconds": spent} for name, spent in self.seconds.items()}
+        totals = {"seconds": clock() - self._began, "iterations": self.iterations.total(), "phases": phases}
+        return totals | {name: int(count) for name, count in self.counts.items()}
+
+
+def next_batch(batch: int, seconds: float) -> int:
+    """How many iterations a kernel may run next, so that it returns about every tenth of a second."""
+    return max(1, min(4 * batch, int(batch * 0.1 / max(seconds, 1e-6))))

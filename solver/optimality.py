@@ -1,0 +1,47 @@
+"""First-order residuals, computed from the point and the duals alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.basis.partition import Basis
+from solver.compiled import entry
+from solver.sparse import line_dot
+from solver.steps.pricing import magnitude
+
+
+class Residuals(NamedTuple):
+    """`primal` is the worst breach of a bound or an equation, in typical flows.
+
+    `dual` is the steepest way downhill that the bounds leave open, as a share of the terms in that reduced cost.
+    """
+
+    primal: float
+    dual: float
+
+
+def residuals(basis: Basis, gradient: Floats, floor: float) -> Residuals:
+    return Residuals(*_residuals(basis, gradient, floor))
+
+
+@entry
+def _residuals(basis: Basis, gradient: Floats, floor: float) -> tuple[float, float]:
+    net, x, surplus, near = basis.net, basis.x, basis.on_nodes, 2.0 * basis.sizes.feasibility
+    primal = dual = 0.0
+    for arc in range(len(x)):
+        tail, head = net.tail[arc], net.head[arc]
+        if tail != head:
+            surplus[tail] += x[arc]
+            surplus[head] -= x[arc]
+        primal = max(primal, net.lower[arc] - x[arc], x[arc] - net.upper[arc])
+        slope = gradient[arc] - basis.potential[tail] + basis.potential[head] - line_dot(net.columns, arc, basis.dual)
+        space = x[arc] - net.lower[arc] if slope > 0.0 else net.upper[arc] - x[arc]
+        if space > near:
+            dual = max(dual, abs(slope) / max(magnitude(basis, gradient, arc), floor))
+    for node in range(len(surplus)):
+        primal = max(primal, abs(surplus[node] - net.supply[node]))
+        surplus[node] = 0.0
+    for row in range(len(net.rhs)):
+        primal = max(primal, abs(line_dot(net.rows, row, x) - net.rhs[row]))
+    return primal if np.isfinite(x.sum()) else np.inf, dual

@@ -1,0 +1,141 @@
+"""Sparse matrices and vectors in the flat form that kernels use."""
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints, integers
+from solver.compiled import entry, inlined, kernel, view
+from solver.structs import Struct
+
+
+class Sparse(Struct):
+    """Line i (a row or a column) holds value[k] in place at[k], for k from start[i] up to start[i + 1]."""
+
+    start: Ints
+    at: Ints
+    value: Floats
+
+
+class Vector(Struct):
+    """A dense array that is zero outside the first length[0] places listed in `support`."""
+
+    value: Floats
+    support: Ints
+    listed: Flags
+    length: Ints
+
+
+def new_vector(size: int) -> Vector:
+    return Vector(np.zeros(size), np.empty(size, np.int64), np.zeros(size, np.bool_), integers(1))
+
+
+@view
+def support(vector: Vector) -> Ints:
+    return vector.support[: vector.length[0]]
+
+
+@inlined
+def add(vector: Vector, place: int, amount: float) -> None:
+    if not vector.listed[place]:
+        vector.listed[place] = True
+        vector.support[vector.length[0]] = place
+        vector.length[0] += 1
+    vector.value[place] += amount
+
+
+@kernel
+def clear(vector: Vector) -> None:
+    for place in support(vector):
+        vector.value[place] = 0.0
+        vector.listed[place] = False
+    vector.length[0] = 0
+
+
+@kernel
+def dot(vector: Vector, dense: Floats) -> float:
+    total = 0.0
+    for place in support(vector):
+        total += vector.value[place] * dense[place]
+    return total
+
+
+@kernel
+def largest(vector: Vector) -> float:
+    size = 0.0
+    for place in support(vector):
+        size = max(size, abs(vector.value[place]))
+    return size
+
+
+@inlined
+def line_dot(matrix: Sparse, line: int, dense: Floats) -> float:
+    total = 0.0
+    for k in range(np.uint64(matrix.start[line]), np.uint64(matrix.start[line + 1])):
+        total += matrix.value[k] * dense[np.uint64(matrix.at[k])]
+    return total
+
+
+@inlined
+def add_line(matrix: Sparse, line: int, factor: float, dense: Floats) -> None:
+    for k in range(np.uint64(matrix.start[line]), np.uint64(matrix.start[line + 1])):
+        dense[np.uint64(matrix.at[k])] += factor * matrix.value[k]
+
+
+@inlined
+def fill(array: Floats, value: float) -> None:
+    for i in range(len(array)):
+        array[i] = value
+
+
+@inlined
+def copy(source: Floats, target: Floats) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+def compress(lines: Ints, places: Ints, shape: tuple[int, int]) -> tuple[Sparse, Ints]:
+    """The zero matrix with an entry at each (line, place), and where each pair landed. Repeats share an entry."""
+    start, slot = integers(shape[0] + 2), np.empty(len(lines), np.int64)
+    at = np.empty(len(lines), np.int64)
+    _compress(lines, places, start, at, slot, np.empty(len(lines), np.int64), integers(shape[1], -1))
+    size = start[shape[0]]
+    return Sparse(start[:-1], at[:size], np.zeros(size)), slot
+
+
+@entry
+def _compress(lines: Ints, places: Ints, start: Ints, at: Ints, slot: Ints, order: Ints, latest: Ints) -> None:
+    for line in lines:
+        start[line + 2] += 1
+    for line in range(2, len(start)):
+        start[line] += start[line - 1]
+    for pair in range(len(lines)):
+        order[start[lines[pair] + 1]] = pair
+        start[lines[pair] + 1] += 1
+    size = begin = 0
+    for line in range(len(start) - 2):
+        end = start[line + 1]
+        for pair in order[begin:end]:
+            place = places[pair]
+            if latest[place] < start[line]:
+                latest[place] = size
+                at[size] = place
+                size += 1
+            slot[pair] = latest[place]
+        begin, start[line + 1] = end, size
+
+
+def lines_of(matrix: Sparse) -> Ints:
+    """The line of each entry."""
+    return np.repeat(np.arange(len(matrix.start) - 1), matrix.start[1:] - matrix.start[:-1])
+
+
+def multiply(matrix: Sparse, dense: Floats) -> Floats:
+    """The dot product of each line with a vector."""
+    product = np.empty(len(matrix.start) - 1)
+    _multiply(matrix, dense, product)
+    return product
+
+
+@entry
+def _multiply(matrix: Sparse, dense: Floats, product: Floats) -> None:
+    for line in range(len(product)):
+        product[line] = line_dot(matrix, line, dense)

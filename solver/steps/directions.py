@@ -1,0 +1,89 @@
+"""Directions for the superbasic variables: approximate solutions of Z'HZ move = -Z'g."""
+
+from solver.arrays import Floats
+from solver.basis.solves import expand, reduce
+from solver.compiled import inlined, kernel
+from solver.sparse import copy, fill
+from solver.steps.cholesky import solve_lower, solve_upper
+from solver.steps.evaluation import hessian_product
+from solver.steps.reduced_hessian import build_factor, building_cost
+from solver.steps.work import RUNNING, Work
+
+FORCING = 1e-2
+"""Conjugate gradients stop when the residual has fallen to this share of the reduced gradient."""
+
+MOST_PRODUCTS = 200
+
+
+@kernel
+def find_direction(work: Work) -> None:
+    """Set subspace.move, which is zero on the variables that are held."""
+    subspace, size = work.subspace, work.basis.sizes.superbasics
+    if (work.run.quasi_newton and not subspace.info.factored) or subspace.info.debt > building_cost(work):
+        build_factor(work)
+    for i in range(size):
+        subspace.residual[i] = 0.0 if subspace.held[i] else -subspace.gradient[i]
+    if work.run.quasi_newton and subspace.info.factored:
+        subspace.info.debt = 0.0
+        _precondition(work, subspace.move)
+    else:
+        _truncated_newton(work)
+
+
+@kernel
+def _precondition(work: Work, out: Floats) -> None:
+    """out = the inverse of R'R times the residual."""
+    subspace, size = work.subspace, work.basis.sizes.superbasics
+    copy(subspace.residual[:size], out)
+    if subspace.info.factored:
+        solve_lower(subspace.factor, size, out)
+        solve_upper(subspace.factor, size, out)
+    for i in range(size):
+        if subspace.held[i]:
+            out[i] = 0.0
+
+
+@kernel
+def _truncated_newton(work: Work) -> None:
+    """Preconditioned conjugate gradients. A search direction without curvature is itself the answer."""
+    subspace, size = work.subspace, work.basis.sizes.superbasics
+    move, residual, search = subspace.move[:size], subspace.residual[:size], subspace.search[:size]
+    product, smoothed = subspace.product[:size], subspace.spare[:size]
+    fill(move, 0.0)
+    fill(search, 0.0)
+    target, weight = FORCING**2 * _inner(residual, residual), 1.0
+    subspace.info.debt -= 2.0
+    for _ in range(min(2 * size + 2, MOST_PRODUCTS)):
+        _precondition(work, smoothed)
+        previous, weight = weight, _inner(residual, smoothed)
+        for i in range(size):
+            search[i] = smoothed[i] + weight / previous * search[i]
+        _reduced_product(work)
+        curvature = _inner(search, product)
+        if not curvature > 0.0:
+            copy(search, move)
+            break
+        for i in range(size):
+            move[i] += weight / curvature * search[i]
+            residual[i] -= 0.0 if subspace.held[i] else weight / curvature * product[i]
+        if _inner(residual, residual) <= target or work.run.outcome != RUNNING:
+            break
+    subspace.info.debt = max(subspace.info.debt, 0.0)
+
+
+@inlined
+def _reduced_product(work: Work) -> None:
+    """product = Z'HZ search."""
+    expand(work.basis, work.subspace.search, work.p)
+    hessian_product(work, work.p)
+    reduce(work.basis, work.cost.product, work.subspace.product)
+    work.run.conjugate_gradients += 1
+    work.subspace.info.debt += 1.0
+
+
+@kernel
+def _inner(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total

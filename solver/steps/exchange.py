@@ -1,0 +1,81 @@
+"""What happens when a variable reaches a bound: it becomes nonbasic, and if it was basic another takes its place."""
+
+from solver.basis.partition import BASIC, SUPERBASIC, nearer_bound, room, superbasics
+from solver.basis.pivots import needs_reinversion, pivot
+from solver.basis.solves import edge_direction, row_of_z
+from solver.compiled import inlined, kernel
+from solver.sparse import Vector, largest
+from solver.steps.reduced_hessian import building_cost, drop_superbasic, make_superbasic, prepare_exchange
+from solver.steps.work import Work
+
+POOR_PIVOT = 1e-4
+NO_PIVOT = 1e-11
+
+
+@kernel
+def block_edge(work: Work, arc: int, blocker: int, p: Vector) -> None:
+    """A basic variable has blocked the edge direction p of an arc. Usually the two swap, as in the simplex method."""
+    basis, info = work.basis, work.subspace.info
+    poor = abs(p.value[blocker]) < POOR_PIVOT * largest(p)
+    if info.factored:
+        info.debt += 1.0
+        info.factored = work.run.quasi_newton or info.debt < 2.0 * building_cost(work)
+    if basis.sizes.superbasics > 0 and (info.factored or poor) and _best_replacement(work, blocker) >= 0:
+        if basis.state[arc] != SUPERBASIC:
+            make_superbasic(work, arc, p)
+        block(work, blocker)
+        return
+    if basis.state[arc] == SUPERBASIC:
+        drop_superbasic(work, arc)
+    _swap(work, arc, blocker, p)
+
+
+@kernel
+def block(work: Work, blocker: int) -> None:
+    """Make a variable nonbasic. A basic one gives its place to the superbasic variable that suits it best."""
+    basis = work.basis
+    if basis.state[blocker] != BASIC:
+        if basis.state[blocker] == SUPERBASIC:
+            drop_superbasic(work, blocker)
+        _rest(work, blocker)
+        return
+    place = _best_replacement(work, blocker)
+    if place < 0:
+        work.run.stale = True
+        return
+    arc = basis.superbasic[place]
+    prepare_exchange(work, place, work.subspace.residual)
+    drop_superbasic(work, arc)
+    edge_direction(basis, arc, work.part)
+    _swap(work, arc, blocker, work.part)
+
+
+@kernel
+def _best_replacement(work: Work, leaving: int) -> int:
+    """The place of the superbasic variable with the largest pivot, or -1. The pivots are left in `residual`.
+
+    Variables far from their bounds come first, which keeps the basis maximal: they will not block the next step.
+    """
+    basis, row = work.basis, work.subspace.residual
+    row_of_z(basis, leaving, row)
+    chosen, best = -1, 0.0
+    for place, arc in enumerate(superbasics(basis)):
+        merit = abs(row[place]) * (1e-2 + min(max(room(basis, arc), 0.0), 1.0) ** 0.25)
+        if abs(row[place]) > NO_PIVOT and merit > best:
+            chosen, best = place, merit
+    return chosen
+
+
+@kernel
+def _swap(work: Work, entering: int, leaving: int, p: Vector) -> None:
+    run = work.run
+    pivot(work.basis, entering, leaving, p)
+    _rest(work, leaving)
+    run.pivots += 1
+    run.largest_q = max(run.largest_q, work.basis.sizes.active)
+    run.stale |= needs_reinversion(work.basis)
+
+
+@inlined
+def _rest(work: Work, arc: int) -> None:
+    work.basis.state[arc] = nearer_bound(work.basis, arc)

@@ -1,0 +1,102 @@
+"""The loop of phases 1 and 2. Phase 1 minimises the sum of infeasibilities, from whatever basis it is given."""
+
+from solver.basis.partition import classify
+from solver.basis.reinversion import OUT_OF_MEMORY, REPAIRED, reinvert
+from solver.basis.solves import restore_basics, set_duals
+from solver.compiled import entry, kernel
+from solver.steps.edge_step import sweep
+from solver.steps.evaluation import set_gradient
+from solver.steps.newton_step import newton_step
+from solver.steps.pricing import price, price_superbasics
+from solver.steps.ratio_test import follows_bland
+from solver.steps.work import GENERAL, INFEASIBLE, LINEAR, NEEDS_MEMORY, OPTIMAL, RUNNING, STALLED, Work
+
+ZIGZAG = 0.3
+"""No variable leaves its bound while the reduced gradient is above this share of the best price."""
+
+ROUNDING = 4e-15
+MOST_FAILURES = 4
+
+
+@entry
+def iterate(work: Work, until: int) -> None:
+    """Go on until there is an outcome, the phase changes or the iteration count reaches `until`."""
+    run, phase = work.run, work.run.phase
+    while run.outcome == RUNNING and run.phase == phase and run.iterations < until:
+        if run.stale:
+            _refresh(work)
+        else:
+            _round(work)
+    if run.outcome != NEEDS_MEMORY:
+        set_duals(work.basis, work.cost.gradient)
+
+
+@kernel
+def _round(work: Work) -> None:
+    """Find the duals, then either take a Newton step or work through a list of candidates."""
+    run = work.run
+    set_duals(work.basis, work.cost.gradient)
+    if run.phase == 2 and work.cost.info.kind == GENERAL:
+        _follow_gradient(work)
+    newton = run.phase == 2 and work.cost.info.kind != LINEAR and run.settled
+    newton = newton and run.failures < 2 and not follows_bland(work)
+    error = price_superbasics(work) if newton else 0.0
+    candidates = 0
+    if error <= ZIGZAG * run.best_price:
+        candidates = price(work, not newton)
+        run.best_price = -work.keys[0] if candidates > 0 else 0.0
+    if error > ZIGZAG * run.best_price:
+        _note_progress(work, newton_step(work))
+    elif candidates > 0:
+        _note_progress(work, sweep(work, candidates))
+    elif run.fresh:
+        run.outcome = INFEASIBLE if run.phase == 1 else OPTIMAL
+    else:
+        run.stale = True
+
+
+@kernel
+def _note_progress(work: Work, progress: bool) -> None:
+    """After a step that came to nothing, start again from fresh factors, and then without Newton steps."""
+    run = work.run
+    run.failures = 0 if progress else run.failures + 1
+    if not progress and run.outcome == RUNNING:
+        run.stale, work.subspace.info.factored = True, False
+        if run.failures >= MOST_FAILURES:
+            run.outcome = INFEASIBLE if run.phase == 1 else STALLED
+
+
+@kernel
+def _refresh(work: Work) -> None:
+    """Reinvert, and recompute the basic variables and the gradient."""
+    basis, run = work.basis, work.run
+    outcome = reinvert(basis, work.arcs, work.keys, work.leader)
+    if outcome == OUT_OF_MEMORY:
+        run.outcome = NEEDS_MEMORY
+        return
+    biggest = 0.0
+    for flow in basis.x:
+        biggest = max(biggest, abs(flow))
+    basis.sizes.feasibility = max(run.feasibility, ROUNDING * biggest)
+    if outcome == REPAIRED or run.unsorted:
+        classify(basis)
+        work.subspace.info.factored = False
+    restore_basics(basis)
+    set_gradient(work)
+    run.stale, run.unsorted, run.fresh = False, False, True
+    run.reinversions += 1
+    run.largest_q = max(run.largest_q, basis.sizes.active)
+    run.most_superbasics = max(run.most_superbasics, basis.sizes.superbasics)
+
+
+@kernel
+def _follow_gradient(work: Work) -> None:
+    """A general objective has no scale that is known beforehand, so the floor follows its gradient.
+
+    Where the gradient itself vanishes, its rounding error, which grows with curvature times flow, sets the floor.
+    """
+    flows, slopes, sizes = work.basis.net.flows, 0.0, 0.0
+    for arc in range(flows):
+        slopes += abs(work.cost.gradient[arc]) / flows
+        sizes += abs(work.basis.x[arc]) / flows
+    work.run.floor = max(1e-2 * slopes, 1e-5 * work.cost.info.curvature * (1.0 + sizes), 1e-200)

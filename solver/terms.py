@@ -1,0 +1,72 @@
+"""The compiled objective: a sum of small smooth terms, which side constraints may share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+from solver.problem import Problem, numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """f(x) = linear . x + quadratic . x ** 2 / 2 + weights . t(x), where each term t depends on a few sums of flows.
+
+    `flows` has shape (terms, arguments, addends). Argument a of term e is the sum of x.ravel() at flows[e, a], where
+    -1 stands for nothing. `evaluate` takes all arguments, shape (terms, arguments), and returns the terms' values,
+    gradients and Hessians with respect to them. It is best a Numba function.
+
+    `side` is a sparse matrix of shape (side rows, terms). With it the side constraints become
+    lb <= A x + side t(x) <= ub. `coupled`, shape (terms, arguments, arguments), marks the second derivatives that can
+    be nonzero.
+    """
+
+    flows: Ints
+    evaluate: Callable[[Floats], tuple[Floats, Floats, Floats]]
+    weights: Any = 1.0
+    linear: Any = 0.0
+    quadratic: Any = 0.0
+    side: Any = None
+    coupled: Flags | None = None
+
+
+def checked_terms(terms: Terms, problem: Problem) -> Terms:
+    """The same terms with every array at its full shape, and `linear` and `quadratic` flat."""
+    flows = np.ascontiguousarray(terms.flows, dtype=np.int64)
+    if flows.ndim != 3 or (flows.size and not -1 <= flows.min() <= flows.max() < problem.lower.size):
+        raise ValueError("flows must have shape (terms, arguments, addends), and hold places in x.ravel() or -1")
+    count, width = flows.shape[:2]
+    rows = 0 if problem.side is None else len(problem.side.lb)
+    if terms.side is not None and terms.side.shape != (rows, count):
+        raise ValueError(f"side of the terms has shape {terms.side.shape}, and must have {(rows, count)}")
+    coupled = np.broadcast_to(True if terms.coupled is None else terms.coupled, (count, width, width))
+    return Terms(
+        flows,
+        terms.evaluate,
+        numbers("weights", terms.weights, (count,), finite=True),
+        numbers("linear", terms.linear, problem.shape, finite=True).ravel(),
+        numbers("quadratic", terms.quadratic, problem.shape, finite=True).ravel(),
+        None if terms.side is None else terms.side.tocoo(),
+        coupled | coupled.transpose(0, 2, 1),
+    )
+
+
+def linear_terms(cost: Floats) -> Terms:
+    """A linear objective, in checked form."""
+    flows, nothing = np.zeros((0, 1, 1), np.int64), (np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1)))
+    return Terms(flows, lambda _: nothing, nothing[0], cost, np.zeros(len(cost)), None, np.zeros((0, 1, 1), np.bool_))
+
+
+def evaluate_terms(terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """Values, gradients and Hessians at the flat flows x."""
+    padded = np.append(x, 0.0)
+    arguments = padded[terms.flows[:, :, 0]]
+    for addend in range(1, terms.flows.shape[2]):
+        arguments += padded[terms.flows[:, :, addend]]
+    values, gradients, hessians = (np.ascontiguousarray(part, dtype=float) for part in terms.evaluate(arguments))
+    count, width = arguments.shape
+    if (values.shape, gradients.shape, hessians.shape) != ((count,), (count, width), (count, width, width)):
+        raise ValueError(f"evaluate must return shapes {(count,)}, {(count, width)} and {(count, width, width)}")
+    return values, gradients, hessians

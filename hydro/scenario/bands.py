@@ -15,9 +15,6 @@ from hydro.scenario.reader import Reader
 from hydro.scenario.schema import BandSpec, CurveSpec, RangeSpec
 from hydro.scenario.series import read_series
 
-NO_LIMIT = 1e20
-"""A bound this large is how many tools spell infinity."""
-
 _ROUNDING = 1e-12
 
 
@@ -33,6 +30,7 @@ def read_band(
         at = crossed[0]
         message = f"`min` {measure.show(low[at])} is above `max` {measure.show(high[at])}"
         reader.refuse(key, message + _from(reader, crossed))
+        low = high = reader.constant(math.nan)
     penalty = reader.optional(getattr(spec, "penalty", None), per, (*key, "penalty")) if per else None
     ramp = initial = None
     if hasattr(spec, "ramp") and hasattr(spec, "initial"):
@@ -45,12 +43,10 @@ def read_band(
 
 def read_bound(reader: Reader, series: Any, measure: Measure, key: Key, floor: float, default: float) -> Floats:
     bound = read_series(reader, series, measure, key, default)
-    if series is None:
-        return bound
     if (below := np.flatnonzero(bound < floor)).size:
         reader.refuse(key, f"cannot be negative; found {measure.show(bound[below[0]])}{_from(reader, below)}")
         return reader.constant(math.nan)
-    return np.where(np.sign(default) * bound >= NO_LIMIT * measure.plain, default, bound)
+    return bound
 
 
 def exceeds(low: Any, high: Any) -> Any:
@@ -71,7 +67,7 @@ def read_range(
     def bound(amount: float | str | None, name: str, default: float) -> float:
         if amount is None:
             return default
-        return known[amount] if amount in known else reader.number(amount, measure, (*key, name))
+        return known[amount] if amount in known else reader.number(amount, measure, (*key, name), beyond=default)
 
     low, high = bound(spec.min, "min", -math.inf), bound(spec.max, "max", math.inf)
     if spec.min is None and spec.max is None:

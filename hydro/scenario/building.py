@@ -1,5 +1,6 @@
 """From a tree to a Scenario, or to all of its mistakes at once."""
 
+import dataclasses
 import math
 from pathlib import Path
 from typing import Any
@@ -40,8 +41,7 @@ def build(tree: Branch, origin: Origin, library: Library, earlier: list[Mistake]
         units, horizon = _setting(reader, spec)
         parts = _parts(reader, spec)
         if earlier or reader.mistakes or horizon is None:
-            mistakes = dict.fromkeys([*earlier, *reader.mistakes])
-            raise ScenarioError(*sorted(mistakes, key=lambda mistake: (mistake.file, mistake.line or 0)))
+            raise ScenarioError(*_in_order([*earlier, *reader.mistakes], library.refusals))
         add_cautions(reader, spec, parts["reservoirs"], parts["plants"], parts["canals"], parts["pumps"])
     name = spec.name or Path(origin.name).stem or "scenario"
     scenario = Scenario(
@@ -53,10 +53,21 @@ def build(tree: Branch, origin: Origin, library: Library, earlier: list[Mistake]
         objective=spec.objective,
         warnings=tuple(reader.warnings),
         source=Source(tree, origin, library, {"format": 1, "name": name} | resolve(spec, reader.inlined)),
-        **{key: FrozenMapping(part) if isinstance(part, dict) else part for key, part in parts.items()},
+        **parts,
     )
     lock_arrays(scenario)
     return scenario
+
+
+def _in_order(mistakes: list[Mistake], about_files: set[str]) -> list[Mistake]:
+    """By file and line. A series file that is missing or unreadable is told once, not for each key that names it."""
+    alike: dict[object, list[Mistake]] = {}
+    for mistake in sorted(dict.fromkeys(mistakes), key=lambda mistake: (mistake.file, mistake.line or 0)):
+        alike.setdefault(mistake.message if mistake.message in about_files else mistake, []).append(mistake)
+    return [
+        dataclasses.replace(first, message=f"{first.message} (so for {len(others)} more series)") if others else first
+        for first, *others in alike.values()
+    ]
 
 
 def _element_count(tree: Branch) -> int:
@@ -134,7 +145,7 @@ def _parts(reader: Reader, spec: ScenarioSpec) -> dict[str, Any]:
     lakes = {name: read_reservoir(reader, name, each) for name, each in spec.reservoirs.items()}
     refuse_loops(reader, lakes)
     rules = {name: read_irrigation(reader, name, each) for name, each in spec.irrigation.items()}
-    return {
+    parts = {
         "reservoirs": lakes,
         "plants": {name: read_plant(reader, name, each, lakes) for name, each in spec.plants.items()},
         "pumps": {name: read_pump(reader, name, each, lakes) for name, each in spec.pumps.items()},
@@ -149,6 +160,7 @@ def _parts(reader: Reader, spec: ScenarioSpec) -> dict[str, Any]:
         "market": _market(reader, spec.market) if spec.market else None,
         "solver": _solver_options(reader, spec.solver) if spec.solver else {},
     }
+    return {key: FrozenMapping(part) if isinstance(part, dict) else part for key, part in parts.items()}
 
 
 def _thermal_unit(reader: Reader, name: str, spec: ThermalSpec) -> ThermalUnit:

@@ -26,7 +26,8 @@ def capacity_shortfall(scenario: Scenario) -> str | None:
     thermal = sum((unit.power.max for unit in scenario.thermal.values()), none)
     purchases = scenario.market.max_purchase if scenario.market else none
     needed, hydro = load * (1 - 1e-9) - 1e-9 - thermal - purchases, none
-    for machine in (*scenario.plants.values(), *scenario.pumps.values()):
+    machines: list[Plant | Pump] = [*scenario.plants.values(), *scenario.pumps.values()]
+    for machine in machines:
         if (hydro >= needed).all():
             return None
         hydro = hydro + (_most_of_plant(machine, scenario) if isinstance(machine, Plant) else _gain(machine, scenario))

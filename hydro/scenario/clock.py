@@ -43,7 +43,8 @@ def to_index(instants: Ints, zone: Zone) -> pd.DatetimeIndex:
 
 
 def from_index(index: pd.DatetimeIndex) -> Ints:
-    return np.asarray(index.values).astype("datetime64[s]").astype(np.int64)
+    utc = index if index.tz is None else index.tz_convert(None)
+    return utc.to_numpy().astype("datetime64[s]").astype(np.int64)
 
 
 def to_wall(instants: Ints, zone: Zone) -> Ints:

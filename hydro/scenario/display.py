@@ -221,7 +221,7 @@ class _Describer:
 
     def power(self) -> Iterator[Entry]:
         scenario, measures = self.scenario, self.measures
-        energy = scenario.load @ scenario.horizon.hours
+        energy = float(scenario.load @ scenario.horizon.hours)
         yield Entry("load", [f"{self.series(scenario.load, measures.power)}, {figure(energy)} MWh in all"])
         for name, unit in scenario.thermal.items():
             terms = [self.series(unit.linear, measures.price)]

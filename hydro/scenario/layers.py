@@ -14,7 +14,7 @@ from hydro.scenario.yaml_tree import parse_yaml
 
 _OVERRIDE = "override"
 _DECLARED_ENCODING = re.compile(rb"\A(?:.*\n)?#[ *-]*(?:en)?coding[:=] *([-\w]+)")
-_GARBLED = re.compile(r"[^\0-\x7f]{4}|\ufffd|[a-zA-Z][³¹¿£¯¾¼][a-z]|(?<![a-zA-Z])[À-ÿ]{3}(?![a-zA-Z])")
+_GARBLED = re.compile(r"[^\0-\x7f]{4}|\ufffd|[a-zA-Z][³¹¿£¯¾¼][a-z]|(?<![a-zA-Z])[^\0-\xa0]{2,}(?![a-zA-Z])")
 
 
 def file_origin(path: Path) -> Origin:
@@ -150,7 +150,9 @@ def _with(node: Any, parts: list[str], value: Any, place: Place, key: Key) -> An
             raise UnreadableError(f"there is no {shown(name)} in `{key[0]}`; did you mean `{close}`? {adding}")
     if value is None and not rest and name in branch:
         del branch[name]
-    elif value is not None or name in branch or not rest:
+    elif value is None and branch.get(name) is None:
+        branch.put(name, None, place)  # nothing to remove, but the schema will check its spelling
+    else:
         inner = _with(branch.get(name), rest, value, place, (*key, name))
         branch.put(name, inner, branch.places[name] if rest and name in branch else place)
     return branch

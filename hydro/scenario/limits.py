@@ -17,4 +17,5 @@ ELEMENT_INTERVALS = 5_000_000  # elements x intervals x hydrology levels
 
 CURVE_POINTS = 10_000
 DEGREE = 10
-LARGEST_NUMBER = 1e30
+LARGEST_NUMBER = 1e30  # as written
+LARGEST_VALUE = 1e15  # in hm3, m3/s, m, MW or money; a larger bound is no bound

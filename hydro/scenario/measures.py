@@ -19,6 +19,7 @@ class Measure:
     inside: Size  # the unit that a Scenario holds
     plain: float = 1.0  # one plain unit, in `inside`
     currency: str = ""
+    hourly: bool = False  # the key itself says "per hour", so the unit need not
     level: Curve | None = None  # lets a volume be given as a level
 
     def is_monthly(self, unit: str) -> bool:
@@ -41,11 +42,11 @@ class Measure:
 
     def factor(self, size: Size) -> float | None:
         """One `size` in the unit that a Scenario holds; None if it measures something else."""
-        if size.dimensions == self.inside.dimensions:
-            return size.factor / self.inside.factor
-        if self.inside.money and size.times(MONEY).dimensions == self.inside.dimensions:
-            return size.factor / self.inside.factor  # "0.2 per m3"
-        return None
+        readings = [size, size.per(HOUR)] if self.hourly else [size]
+        if self.inside.money:
+            readings += [each.times(MONEY) for each in readings if any(size.dimensions)]  # "0.2 per m3"
+        fitting = (each for each in readings if each.dimensions == self.inside.dimensions)
+        return next((each.factor / self.inside.factor for each in fitting), None)
 
     def _hint(self, size: Size, unit: str) -> str:
         if size.months:
@@ -68,7 +69,7 @@ class Measures:
         worth, gain = (MWH, "MWh") if objective == "energy" else (MONEY, currency)
 
         def measure(noun: str, label: str, inside: Size, plain: float = 1.0) -> Measure:
-            return Measure(noun, label, inside, plain, currency)
+            return Measure(noun, label, inside, plain, currency, hourly=label.endswith(" per hour"))
 
         self.volume = measure("a volume", volume.label, HM3, volume.size)
         self.flow = measure("a flow", flow.label, CUMEC, flow.size)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario import clock
+from hydro.scenario import clock, limits
 from hydro.scenario.errors import Key, Mistake, UnreadableError, dotted, nearest, shown, suggestion
 from hydro.scenario.fields import KEYWORDS
 from hydro.scenario.files.library import Library
@@ -87,14 +87,19 @@ class Reader:
     def when(self, interval: int | np.integer) -> str:
         return clock.show(self.edges[interval], self.zone)
 
-    def number(self, amount: float | str, measure: Measure, key: Key, signed: bool = True) -> float:
-        if not isinstance(amount, str):
-            value = amount * measure.plain
-        else:
-            value = math.nan
-            with self.at(*key):
+    def number(
+        self, amount: float | str, measure: Measure, key: Key, signed: bool = True, beyond: float = 0.0
+    ) -> float:
+        """An infinite `beyond` stands for a value too large to be meant."""
+        try:
+            if isinstance(amount, str):
                 number, unit = split_word_or_amount(amount, key)
-                value = float(measure.convert(np.array([number]), unit)[0])
+                value = tamed(float(measure.convert(np.array([number]), unit)[0]), beyond)
+            else:
+                value = tamed(amount * measure.plain, beyond)
+        except UnreadableError as error:
+            self.refuse(key, str(error))
+            return math.nan
         if value < 0 and not signed:
             self.refuse(key, f"cannot be negative; found {shown(amount)}")
             return math.nan
@@ -125,6 +130,15 @@ class Reader:
                 hint = "; " + suggestion(name, [*names, SEA] if sea else names)
             self.refuse(key, f"there is no {shown(name)} in `{section}`{hint}")
         return name
+
+
+def tamed(value: float, beyond: float) -> float:
+    """Many tools spell "no limit" as 1e20. Anywhere else, such a number is a mistake."""
+    if not abs(value) > limits.LARGEST_VALUE:
+        return value
+    if value * beyond == math.inf:
+        return beyond
+    raise UnreadableError(f"comes to {value:.3g}, past the limit of {limits.LARGEST_VALUE:g}; check its unit")
 
 
 def split_word_or_amount(text: str, key: Key) -> tuple[float, str]:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Floats
-from hydro.scenario import clock
+from hydro.scenario import clock, limits
 from hydro.scenario.errors import Key, UnreadableError, figure, listed, shown
 from hydro.scenario.files.frames import frame_record
 from hydro.scenario.files.record import Record, Request
 from hydro.scenario.measures import Measure
-from hydro.scenario.reader import Reader, split_word_or_amount
+from hydro.scenario.reader import Reader, split_word_or_amount, tamed
 from hydro.scenario.resampling import Resampler, Spans
 from hydro.scenario.schema import FORMS, SeriesSpec
 from hydro.scenario.units import HOUR, SECOND, parse_unit
@@ -23,18 +23,22 @@ _FEWEST_YEARS = 3
 
 
 def read_series(reader: Reader, series: Any, measure: Measure, key: Key, default: float = 0.0) -> Floats:
+    """`default` stands for a series that is left out; if it is infinite, also for values too large to be meant."""
     if series is None:
         return reader.constant(default)
     if isinstance(series, int | float):
-        return reader.constant(series * measure.plain)
-    return read_levels(reader, series, measure, key, one=True)[0]
+        return reader.constant(reader.number(series, measure, key, beyond=default))
+    return read_levels(reader, series, measure, key, default, one=True)[0]
 
 
-def read_levels(reader: Reader, series: Any, measure: Measure, key: Key, one: bool = False) -> Floats:
+def read_levels(
+    reader: Reader, series: Any, measure: Measure, key: Key, beyond: float = 0.0, one: bool = False
+) -> Floats:
     """A series as (1, intervals); or as (levels, intervals), if it takes a quantile for each level."""
     if reader.resampler and not reader.is_damaged(key):
         with reader.at(*key):
-            return _SeriesReader(reader, reader.resampler, series, measure, key).read(one)
+            values = _SeriesReader(reader, reader.resampler, series, measure, key).read(one)
+            return np.vectorize(tamed)(values, beyond) if (np.abs(values) > limits.LARGEST_VALUE).any() else values
     return reader.constant(np.nan)[None]
 
 
@@ -139,8 +143,8 @@ class _SeriesReader:
     def recorded(self, given: Any) -> Floats:
         """A file's column or a pandas object, as (1 or levels, intervals)."""
         spec = self.spec
-        options = {name: getattr(spec, name) for name in Request._fields[1:]}
-        request = Request(self.reader.zone, **options | {"where": tuple((spec.where or {}).items())})
+        options = {name: getattr(spec, name) for name in Request._fields if name not in ("zone", "where")}
+        request = Request(self.reader.zone, where=tuple((spec.where or {}).items()), **options)
         if spec.quantile is None:
             self.refuse_keys({"years"}, "`quantile`; for one year, write `year`")
         elif spec.year is not None:
@@ -216,6 +220,8 @@ class _SeriesReader:
 
     def years(self, record: Record) -> range:
         first, last = record.timeline.years
+        if self.spec.years is None and last - first > limits.HORIZON_YEARS:
+            raise UnreadableError(f"{record.name} runs from {first} to {last}; mend its dates, or give `years`")
         if self.spec.years is None:
             return range(first, last + 1)
         span = re.fullmatch(r"(\d{1,4}) *(?:-|–|\.\.|to) *(\d{1,4})", self.spec.years.strip())

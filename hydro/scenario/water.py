@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hydro.arrays import Floats
 from hydro.scenario import shapes
@@ -114,6 +115,10 @@ def _inflow(reader: Reader, spec: Any, key: Key) -> Floats:
     flow, shape = reader.measures.flow, (len(reader.levels) or 1, reader.count)
     if spec is None:
         return np.zeros(shape)
+    if isinstance(spec, pd.DataFrame) and reader.levels and set(reader.levels) <= set(spec.columns):
+        inflow = _inflow(reader, {level: spec[level] for level in reader.levels}, key)
+        reader.inlined[key] = {level: reader.inlined.get((*key, level)) for level in reader.levels}
+        return inflow
     if not isinstance(spec, dict):
         return np.broadcast_to(read_levels(reader, spec, flow, key), shape).copy()
     if not _names_each_level(reader, spec, key):

@@ -16,6 +16,7 @@ from hydro.scenario.tree import Branch, Items, Origin, Place
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "map", "seq"))}
+_TOO_DEEP = f"is nested past the limit of {limits.NESTING} levels"
 _ODD_SPACES = str.maketrans("\u00a0\u202f\u2007", "   ")
 _LEADING_SPACES = re.compile(
     r"^[ \u00a0\u202f\u2007]+|(?<=[:,-])[\u00a0\u202f\u2007]+|[\u00a0\u202f\u2007]+(?=:)", re.MULTILINE
@@ -38,6 +39,8 @@ def parse_yaml(text: str, origin: Origin, mistakes: list[Mistake]) -> Any:
 def _syntax_mistake(error: yaml.MarkedYAMLError, text: str, origin: Origin) -> Mistake:
     lines = text.split("\n")
     number = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+    if "nesting depth" in str(error.problem):  # the scanner looks ahead, and may meet its own limit first
+        return Place(origin, number + 1).mistake((), _TOO_DEEP)
     message = f"not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != number:
         message += f" ({error.context} that begins on line {error.context_mark.line + 1})"
@@ -73,7 +76,7 @@ class _Anchor:
 
 class _Composer:
     def __init__(self, text: str, origin: Origin, mistakes: list[Mistake]) -> None:
-        self.events = yaml.parse(text, Loader=_LOADER)
+        self.events: Any = yaml.parse(text, Loader=_LOADER)
         self.origin = origin
         self.mistakes = mistakes
         self.anchors: dict[str, _Anchor] = {}
@@ -90,8 +93,12 @@ class _Composer:
                 tree = value if tree is None else tree
         return tree
 
+    @staticmethod
+    def line(event: Any) -> int:
+        return event.start_mark.line + 1
+
     def place(self, event: Any) -> Place:
-        return Place(self.origin, event.start_mark.line + 1)
+        return Place(self.origin, self.line(event))
 
     def refuse(self, event: Any, key: Key, message: str) -> NoReturn:
         raise ScenarioError(*self.mistakes, self.place(event).mistake(key[:4], message))
@@ -103,7 +110,7 @@ class _Composer:
             limit = f"the limit of {limits.VALUES:,} values, with aliases expanded"
             self.refuse(event, key, f"the file is past {limit}; put long series in a CSV file")
         if self.deepest > limits.NESTING:
-            self.refuse(event, key, f"is nested past the limit of {limits.NESTING} levels")
+            self.refuse(event, key, _TOO_DEEP)
 
     def node(self, event: Any, key: Key) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -132,21 +139,18 @@ class _Composer:
         return None if event.value in _NULLS else _number_or_text(event.value)
 
     def sequence(self, key: Key) -> Items:
-        items = Items()
-        tight, spaced, previous = None, False, None
+        items, previous = Items(), None
+        commas: dict[bool, tuple[Any, Any]] = {}  # the first pair of numbers with a space after its comma, and without
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             items.append(self.node(event, (*key, len(items))))
-            items.lines.append(event.start_mark.line + 1)
-            if _is_numeral(previous) and _is_numeral(event) and previous.end_mark.line == event.start_mark.line:
-                if event.start_mark.column > previous.end_mark.column + 1:
-                    spaced = True
-                elif previous.value.lstrip("-").isdigit() and event.value.isdigit():
-                    tight = tight or (previous, event)
+            items.lines.append(self.line(event))
+            if (spaced := _spaced_comma(previous, event)) is not None:
+                commas.setdefault(spaced, (previous, event))
             previous = event
-        if tight and spaced and key[-1:] != ("monthly",):  # twelve values, once counted, are twelve values
-            before, after = (each.value for each in tight)
+        if len(commas) == 2 and key[-1:] != ("monthly",):  # twelve values, once counted, are twelve values
+            before, after = (each.value for each in commas[False])
             message = f"`{before},{after}` could be one number or two; write `{before}.{after}` or `{before}, {after}`"
-            self.mistakes.append(self.place(tight[0]).mistake(key, message))
+            self.mistakes.append(self.place(commas[False][0]).mistake(key, message))
         return items
 
     def mapping(self, key: Key) -> Branch:
@@ -173,6 +177,16 @@ class _Composer:
                 if name not in branch:
                     branch.put(name, other[name], other.places[name])
         return branch
+
+
+def _spaced_comma(before: Any, after: Any) -> bool | None:
+    """True for two numbers written `1, 5`, False for `1,5`, and None for anything else."""
+    numerals = _is_numeral(before) and _is_numeral(after)
+    if not numerals or before.end_mark.line != after.start_mark.line:
+        return None
+    if after.start_mark.column > before.end_mark.column + 1:
+        return True
+    return False if before.value.lstrip("-").isdigit() and after.value.isdigit() else None
 
 
 def _is_numeral(event: Any) -> bool:

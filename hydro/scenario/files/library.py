@@ -1,8 +1,7 @@
 """The series files of a scenario, each read once however many series use it."""
 
-import contextlib
 import os
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,6 +24,7 @@ class Library:
     """Remembers files as they were when first read. A pickle keeps only the columns that were used."""
 
     def __init__(self) -> None:
+        self.refusals: set[str] = set()
         self._records: dict[tuple[str, Origin, Request], Record] = {}
         self._paths: dict[Path, None] = {}
         self._steps: dict[Hashable, Any] = {}
@@ -42,9 +42,12 @@ class Library:
 
     def record(self, name: str, origin: Origin, request: Request) -> Record:
         if (name, origin, request) not in self._records:
-            with _named(name):
+            try:
                 path = self._once((name, origin), lambda: _real(origin.find(name)))
                 self._records[name, origin, request] = self._read(name, path, request)
+            except UnreadableError as error:
+                self.refusals.add(message := f"{name}: {error}")
+                raise UnreadableError(message) from None
             self._paths[path] = None
         return self._records[name, origin, request]
 
@@ -89,14 +92,6 @@ class Library:
         if list(refusals) == [""]:
             raise refusals[""]
         raise UnreadableError("; ".join(f"sheet {shown(sheet)} {why}" for sheet, why in list(refusals.items())[:5]))
-
-
-@contextlib.contextmanager
-def _named(name: str) -> Iterator[None]:
-    try:
-        yield
-    except UnreadableError as error:
-        raise UnreadableError(f"{name}: {error}") from None
 
 
 def _real(path: Path) -> Path:

@@ -81,7 +81,7 @@ def read_column(
             decimal = "point" if shows_point else "comma"
         elif not shows_point:
             hundreds = (point == comma) & (np.abs(point) >= 100) & (np.abs(point) < 1000)
-            written = {"point" if "." in str(cells[index]) else "comma" for index in np.flatnonzero(doubtful)}
+            written = {"point" if "." in str(cells[index]) else "comma" for index in np.flatnonzero(doubtful).tolist()}
             decimal = settle(bool(hundreds.any()), written)
         values[doubtful] = {"point": point[doubtful], "comma": comma[doubtful], None: np.nan}[decimal]
     return _usable(values)

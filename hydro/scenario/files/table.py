@@ -18,6 +18,7 @@ from hydro.scenario.files.stamps import read_stamps
 from hydro.scenario.files.timeline import Timeline, make_timeline
 
 _UNIT_SUFFIX = re.compile(r"(?i)[ _,](k?cfs|cumecs|m[3³]/s|l/s|[kmg]wh?|hm[3³])$")
+_ENDING = re.compile(r"(?i)(?:hour|period|interval)[ _]?end|\bHE\b")
 _USGS_DISCHARGE = re.compile(r"(?:^|_)00060(?:_\d{5})?$")  # that agency's code for cubic feet per second
 
 
@@ -64,8 +65,8 @@ class Table:
                     return columns[0]
                 titles = listed((layout.title(column) for column in columns), "and")
                 raise UnreadableError(f"has {len(columns)} columns that {shown(name)} could mean: {titles}")
-        titles = [as_text(title) for column, title in enumerate(layout.header) if title != "" and column not in times]
-        hint = suggestion(name, titles) if titles else "it has no header; leave `column` out to read its only values"
+        names = [as_text(title) for column, title in enumerate(layout.header) if title != "" and column not in times]
+        hint = suggestion(name, names) if names else "it names no values; to read its only ones, leave `column` out"
         raise NoSuchColumnError(f"has no column {shown(name)}; {hint}")
 
     def _only_column(self) -> int:
@@ -117,9 +118,11 @@ class Table:
         """For a column of numbers like `1.234`: the mark that other columns show, or that goes with the separator."""
         if self._marks:
             return next(iter(self._marks)) if len(self._marks) == 1 else None
+        if self.grid.delimiter == ",":
+            return "point" if written == {"point"} else None
         usual = "comma" if self.grid.delimiter == ";" else "point"
         date = as_text(self.grid.column(next(iter(self.layout.time.values())), self.layout.rows[:1])[0])
-        continental = usual == "point" and self.grid.delimiter != "," and re.match(r"\d\d?\.\d\d?\.", date)
+        continental = usual == "point" and re.match(r"\d\d?\.\d\d?\.", date)
         return usual if written == {usual} and not among_hundreds and not continental else None
 
     def _stated_units(self, column: int) -> tuple[str, ...]:
@@ -158,7 +161,7 @@ class Table:
         if not len(found):
             raise UnreadableError(f"has no rows with dates{note}")
         titles = " ".join(layout.title(column) for column in layout.time.values())
-        side = request.stamps or ("end" if re.search(r"(?i)(?:hour|period|interval)[ _]?end|\bHE\b", titles) else None)
+        side = request.stamps or ("end" if "end" not in layout.time and _ENDING.search(titles) else None)
         if "hour" in layout.time:
             hours = self.grid.column(layout.time["hour"], (rows[index] for index in found))
             stamps = dataclasses.replace(stamps, numbered_hours=all(as_text(hour).isdigit() for hour in hours))

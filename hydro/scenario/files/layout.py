@@ -209,11 +209,12 @@ def _hour_column(layout: Layout) -> int | None:
         return None
     repeated = len(set(dates)) < len(dates)
     for column in range(len(layout.grid.rows[layout.first])):
+        named = means(layout.title(column), "hour")
+        if column == layout.time["date"] or not (named or repeated):
+            continue
         cells = [tidy(as_text(cell)) for cell in layout.grid.column(column, rows)]
         starts = [re.split(" ?[-–] ?", cell)[0] for cell in cells if cell]
-        if column == layout.time["date"] or sum(bool(read_clock(start)) for start in starts) <= len(cells) / 2:
-            continue
-        named, colons = means(layout.title(column), "hour"), any(":" in start for start in starts)
-        if named + colons + repeated >= 2:
+        are_clocks = sum(bool(read_clock(start)) for start in starts) > len(cells) / 2
+        if are_clocks and ((named and repeated) or any(":" in start for start in starts)):
             return column
     return None

@@ -53,7 +53,7 @@ class FlowCase:
     optimum: float | None = None
 
     @property
-    def problem(self) -> "solver.Problem":
+    def problem(self) -> solver.Problem:
         return solver.Problem(self.tails, self.heads, self.supply, self.lower, self.upper, self.mutual, self.side)
 
 

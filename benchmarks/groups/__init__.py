@@ -1,0 +1,14 @@
+"""Every table of the benchmark, in the order in which they run."""
+
+from benchmarks.groups import growth, networks, schedules, warm
+
+GROUPS = (
+    schedules.CASES,
+    schedules.LEVELS,
+    warm.WARM,
+    networks.ONE_COMMODITY,
+    networks.MULTICOMMODITY,
+    growth.HORIZON,
+    growth.PROCESS,
+    schedules.VARIANTS,
+)

@@ -1,0 +1,82 @@
+"""Cold solves of the shared cases and their variants, against IPOPT."""
+
+from benchmarks import ours
+from benchmarks.measure import Measurement, isolated, measure
+from benchmarks.shared import SIZED_CASES, reference
+from benchmarks.table import Group, Row, Target, disagreement
+from benchmarks.variants import stresses, variant
+
+BRIEF = 0.5
+"""Seconds. Where IPOPT needs less, our solver alone is timed, without the tables and the audit."""
+PATIENCE = 120.0
+"""Seconds that IPOPT is given for a variant."""
+COLUMNS = ("timed", "ours s", "IPOPT s", "our iterations", "IPOPT iterations", "our MB", "IPOPT MB")
+
+
+def measure_ipopt(case: str, kind: str | None, time_limit: float = 3600.0) -> Measurement:
+    from benchmarks.peers import ipopt
+
+    return measure(ipopt.Model(variant(case, kind), max_wall_time=time_limit).solve)
+
+
+def measure_ours(case: str, kind: str | None, repeats: int | None = None, whole: bool = True) -> Measurement:
+    scenario = variant(case, kind)
+    return ours.measure_compiled(lambda: ours.solve(scenario, whole=whole), repeats)
+
+
+def _row(our: Measurement, peer: Measurement, fault: str | None, note: str = "") -> Row:
+    timed = "solver" if peer.answer.seconds < BRIEF else "all"
+    times = (our.answer.seconds, f"{peer.answer.seconds:.3g}, {note}" if note else peer.answer.seconds)
+    cells = (timed, *times, our.answer.iterations, peer.answer.iterations, our.megabytes, peer.megabytes)
+    return Row(cells, peer.answer.seconds / our.answer.seconds, fault)
+
+
+def _run_case(case: str) -> Row:
+    peer = isolated(measure_ipopt, case, None)
+    our = isolated(measure_ours, case, None, peer.repeats, peer.answer.seconds >= BRIEF)
+    return _row(our, peer, disagreement({"ours": our.answer, "IPOPT": peer.answer}, *reference(case)))
+
+
+def _run_variant(member: str) -> Row:
+    """An objective near 0, as under a surplus, is judged against a tenth of the case's own."""
+    case, kind = member.split("/")
+    peer = isolated(measure_ipopt, case, kind, PATIENCE)
+    our = isolated(measure_ours, case, kind, peer.repeats, peer.answer.seconds >= BRIEF)
+    usual, tolerance = reference(case)
+    finished = peer.answer.status == "optimal"
+    objective = (peer if finished else our).answer.objective
+    fault = disagreement({"ours": our.answer}, objective, tolerance, abs(usual) / 10)
+    return _row(our, peer, fault, "" if finished else f"unfinished ({peer.answer.status})")
+
+
+CASES = Group(
+    "cases",
+    "IPOPT's time over ours, from a cold start. Only IPOPT's solve is timed, against all of `hydro.solve`, or against "
+    f"our solver alone where IPOPT needs under {BRIEF} s. MB is what the solve adds to the process at its peak. "
+    "Both objectives are checked against the known optimum.",
+    COLUMNS,
+    lambda: ["classic-cascade", *SIZED_CASES],
+    _run_case,
+    Target(2),
+    mean_target=Target(5),
+)
+LEVELS = Group(
+    "levels",
+    "Four hydrology levels as four commodities, measured as the cases are.",
+    COLUMNS,
+    lambda: ["levels-small", "levels-large"],
+    _run_case,
+    Target(2),
+    mean=False,
+)
+VARIANTS = Group(
+    "variants",
+    "Floods, droughts, surplus water, full and nearly empty lakes and tight ramps, measured as the cases are. "
+    f"Our objective is checked against IPOPT's. IPOPT is given {PATIENCE:g} s; where it is unfinished, the ratio is "
+    "a lower bound and only our audit checks the answer.",
+    COLUMNS,
+    lambda: [f"{case}/{kind}" for case in SIZED_CASES if case != "large-hourly" for kind in stresses(case)],
+    _run_variant,
+    Target(2),
+    mean_target=Target(5),
+)

@@ -1,0 +1,57 @@
+"""Time and memory. Each solver is measured in a process of its own, so that none inherits another's heap."""
+
+import ctypes
+import gc
+import math
+import multiprocessing
+import re
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from benchmarks.answer import Answer
+
+T = TypeVar("T")
+
+
+class Measurement(NamedTuple):
+    answer: Answer  # of the fastest run
+    repeats: int
+    megabytes: float  # by which the first run raised resident memory at its peak; NaN where the system cannot say
+
+
+def measure(run: Callable[[], Answer], repeats: int | None = None) -> Measurement:
+    """The best of some runs. The first side of a comparison leaves `repeats` open; the other is given its count."""
+    before = _reset_peak()
+    first = run()
+    megabytes = peak_megabytes() - before
+    repeats = repeats or (5 if first.seconds < 1 else 3 if first.seconds < 10 else 1)
+    answers = [first, *(run() for _ in range(repeats - 1))]
+    return Measurement(min(answers, key=lambda answer: answer.seconds), repeats, megabytes)
+
+
+def isolated(function: Callable[..., T], *arguments: Any) -> T:
+    """Call a module-level function in a fresh interpreter."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def peak_megabytes() -> float:
+    """The most resident memory that this process has held, as Linux reports it."""
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return int(found[1]) * 1024 / 1e6
+    return math.nan
+
+
+def _reset_peak() -> float:
+    """Give freed memory back to the system, and count the peak from here."""
+    gc.collect()
+    try:
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
+        Path("/proc/self/clear_refs").write_text("5")
+    except OSError:
+        return math.nan
+    return peak_megabytes()

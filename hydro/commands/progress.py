@@ -1,5 +1,6 @@
 """What the terminal shows while the solver works."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Protocol
@@ -7,7 +8,7 @@ from typing import Protocol
 from numba.core import event
 from rich.text import Text
 
-from hydro.commands.terminal import console, harmless, note
+from hydro.commands.terminal import console, note
 
 LOG_EVERY = 5.0
 """Seconds between lines of progress when standard error is not a terminal."""
@@ -70,7 +71,9 @@ def _logger() -> Callable[[Progress], None]:
 
 
 def _line(progress: Progress) -> str:
-    return harmless(
-        f"{progress.seconds:.0f} s, {progress.phase}: iteration {progress.iterations:,}, "
-        f"objective {progress.objective:.8g}, infeasibility {progress.infeasibility:.1e}"
-    )
+    facts = [f"iteration {progress.iterations:,}"]
+    if math.isfinite(progress.objective):
+        facts.append(f"objective {progress.objective:.8g}")
+    if progress.infeasibility > 0:
+        facts.append(f"infeasibility {progress.infeasibility:.1e}")
+    return f"{progress.seconds:.0f} s, {progress.phase}: {', '.join(facts)}"

@@ -60,7 +60,8 @@ def solve(
         say(f"Results are in {folder}" + ("" if no_report else f"; open {folder / PAGE}"))
     if schedule.status == "stopped":
         verdict = "feasible, but may not be the best" if schedule.feasible else "NOT feasible"
-        fail(Exit.STOPPED, f"The solve was stopped. The schedule saved in {folder} is {verdict}.")
+        reason = schedule.summary["solver"].get("message") or "the solve did not finish"
+        fail(Exit.STOPPED, f"Stopped: {reason}. The schedule saved in {folder} is {verdict}.")
 
 
 def _solve(scenario: "Scenario", earlier: "Schedule | None", quiet: bool) -> "Schedule":

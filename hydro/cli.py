@@ -1,5 +1,6 @@
 """The `hydro` command: arguments in, exit code out. Each command has its own module in `hydro.commands`."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -48,4 +49,9 @@ def hydro(
 
 def main() -> None:
     survive_any_encoding()
-    app(prog_name="hydro")
+    # Sweeping the objects of NumPy, pandas and Numba, as they load and again at exit, is a third of a small solve.
+    gc.set_threshold(50_000)
+    try:
+        app(prog_name="hydro")
+    finally:
+        gc.freeze()

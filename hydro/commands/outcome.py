@@ -47,5 +47,5 @@ def _energy(schedule: "Schedule") -> str:
 
 def _audit(audit: Mapping[str, Any]) -> str:
     if not audit["passed"]:
-        return f"failed: the {audit['worst']['what']} of {audit['worst']['where']}"
+        return f"failed at {audit['worst']['where']} ({audit['worst']['what']})"
     return f"passed; worst relative breach {audit['worst']['relative'] if audit['worst'] else 0:.1g}"

@@ -13,6 +13,9 @@ from hydro.schedule.units import Quantity, unit_of
 TOLERANCE = 1e-6
 """The greatest breach that passes, relative to the size of the figures around it."""
 
+BOUND = "bound"
+"""What is breached when the figures are right but break a rule."""
+
 
 @dataclass(frozen=True)
 class Breach:
@@ -27,8 +30,11 @@ class Breach:
     def __str__(self) -> str:
         level = f" ({self.hydrology})" if self.hydrology else ""
         when = f" in the interval from {self.when[:16].replace('T', ' ')}" if self.when else ""
-        amount = f"is off by {self.amount:.6g} {self.unit}" if np.isfinite(self.amount) else "is not a number"
-        return f"the {self.what} of {self.where}{level} {amount}{when}"
+        if not np.isfinite(self.amount):
+            return f"the {self.what} of {self.where}{level} is not a number{when}"
+        if self.what == BOUND:
+            return f"{self.where}{level} is breached by {self.amount:.6g} {self.unit}{when}"
+        return f"the {self.what} of {self.where}{level} is off by {self.amount:.6g} {self.unit}{when}"
 
 
 @dataclass(frozen=True, eq=False)

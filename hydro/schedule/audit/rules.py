@@ -9,7 +9,7 @@ import numpy as np
 from hydro.arrays import Floats, Ints
 from hydro.scenario.basin import Band, Irrigation, Range
 from hydro.schedule.audit.basin import Basin, each, peak
-from hydro.schedule.audit.findings import Findings, Subject
+from hydro.schedule.audit.findings import BOUND, Findings, Subject
 from hydro.schedule.columns import Key
 from hydro.schedule.units import Quantity
 
@@ -37,7 +37,7 @@ def check_rules(families: Iterable[Rules], findings: Findings) -> None:
     """Every hard rule holds. The breach of a soft one is paid for instead."""
     for rules in families:
         subject = Subject([".".join(key) for key in rules.keys], rules.quantity, rules.size, rules.last)
-        findings.at_most_zero("bound", subject, np.where(np.isnan(rules.penalty), rules.excess, 0.0))
+        findings.at_most_zero(BOUND, subject, np.where(np.isnan(rules.penalty), rules.excess, 0.0))
 
 
 def replay_rules(basin: Basin) -> Iterator[Rules]:

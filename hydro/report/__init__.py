@@ -1,0 +1,33 @@
+"""Plots, a page and a workbook, made from a Schedule and nothing else."""
+
+from os import PathLike
+from pathlib import Path
+
+from hydro.report.figures import Figures
+from hydro.report.plots import (
+    plot_discharge,
+    plot_generation,
+    plot_overview,
+    plot_price,
+    plot_spill,
+    plot_volume,
+    plot_water_value,
+    write_plots,
+)
+from hydro.schedule import Schedule
+
+__all__ = [
+    "plot_discharge",
+    "plot_generation",
+    "plot_overview",
+    "plot_price",
+    "plot_spill",
+    "plot_volume",
+    "plot_water_value",
+]
+
+
+def write_report(schedule: Schedule, folder: str | PathLike[str]) -> None:
+    """Write report.html, schedule.xlsx and plots/ in a folder that exists. `Schedule.save` calls this."""
+    figures, folder = Figures(schedule), Path(folder)
+    write_plots(figures, folder / "plots")

@@ -1,0 +1,48 @@
+"""Fill a template. Everything is escaped, and a page needs no other file and may fetch nothing."""
+
+import base64
+import hashlib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from hydro import __version__
+from hydro.report import colours, words
+from hydro.report.svg import HEIGHT, WIDTH, ChartWriter
+
+TEMPLATES = Path(__file__).with_name("templates")
+
+
+def render(template: str | Path, most_points: int = 2000, **context: Any) -> str:
+    """`template` is the name of one of ours, or the path of another that extends `page.html`."""
+    path = TEMPLATES / template
+    return _environment(path.parent).get_template(path.name).render(writer=ChartWriter(most_points), **context)
+
+
+@cache
+def _environment(folder: Path) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([folder, TEMPLATES]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: words.visible(value) if type(value) is str else value,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    shown = (words.number, words.signed, words.rounded, words.percent, words.energy, words.unit, words.counted)
+    environment.filters.update({function.__name__: function for function in shown})
+    style, script = ((TEMPLATES / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
+    environment.globals.update(
+        version=__version__,
+        colours=colours,
+        words=words,
+        grid=(WIDTH, HEIGHT),
+        style=Markup(style),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    return environment

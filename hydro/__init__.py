@@ -17,14 +17,18 @@ if TYPE_CHECKING:
     from hydro.scenario import Scenario, ScenarioError, load
     from hydro.schedule import Schedule, read
     from hydro.solving import solve
+    from hydro.studies.ensemble import Ensemble
+    from hydro.studies.running import ensemble
 
-__all__ = ["Infeasible", "Scenario", "ScenarioError", "Schedule", "load", "read", "solve"]
+__all__ = ["Ensemble", "Infeasible", "Scenario", "ScenarioError", "Schedule", "ensemble", "load", "read", "solve"]
 
 _HOMES = {
+    "Ensemble": "hydro.studies.ensemble",
     "Infeasible": "hydro.errors",
     "Scenario": "hydro.scenario",
     "ScenarioError": "hydro.scenario",
     "Schedule": "hydro.schedule",
+    "ensemble": "hydro.studies.running",
     "load": "hydro.scenario",
     "read": "hydro.schedule",
     "solve": "hydro.solving",

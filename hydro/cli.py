@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hydro import __version__
-from hydro.commands import check, init, report, schema, solve
+from hydro.commands import check, ensemble, init, report, schema, solve
 from hydro.commands.exits import with_exit_codes
 from hydro.commands.terminal import survive_any_encoding
 
@@ -14,6 +14,7 @@ COMMANDS = (
     init.init,
     check.check,
     solve.solve,
+    ensemble.ensemble,
     report.report,
     schema.schema,
 )

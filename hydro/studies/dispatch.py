@@ -1,0 +1,62 @@
+"""Keep a pool busy with no more members than it can hold, so that memory does not grow with their number."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from time import sleep
+from typing import NamedTuple, Protocol
+
+from hydro.studies.members import Member
+from hydro.studies.outcome import Crash, Job, Outcome
+
+TICK_SECONDS = 0.5
+CRASHED = "Its worker process died each time it was tried. It may have run out of memory: try fewer workers."
+
+
+class Pool(Protocol):
+    def capacity(self) -> int: ...
+    def submit(self, job: Job) -> Future[Outcome]: ...
+    def outcome(self, future: Future[Outcome]) -> Outcome: ...
+    def close(self) -> None: ...
+
+
+class Task(NamedTuple):
+    member: Member
+    job: Job
+    inflow: float
+    crashes: int = 0
+
+    def after_crash(self) -> "Task | None":
+        """Once more as it was, for the fault may be another's; then without the anchor, for it may be the anchor's."""
+        if self.crashes == 0:
+            return self._replace(crashes=1)
+        return self._replace(job=Job(self.job.document)) if self.job.anchor else None
+
+
+def dispatch(
+    tasks: Iterator[Task], pool: Pool, finish: Callable[[Task, Outcome], None], tick: Callable[[int], None]
+) -> None:
+    """Call `finish` once for each task, in the order of completion, and `tick` with the pool's capacity meanwhile."""
+    running: dict[Future[Outcome], Task] = {}
+    finished: list[tuple[Task, Outcome]] = []
+    ready = next(tasks, None)
+    while ready or running or finished:
+        capacity = pool.capacity()
+        try:
+            while ready and len(running) < capacity:
+                running[pool.submit(ready.job)] = ready
+                ready = next(tasks, None)  # prepared while the workers are busy
+        finally:
+            while finished:  # saved only now, so that no worker waits for the disk
+                finish(*finished.pop())
+        tick(capacity)
+        if ready and not running:
+            sleep(TICK_SECONDS)
+        for future in wait(running, TICK_SECONDS, FIRST_COMPLETED).done:
+            task = running.pop(future)
+            try:
+                finished.append((task, pool.outcome(future)))
+            except Crash:
+                if (again := task.after_crash()) is not None:
+                    running[pool.submit(again.job)] = again
+                else:
+                    finished.append((task, Outcome("failed", CRASHED)))

@@ -1,0 +1,91 @@
+"""Members on this machine's cores.
+
+Loky starts workers without importing the caller's script, so scripts need no main guard and notebooks work.
+"""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
+
+import loky
+
+from hydro.studies.outcome import Crash, Job, Outcome
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")} | {
+    "VECLIB_MAXIMUM_THREADS": "1"
+}
+
+
+class LocalPool:
+    """Each worker has an executor to itself, so that a crash is laid to one member and disturbs no other."""
+
+    def __init__(self, workers: int | None) -> None:
+        self._size = workers or loky.cpu_count()  # which heeds CPU affinity and a container's quota
+        self._idle: list[loky.ProcessPoolExecutor] = []
+        self._busy: dict[Future[Outcome], loky.ProcessPoolExecutor] = {}
+
+    def capacity(self) -> int:
+        return self._size
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        while self._idle:
+            try:
+                return self._give(self._idle.pop(), job)
+            except BrokenExecutor:  # it was killed while it had nothing to do
+                continue
+        with _deaf_to_ctrl_c():
+            executor = loky.ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=ONE_THREAD)
+            return self._give(executor, job)
+
+    def outcome(self, future: Future[Outcome]) -> Outcome:
+        executor = self._busy.pop(future)
+        if isinstance(future.exception(), BrokenExecutor):
+            executor.shutdown(kill_workers=True)
+            raise Crash
+        self._idle.append(executor)
+        return future.result()
+
+    def close(self) -> None:
+        for executor in (*self._busy.values(), *self._idle):
+            executor.shutdown(kill_workers=True)
+
+    def _give(self, executor: loky.ProcessPoolExecutor, job: Job) -> Future[Outcome]:
+        future = executor.submit(_solve, *job)
+        self._busy[future] = executor
+        return future
+
+
+def _solve(document: str, anchor: str | None) -> Outcome:
+    from hydro.studies.worker import solve_member  # only workers pay for importing Numba
+
+    return solve_member(document, anchor)
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A worker started meanwhile inherits this, and so is deaf even while it starts. Its parent will end it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _follow(parent: int) -> None:
+    """Make this worker end if its parent is killed outright."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.getppid() == parent or os.name == "posix":  # on Windows a launcher may stand between the two
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,72 @@
+"""Solve one member, in whichever process it was sent to."""
+
+import json
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+
+import hydro
+from hydro.errors import Infeasible, Unbounded
+from hydro.scenario import Scenario, ScenarioError, from_document
+from hydro.schedule import Schedule
+from hydro.studies import digest
+from hydro.studies.outcome import Outcome
+from hydro.studies.turns import take_turns_compiling
+
+
+def solve_member(document: str, anchor: str | None) -> Outcome:
+    """Whatever goes wrong becomes the member's status and reason."""
+    take_turns_compiling()
+    try:
+        return _outcome(_solve(document, anchor))
+    except Infeasible as error:
+        return Outcome("infeasible", str(error))
+    except ScenarioError as error:
+        return Outcome("unbounded" if isinstance(error, Unbounded) else "invalid", str(error))
+    except MemoryError:
+        return Outcome("failed", "There was not enough memory. Try fewer workers.")
+    except Exception as error:
+        return Outcome("failed", f"{type(error).__name__}: {error}")
+
+
+def _solve(document: str, anchor: str | None) -> Schedule:
+    """Warm if there is an anchor. Any end but an optimum is the verdict of a cold solve."""
+    start = _optimum(anchor) if anchor else None
+    if start is not None and document == anchor:
+        return start
+    scenario = _read(document)
+    if start is not None and (schedule := _try(scenario, start)) is not None:
+        return schedule
+    return hydro.solve(scenario)
+
+
+@lru_cache(maxsize=1)
+def _optimum(anchor: str) -> Schedule | None:
+    """Each worker solves the anchor itself. None waits for another, and all have the same start in any order."""
+    return _try(_read(anchor), None)
+
+
+def _read(document: str) -> Scenario:
+    return from_document(json.loads(document))
+
+
+def _try(scenario: Scenario, start: Schedule | None) -> Schedule | None:
+    try:
+        schedule = hydro.solve(scenario, start)
+    except Exception:  # a cold solve of the member will tell whether the fault is its own
+        return None
+    return schedule if schedule.status == "optimal" else None
+
+
+def _outcome(schedule: Schedule) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="hydro-member-") as scratch:
+        files = {path.name: path.read_bytes() for path in schedule.save(Path(scratch), report=False).iterdir()}
+    if schedule.status == "failed":
+        return Outcome("failed", schedule.summary["warnings"][0], files=files)
+    if schedule.status == "stopped":
+        why = schedule.summary["solver"].get("message") or "the solve did not finish"
+        verdict = "feasible, but may not be the best" if schedule.feasible else "NOT feasible"
+        return Outcome("stopped", f"Stopped: {why}. Its schedule is {verdict}.", files=files)
+    series, rules = digest.series(schedule), digest.breaches(schedule)
+    figures = {"objective": schedule.objective, **digest.figures(schedule, series, rules)}
+    return Outcome("optimal", "", figures, rules, digest.layout(schedule), series.astype("<f8").tobytes(), files)

@@ -4,6 +4,8 @@ from os import PathLike
 from pathlib import Path
 
 from hydro.report.figures import Figures
+from hydro.report.pages import report_html
+from hydro.report.pages import schedule_html as schedule_html
 from hydro.report.plots import (
     plot_discharge,
     plot_generation,
@@ -14,6 +16,7 @@ from hydro.report.plots import (
     plot_water_value,
     write_plots,
 )
+from hydro.report.workbook import write_workbook
 from hydro.schedule import Schedule
 
 __all__ = [
@@ -30,4 +33,6 @@ __all__ = [
 def write_report(schedule: Schedule, folder: str | PathLike[str]) -> None:
     """Write report.html, schedule.xlsx and plots/ in a folder that exists. `Schedule.save` calls this."""
     figures, folder = Figures(schedule), Path(folder)
+    (folder / "report.html").write_text(report_html(figures), encoding="utf-8")
+    write_workbook(figures, folder / "schedule.xlsx")
     write_plots(figures, folder / "plots")

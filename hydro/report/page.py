@@ -2,12 +2,13 @@
 
 import base64
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from hydro import __version__
 from hydro.report import colours, words
@@ -35,6 +36,7 @@ def _environment(folder: Path) -> jinja2.Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     shown = (words.number, words.signed, words.rounded, words.percent, words.energy, words.unit, words.counted)
     environment.filters.update({function.__name__: function for function in shown})
+    environment.filters["coded"] = _coded
     style, script = ((TEMPLATES / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
     environment.globals.update(
         version=__version__,
@@ -46,3 +48,8 @@ def _environment(folder: Path) -> jinja2.Environment:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     return environment
+
+
+def _coded(message: str) -> Markup:
+    """A message of the program's, with the `keys` in it set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(words.visible(message)))))

@@ -1,0 +1,148 @@
+"""The answer in a few figures. With hydrology levels each is an expected value."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydro.report import colours, words
+from hydro.report.figures import Figures, denoised
+from hydro.scenario.basin import Irrigation
+
+COST_PARTS = {
+    "thermal": ("Thermal generation", colours.THERMAL),
+    "market": ("Purchases less sales", colours.BOUGHT),
+    "shortage": ("Unserved load", colours.UNSERVED),
+    "generation": ("Hydro generation", colours.HYDRO),
+    "pumping": ("Pumping", colours.PUMPING),
+    "spill": ("Charge on spill", colours.SPILL),
+    "penalties": ("Penalties on soft rules", colours.SOFT_BOUND),
+    "canal_value": ("Value of canal water", colours.CANAL),
+    "water_left": ("Value of water left", colours.WATER_VALUE),
+}
+
+
+class Part(NamedTuple):
+    key: str
+    label: str
+    colour: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Lake:
+    """One reservoir over the horizon. `capacity` is None for run of river."""
+
+    name: str
+    capacity: float | None
+    start: float
+    end: float
+    spill: float
+    energy: float
+    water_value: float
+
+
+@dataclass(frozen=True)
+class Duty:
+    """An irrigation rule: what it asks for, and the volume that it gets."""
+
+    name: str
+    window: str
+    asked: str
+    delivered: float
+
+
+def objective_title(figures: Figures) -> str:
+    title = "cost" if figures.has_balance else "net energy"
+    return f"Expected {title}" if len(figures.probabilities) > 1 else title.capitalize()
+
+
+def cost_parts(figures: Figures) -> list[Part]:
+    """The parts that add up to the objective, less those that are 0."""
+    parts = []
+    for key, value in figures.schedule.summary["costs"].items():
+        label, colour = COST_PARTS.get(key, (key.replace("_", " ").capitalize(), colours.REFERENCE))
+        if value is None or abs(value) > 1e-6:
+            parts.append(Part(key, label, colour, math.nan if value is None else value))
+    return parts
+
+
+def energies(figures: Figures) -> dict[str, float]:
+    """MWh of each source and use, and of the load."""
+    totals = {name: figures.energy(power) for name, power in figures.sources().items()}
+    return totals | {"Load": figures.energy(figures.system("load")) if figures.has_balance else 0.0}
+
+
+def waters(figures: Figures) -> dict[str, float]:
+    """Volumes over the whole basin. Water that passes several dams is counted at each."""
+    stored = figures.expected(figures.volumes())
+    return {
+        "Stored at the start": float(stored[0]),
+        "Stored at the end": float(stored[-1]),
+        "Natural inflow": figures.water(figures.grid("reservoirs", "inflow").sum(axis=1)),
+        "Through turbines": figures.water(figures.grid("plants", "flow").sum(axis=1)),
+        "Spilled": figures.water(figures.grid("reservoirs", "spill").sum(axis=1)),
+        "Through canals": figures.water(figures.grid("canals", "flow").sum(axis=1)),
+        "Pumped": figures.water(figures.grid("pumps", "flow").sum(axis=1)),
+    }
+
+
+def spilled_past_turbines(figures: Figures) -> float:
+    """Spill at the reservoirs that have a plant. At the others, spill is only the river flowing on."""
+    dams = {plant.reservoir for plant in figures.scenario.plants.values()}
+    return sum(
+        figures.water(figures.of("reservoirs", "spill", name)) for name in figures.scenario.reservoirs if name in dams
+    )
+
+
+def lakes(figures: Figures) -> dict[str, Lake]:
+    found = {}
+    for name, lake in figures.scenario.reservoirs.items():
+        held = figures.expected(figures.volumes(name))
+        found[name] = Lake(
+            name,
+            float(lake.storage.bounds.max.max()) / figures.scenario.units.volume.size if lake.storage else None,
+            denoised(held[0]),
+            denoised(held[-1]),
+            figures.water(figures.of("reservoirs", "spill", name)),
+            figures.energy(figures.drawn_from(name, "plants", "power")),
+            figures.mean(figures.of("reservoirs", "water_value", name)),
+        )
+    return found
+
+
+def duties(figures: Figures) -> list[Duty]:
+    return [
+        Duty(
+            name,
+            words.period(rule.start, rule.end) if rule.covered.any() else "outside the horizon",
+            _asked(figures, rule),
+            figures.delivered(rule),
+        )
+        for name, rule in figures.scenario.irrigation.items()
+    ]
+
+
+def _asked(figures: Figures, rule: Irrigation) -> str:
+    units, inside = figures.scenario.units, rule.covered > 0
+    asked = []
+    if rule.volume is not None:
+        ends = np.array([[rule.volume.min], [rule.volume.max]]) / units.volume.size
+        asked.append(_band(*ends, figures.units["volume"]))
+    if rule.flow is not None and inside.any():
+        ends = np.array([rule.flow.min[inside], rule.flow.max[inside]]) / units.flow.size
+        asked.append(_band(*ends, figures.units["flow"]))
+    return "; ".join(filter(None, asked))
+
+
+def _band(least: np.ndarray, most: np.ndarray, unit: str) -> str:
+    def span(values: np.ndarray) -> str:
+        values = values[np.isfinite(values)]
+        return " to ".join(dict.fromkeys(words.number(float(end)) for end in (values.min(), values.max())))
+
+    if (least == most).all():
+        return f"exactly {span(least)} {unit}"
+    sides = [f"at least {span(least)}"] if (np.isfinite(least) & (least != 0)).any() else []
+    sides += [f"at most {span(most)}"] if np.isfinite(most).any() else []
+    return f"{', '.join(sides)} {unit}" if sides else ""

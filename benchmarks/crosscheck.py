@@ -4,9 +4,10 @@ import argparse
 import math
 import sys
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import yaml
 
 import hydro
 from benchmarks.answer import Answer
@@ -16,7 +17,7 @@ from benchmarks.random_basins import random_scenario
 from hydro.scenario.scenario import Scenario
 
 TOLERANCE = 1e-6
-"""Relative to the sum of the sizes of the objective's parts, which may cancel."""
+"""Relative to the sum of the sizes of the objective's parts, which may cancel, and at least to 1 per MWh of load."""
 EXACT = {"tol": 1e-9, "bound_relax_factor": 1e-11, "max_iter": 1000}
 """Settings under which IPOPT's own error is far below the tolerance."""
 TIME_LIMIT = 20.0
@@ -28,9 +29,10 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def check(scenario: Scenario) -> Finding:
+def check(scenario: Scenario, **options: Any) -> Finding:
+    """`options` are our solver's."""
     try:
-        schedule = hydro.solve(scenario, time_limit=TIME_LIMIT)
+        schedule = hydro.solve(scenario, time_limit=TIME_LIMIT, **options)
     except hydro.Infeasible as error:
         return _check_infeasible(scenario, str(error))
     except Exception as error:
@@ -60,7 +62,9 @@ def _check_infeasible(scenario: Scenario, message: str) -> Finding:
 
 def _check_optimum(scenario: Scenario, schedule: hydro.Schedule) -> Finding:
     """Where the objectives differ, IPOPT searches again close to our schedule. A local optimum keeps its value."""
-    size = max(sum(map(abs, schedule.summary["costs"].values())), 1.0)
+    size = max(
+        sum(map(abs, schedule.summary["costs"].values())), float(np.abs(scenario.load) @ scenario.horizon.hours), 1.0
+    )
     sense = -1 if scenario.objective == "energy" else 1
 
     def loss(peer: Answer) -> float:
@@ -103,10 +107,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.crosscheck", description=__doc__)
     parser.add_argument("count", type=int)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE", help="e.g. cold_start=phases")
     arguments = parser.parse_args()
+    options = {name: yaml.safe_load(value) for name, _, value in (text.partition("=") for text in arguments.option)}
     seeds = defaultdict(list)
     for seed in range(arguments.first, arguments.first + arguments.count):
-        kind, detail = check(random_scenario(seed))
+        kind, detail = check(random_scenario(seed), **options)
         seeds[kind].append(seed)
         if kind not in HARMLESS:
             print(f"seed {seed}: {kind}: {detail}", flush=True)

@@ -181,8 +181,8 @@ def _sseb(data: dict[str, Any]) -> FlowCase:
     heads = np.r_[sea, sea, sea, sea, sea, store, lake[1:], sea[0], store[1:], sea[0]]
     supply = np.repeat([data["inflow_V"], data["inflow_R"]], hours)
     supply[[0, hours]] += data["V0"], data["R0"]
-    upper = [np.inf if bound is None else bound for bound in data["upper"]]
-    lower, upper, costs = (np.repeat(values, hours).astype(float) for values in (data["lower"], upper, data["cost"]))
+    most = [np.inf if bound is None else bound for bound in data["upper"]]
+    lower, upper, costs = (np.repeat(values, hours).astype(float) for values in (data["lower"], most, data["cost"]))
     output = sparse.kron([[1, 1, 1, 0, 1, -data["pump_factor"], 0, 0]], sparse.eye(hours), format="csr")
     output.eliminate_zeros()
     demand = LinearConstraint(output, data["demand"], np.inf)

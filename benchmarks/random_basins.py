@@ -202,7 +202,7 @@ class Basin:
             by_level = {"points": [[site.crest - drop, productivity * (1 - drop / 90) ** 2] for drop in (30, 12, 0)]}
             keys = {"productivity": self.pick((productivity, by_level))}
         else:
-            terms = {"q": 0.9 * productivity, "q^2": -self.between(0, 0.2) * productivity / most}
+            terms: Document = {"q": 0.9 * productivity, "q^2": -self.between(0, 0.2) * productivity / most}
             terms["v q"] = 0.2 * productivity / site.capacity if site.capacity else None
             terms["const"] = self.maybe(0.2, 0.01 * productivity * most)
             keys = {"polynomial": terms, "volume_at": self.pick(("mean", "start", "end")) if site.capacity else None}

@@ -29,7 +29,7 @@ def formulate(scenario: Scenario, near: Water | None = None) -> tuple[Program, c
     for drier, wetter in pairwise(levels):
         for key, column in wetter.water.items():
             program.constrain(column - drier.water[key], 0, np.inf, wetter.size[key])
-    return program, sum(p * level.cost for p, level in zip(scenario.probabilities, levels, strict=True))
+    return program, ca.dot(ca.SX(np.array(scenario.probabilities)), ca.vertcat(*(level.cost for level in levels)))
 
 
 def river_flows(scenario: Scenario) -> dict[str, float]:
@@ -213,8 +213,9 @@ class Level:
 
     def _consumption(self, pump: Pump) -> ca.SX:
         q = self.water["pumps", pump.name]
-        if pump.efficiency is None:
+        if pump.consumption is not None:
             return pump.consumption * q
+        assert pump.efficiency is not None
         return MW_PER_FLOW_METRE * q * (self.surface[pump.to] - self.surface[pump.source]) / pump.efficiency
 
     def _balance_power(self) -> None:

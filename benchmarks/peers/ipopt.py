@@ -35,7 +35,8 @@ class Model:
         self._limits = program.limits()
         self._sign = -1.0 if scenario.objective == "energy" else 1.0
         nlp = {"x": ca.vertcat(ca.SX(0, 1), *program.symbols), "f": cost, "g": ca.vertcat(ca.SX(0, 1), *program.rows)}
-        options = {"ipopt": SETTINGS | settings, "print_time": False, "calc_lam_p": False, "no_nlp_grad": True}
+        options: dict[str, Any] = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True}
+        options["ipopt"] = SETTINGS | settings
         self._solver = ca.nlpsol("schedule", "ipopt", nlp, options)
 
     def solve(self) -> Answer:

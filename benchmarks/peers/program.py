@@ -1,6 +1,7 @@
 """A nonlinear program in CasADi's terms, collected in blocks and scaled as it goes."""
 
 from itertools import pairwise
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -35,9 +36,10 @@ class Program:
     def constrain(self, column: ca.SX, lower: ArrayLike, upper: ArrayLike, size: ArrayLike) -> None:
         """lower <= column <= upper. Rows without bounds, and constant rows that hold, are left out."""
         low, high, scale = (np.broadcast_to(np.asarray(a, dtype=float), column.numel()) for a in (lower, upper, size))
+        rows: list[Any] = ca.densify(column).nonzeros()
         keep = [
             i
-            for i, row in enumerate(ca.densify(column).nonzeros())
+            for i, row in enumerate(rows)
             if (np.isfinite(low[i]) or np.isfinite(high[i]))
             and not (row.is_constant() and low[i] - 1e-9 * scale[i] <= float(row) <= high[i] + 1e-9 * scale[i])
         ]
@@ -74,7 +76,7 @@ def evaluate(curve: Curve, x: ca.SX) -> ca.SX:
 
 def integral(curve: Curve) -> Curve:
     """The integral of a curve from 0."""
-    coefficients = polynomial.polyint(curve.coefficients, axis=1)
+    coefficients = np.c_[0 * curve.origins, curve.coefficients / np.arange(1, curve.coefficients.shape[1] + 1)]
     for piece, at in enumerate(curve.breaks):
         left, right = (polynomial.polyval(at - curve.origins[i], coefficients[i]) for i in (piece, piece + 1))
         coefficients[piece + 1, 0] += left - right

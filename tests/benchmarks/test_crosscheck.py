@@ -1,0 +1,38 @@
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.random_basins import random_scenario, random_yaml
+
+pytest.importorskip("casadi", reason="the bench extra is not installed")
+from benchmarks import crosscheck
+
+SAMPLE = range(30)
+
+
+@pytest.mark.parametrize("seed", SAMPLE)
+def test_ipopt_confirms_our_verdict_and_local_optimum(seed):
+    kind, detail = crosscheck.check(random_scenario(seed))
+    assert kind in ("agree", "both infeasible", "better local optimum", "worse local optimum"), detail
+
+
+def test_the_sample_mixes_the_keys():
+    text = "".join(map(random_yaml, SAMPLE))
+    keys = "hydrology objective safe_volume water_value delay ramp productivity volume_at head_loss consumption canals"
+    for key in [*keys.split(), "irrigation", "generation_limits", "market", "shortage_cost", "quadratic"]:
+        assert f"{key}:" in text
+
+
+@pytest.mark.parametrize(("fixed", "kind"), [(1e3, "not a local optimum"), (-1e3, "better than IPOPT's model allows")])
+def test_a_wrong_objective_is_noticed(fixed, kind, tmp_path, monkeypatch):
+    (tmp_path / "case.yaml").write_text("""
+horizon: {start: 2027-01-01, step: 1 h, count: 2}
+reservoirs: {a: {volume: {max: 1, initial: 0.1, final: 0}}}
+plants: {a: {reservoir: a, flow: {max: 50}, productivity: 1}}
+load: 100
+thermal: {gas: {cost: {linear: 10, quadratic: 1}}}
+""")
+    scenario = crosscheck.hydro.load(tmp_path / "case.yaml")
+    wrong = crosscheck.hydro.solve(replace(scenario, thermal={"gas": replace(scenario.thermal["gas"], fixed=fixed)}))
+    monkeypatch.setattr(crosscheck.hydro, "solve", lambda *_, **__: wrong)
+    assert crosscheck.check(scenario).kind == kind

@@ -1,0 +1,102 @@
+"""The master problem: the best mix of the known vertices. It is a small network problem with side rows."""
+
+import numpy as np
+
+from solver.arrays import Codes, Floats, integers
+from solver.basis.partition import AT_LOWER, BASIC
+from solver.callable_objective import CallableObjective
+from solver.monitor import Monitor
+from solver.network import Network
+from solver.partitioning import Partitioning
+from solver.price_directive.columns import LOOP, Columns
+from solver.price_directive.objective import Objective
+from solver.problem import Problem, Side
+from solver.sparse import Sparse
+from solver.standard_form import StandardForm, standard_form
+from solver.steps.work import Cost, Work, new_cost
+from solver.terms import linear_terms
+
+STRICTER = 1e-2
+"""The master's tolerance, as a share of the whole problem's. Else the subproblems would offer known vertices."""
+
+
+class Master:
+    """Node k sends one unit to a sink, along one arc for each vertex of commodity k. Loops stay loops.
+
+    Each solve starts from the weights and the basis of the last. If the rows cannot hold, `duals` are those of the
+    least breach.
+    """
+
+    def __init__(
+        self, net: Network, commodities: int, columns: Columns, objective: Objective, monitor: Monitor
+    ) -> None:
+        self.net, self.commodities, self.columns = net, commodities, columns
+        self.objective, self.monitor = objective, monitor
+        self.duals = np.zeros(len(net.rhs))
+        self.slack_state: Codes = np.full(len(net.rhs), BASIC, np.int8)
+
+    def solve(self, whole: Work) -> int:
+        form, columns = self._form(), self.columns
+        function = _InWeights(self.objective, columns)
+        caller = CallableObjective(function, form, self.monitor) if self.objective.is_general else None
+        cost = caller.cost if caller else self._model(form)
+        engine = Partitioning(form, cost, self.monitor, 1.0, float(whole.run.floor))
+        engine.work.run.tolerance = max(STRICTER * whole.run.tolerance, 1e-12)
+        if caller:
+            caller.x = engine.x
+        between = form.net.first_slack - form.net.flows
+        x = np.concatenate(
+            [columns.weight / form.unit, np.zeros(between), columns.in_rows @ columns.weight / form.row_unit]
+        )
+        engine.start_at(x, state=np.concatenate([columns.state, np.full(between, AT_LOWER, np.int8), self.slack_state]))
+        outcome = engine.run(settled=True)
+        for name in ("newton_steps", "projected_steps", "conjugate_gradients"):
+            whole.run[name] += engine.work.run[name]
+        if caller and caller.error is not None:
+            raise caller.error
+        basis = engine.work.basis
+        columns.weight, columns.state = form.flows(basis.x), basis.state[: form.net.flows].copy()
+        self.duals, self.slack_state = basis.dual / form.row_unit, basis.state[form.net.first_slack :].copy()
+        return outcome
+
+    def _form(self) -> StandardForm:
+        net, columns, sink = self.net, self.columns, self.commodities
+        lower, upper = np.zeros(len(columns.owner)), np.full(len(columns.owner), np.inf)
+        lower[: len(columns.loops)], upper[: len(columns.loops)] = net.lower[columns.loops], net.upper[columns.loops]
+        problem = Problem(
+            np.where(columns.owner == LOOP, sink, columns.owner),
+            integers(len(columns.owner), sink),
+            np.append(np.ones(sink), -sink),
+            lower,
+            upper,
+            side=Side(columns.in_rows, net.lower[net.first_slack :] + net.rhs, net.upper[net.first_slack :] + net.rhs),
+        )
+        return standard_form(problem, linear_terms(np.zeros(len(lower))))
+
+    def _model(self, form: StandardForm) -> Cost:
+        """A linear or quadratic objective, centred on the present weights."""
+        columns, size, variables = self.columns, len(form.unit), len(form.net.tail)
+        linear, hessian = np.zeros(variables), None
+        linear[:size] = columns.flows.T @ self.objective(columns.x)[1] * form.unit
+        if columns.curvature.any():
+            row, column = np.nonzero(columns.curvature)
+            values = columns.curvature[row, column] * form.unit[row] * form.unit[column]
+            hessian = Sparse(np.searchsorted(row, np.arange(variables + 1)), column.copy(), values)
+        cost = new_cost(linear, hessian)
+        cost.centre[:size] = columns.weight / form.unit
+        return cost
+
+
+class _InWeights:
+    """A general objective as a function of the weights."""
+
+    def __init__(self, objective: Objective, columns: Columns) -> None:
+        self.objective, self.flows, self.transposed = objective, columns.flows, columns.flows.T
+        self.hessp = self._product if objective.cost.info.exact_products else None
+
+    def __call__(self, weights: Floats) -> tuple[float, Floats]:
+        value, gradient = self.objective(self.flows @ weights)
+        return value, self.transposed @ gradient
+
+    def _product(self, weights: Floats, p: Floats) -> Floats:
+        return np.asarray(self.transposed @ self.objective.product(self.flows @ weights, self.flows @ p))

@@ -1,0 +1,49 @@
+"""The scaled objective that `work.cost` describes, as Python sees it."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from solver.arrays import Floats
+from solver.callable_objective import SIGNATURE
+from solver.sparse import Sparse
+from solver.steps.evaluation import PRODUCT, VALUE
+from solver.steps.work import GENERAL, Cost
+
+
+class ObjectiveFailed(Exception):
+    """The caller's function raised. Its owner holds the exception."""
+
+
+def as_matrix(matrix: Sparse, width: int) -> csr_array:
+    return csr_array((matrix.value, matrix.at, matrix.start), shape=(len(matrix.start) - 1, width))
+
+
+class Objective:
+    """A function of the flows alone. `point` is where the caller's Hessian products are taken."""
+
+    def __init__(self, cost: Cost, point: Floats, lower: Floats, upper: Floats) -> None:
+        self.cost, self.point, self.lower, self.upper, self.size = cost, point, lower, upper, len(lower)
+        self.is_general = bool(cost.info.kind == GENERAL)
+        self.hessian = as_matrix(cost.hessian, len(cost.linear))[: self.size, : self.size]
+
+    def __call__(self, x: Floats) -> tuple[float, Floats]:
+        cost, size = self.cost, self.size
+        cost.info.evaluations += 1
+        if self.is_general:
+            self._ask(VALUE, np.clip(x, self.lower, self.upper))
+            return float(cost.info.trial_value), cost.trial_gradient[:size].copy()
+        away = x - cost.centre[:size]
+        gradient = cost.linear[:size] + self.hessian @ away
+        return float(away @ (cost.linear[:size] + gradient) / 2), gradient
+
+    def product(self, x: Floats, p: Floats) -> Floats:
+        """H p, of a general objective that offers it."""
+        self.cost.info.products += 1
+        self.point[: self.size] = x
+        self._ask(PRODUCT, p)
+        return self.cost.product[: self.size]
+
+    def _ask(self, request: int, vector: Floats) -> None:
+        self.cost.trial[: self.size] = vector
+        if SIGNATURE(int(self.cost.info.address))(request) != 0:
+            raise ObjectiveFailed

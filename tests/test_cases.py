@@ -1,11 +1,13 @@
 """The shared cases, against the optima that an independent solver found."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 import hydro
 
+SCENARIOS = Path(__file__).resolve().parents[1] / "scenarios"
 CASES = [
     "classic-single-plant",
     "classic-four-reservoir",
@@ -27,6 +29,6 @@ def test_case_reaches_its_optimum(shared, name):
     assert schedule.objective == pytest.approx(expected["objective"], rel=expected["tolerance"])
 
 
-def test_one_iteration_is_stopped_not_optimal_or_infeasible(shared):
-    scenario = hydro.load(shared / "cases" / "classic-cascade.yaml", {"solver.max_iterations": 1})
+def test_one_iteration_is_stopped_not_optimal_or_infeasible():
+    scenario = hydro.load(SCENARIOS / "classic-cascade.yaml", {"solver.max_iterations": 1})
     assert hydro.solve(scenario).status == "stopped"

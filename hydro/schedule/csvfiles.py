@@ -1,9 +1,7 @@
 """Tables as CSV files that give back every digit and every name."""
 
-import csv
 import re
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -26,18 +24,24 @@ def unescape(cell: str) -> str:
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """UTF-8, with ISO times, floats in their shortest exact form, and a blank where there is no figure."""
-    cells = {}
-    quoting: Literal[0, 2] = csv.QUOTE_MINIMAL
-    for name, column in frame.items():
-        if name in ("start", "end"):
-            positions, times = column.factorize()
-            cells[str(name)] = pd.Series(np.array([time.isoformat() for time in times])[positions], frame.index)
-        elif pd.api.types.is_string_dtype(column):
-            escaped = {text: escape(text) for text in column.drop_duplicates()}
-            cells[str(name)] = column.map(escaped)
-            if any("\r" in text for text in escaped):  # which the minimal rule leaves bare before Python 3.13
-                quoting = csv.QUOTE_NONNUMERIC
-    frame.assign(**cells).to_csv(path, index=False, encoding="utf-8", lineterminator="\n", quoting=quoting)
+    rows = map(",".join, zip(*(_cells(column) for _, column in frame.items()), strict=True))
+    path.write_text("\n".join([",".join(frame.columns), *rows, ""]), encoding="utf-8", newline="")
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Most values of a column recur, and each is spelt once: several times quicker than `DataFrame.to_csv`."""
+    positions, values = column.factorize()
+    if isinstance(values, pd.DatetimeIndex):
+        spelt = [time.isoformat() for time in values]
+    elif pd.api.types.is_numeric_dtype(values):
+        spelt = [repr(figure) for figure in values.tolist()]
+    else:
+        spelt = [_quoted(escape(name)) for name in values]
+    return np.array([*spelt, ""], dtype=object)[positions].tolist()  # a missing value has position -1
+
+
+def _quoted(cell: str) -> str:
+    return '"{}"'.format(cell.replace('"', '""')) if re.search('[",\r\n]', cell) else cell
 
 
 def read_table(scenario: Scenario, table: str, rows: int, path: Path) -> pd.DataFrame:

@@ -1,23 +1,81 @@
-"""Explain an infeasible scenario."""
+"""Explain an infeasible scenario: its first few conflicts, each with its remedies."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 import solver
+from hydro.conflicts.account import Account
+from hydro.conflicts.advice import advice
+from hydro.conflicts.isolation import Conflict, curved_conflicts, linear_conflicts
 from hydro.conflicts.limits import Limits
-from hydro.conflicts.words import named
+from hydro.conflicts.remedies import LARGE, Remedies, find_remedies
+from hydro.conflicts.trials import Trials, UndecidedError
+from hydro.conflicts.words import Words, named
 from hydro.model.formulation import Formulation
+
+MOST_CONFLICTS = 3
+
+NOT_PROVED = (
+    "True MW is not linear in the flows, so this is no proof: it means that the breach cannot be lessened locally."
+)
 
 
 def explain_infeasible(model: Formulation, result: solver.Result, options: Mapping[str, Any]) -> str:
-    """The rules that the solver's proof uses."""
-    limits, proof = Limits(model), result.conflict
+    """Which rules cannot hold together, by how much, and what would relieve them.
+
+    This takes further solves. They share the `time_limit` of `options` with the solve that gave the result.
+    """
+    assert result.conflict is not None
+    limits, words = Limits(model), Words(model.scenario)
+    trials, proved = Trials(limits, result, options), result.conflict.proved
+    most = MOST_CONFLICTS if limits.stack.flows < LARGE else 2 if proved else 1
+    paragraphs: list[str] = []
+    more = False
+    with suppress(UndecidedError):
+        for conflict in linear_conflicts(trials) if proved else curved_conflicts(trials):
+            if more := len(paragraphs) == most:
+                break
+            remedies = find_remedies(trials, conflict)
+            paragraphs.append("\n".join(_paragraph(conflict, remedies, words)))
+            more = not conflict.alone or (not remedies.complete and bool(remedies.moves or remedies.softenings))
+            if len(paragraphs) == most and not conflict.alone:
+                break
+    if not paragraphs:
+        paragraphs.append(_suspects(limits, result))
+    closing = ["There are more conflicts. Mend these, and solve again to see the next."] * more
+    first, *others = paragraphs
+    opening = f"The rules cannot all hold. {first}"
+    return "\n\n".join(
+        [opening, *(f"Another conflict: {text}" for text in others), *closing, *[NOT_PROVED] * (not proved)]
+    )
+
+
+def _paragraph(conflict: Conflict, remedies: Remedies, words: Words) -> Iterator[str]:
+    account = Account(conflict, words)
+    yield account.headline()
+    yield "These cannot hold together:"
+    yield from (f"  - {fact}" for fact in account.facts())
+    if lines := list(advice(conflict, remedies, words)):
+        yield "Any one of these would relieve it:" if len(lines) > 1 else "This would relieve it:"
+        yield from (f"  - {line}" for line in lines)
+    elif any(limit.can_be_eased for limit in conflict.members):
+        yield "No single bound was found that relieves it: ease several, or check the water."
+    else:
+        yield "No bound or penalty can relieve it: check the `inflow`."
+
+
+def _suspects(limits: Limits, result: solver.Result) -> str:
+    """Without further solves, all that can be named is what the solver's own proof uses."""
+    proof, builder = result.conflict, limits.model.builder
     assert proof is not None
+    on_arcs = builder.level_margins(proof.bound_duals + proof.mutual_duals)
+    on_arcs = np.where(builder.is_water, on_arcs, proof.bound_duals)
     duals = np.zeros(len(limits.stack.curved))
-    given = np.concatenate([(proof.bound_duals + proof.mutual_duals).ravel(), proof.side_duals])
-    duals[: len(given)] = given
-    involved = limits.owners(duals[limits.place] * limits.side > 0)
-    keys = dict.fromkeys(limit.key for limit in sorted(involved, key=lambda limit: limit.kind))
-    return f"The rules cannot all hold. The conflict lies among {named(keys)}."
+    duals[: on_arcs.size + len(proof.side_duals)] = np.append(on_arcs, proof.side_duals)
+    used = duals[limits.place] * limits.side > 0
+    suspects = sorted(limits.owners(used), key=lambda limit: limit.kind)
+    keys = dict.fromkeys(limit.key for limit in [limit for limit in suspects if limit.can_be_eased] or suspects)
+    return f"The search for the exact conflict was cut short. Look among {named(keys) or 'the inflows'}."

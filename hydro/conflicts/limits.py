@@ -56,6 +56,11 @@ class Limit:
     def can_be_eased(self) -> bool:
         return self.kind < Kind.EMPTY
 
+    @property
+    def is_negated(self) -> bool:
+        """Whether the planner wrote the bound without its minus sign, as the greatest fall or sale."""
+        return self.side == MIN and (self.kind == Kind.RAMP or self.key[0] == "market")
+
 
 class Limits:
     """Entry i says that side[i] * (the stack's quantity at place[i] - bound[i]) >= 0.

@@ -38,7 +38,7 @@ class Stack:
         for arcs in self._bundles:
             used[arcs[1:]] = False
         self.used = np.tile(used, self.levels)
-        self.lake, self.interval = (np.tile(column, self.levels) for column in self._describe_nodes())
+        self.lake, self.interval, self.is_gauge = self._describe_nodes()
         self.matrix, self.term_matrix = self._matrices()
         self.curved = np.diff(self.term_matrix.indptr) > 0
         self.term_flows = self._term_flows()
@@ -64,15 +64,16 @@ class Stack:
         terms = self.model.objective.evaluate(np.append(x, 0.0)[self.term_flows].sum(axis=2))[0]
         return self.matrix @ x + self.term_matrix @ terms
 
-    def _describe_nodes(self) -> tuple[Ints, Ints]:
-        """Each node's reservoir and interval. A gauge has the interval alone, and the sea and the end nodes neither."""
+    def _describe_nodes(self) -> tuple[Ints, Ints, Flags]:
+        """Each node's reservoir and interval, and whether it is the gauge below the dam. The sea has -1 for both."""
         net, (lake, interval) = self.model.net, np.full((2, self.nodes), -1)
-        each = np.arange(net.scenario.horizon.count)
+        each, is_gauge = np.arange(net.scenario.horizon.count), np.zeros(self.nodes, bool)
         for number, name in enumerate(net.scenario.reservoirs):
             lake[net.nodes[name]], interval[net.nodes[name]] = number, each
-        for gauge in net.gauges.values():
-            interval[self.model.problem.tails[gauge.arcs[0]]] = each
-        return lake, interval
+            if name in net.gauges:
+                nodes = self.model.problem.tails[net.gauges[name].arcs[0]]
+                lake[nodes], interval[nodes], is_gauge[nodes] = number, each, True
+        return np.tile(lake, self.levels), np.tile(interval, self.levels), np.tile(is_gauge, self.levels)
 
     def _matrices(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         entries, rises = Entries.of(self.model.builder.arc_entries), self.flows - self.arcs

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import pandas as pd
 
 from hydro.arrays import Ints
 from hydro.model.operation import Quantity
@@ -90,6 +91,11 @@ class Words:
         if intervals.min() == intervals.max():
             return f"at {self.end(intervals[0])}"
         return self.during(intervals)
+
+    def between(self, start: pd.Timestamp, end: pd.Timestamp) -> str:
+        """A window, with the two times that the planner gave."""
+        first, last = clock.from_index(pd.DatetimeIndex([start, end]))
+        return f"from {clock.show(first, start.tz)} until {clock.show(last, end.tz)}"
 
     def levels(self, levels: Ints) -> str:
         """To end a clause with; empty without `hydrology`."""

@@ -1,0 +1,163 @@
+"""Put one conflict into words: what is missing, the limits that take part, and the water that they share."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydro.arrays import Ints
+from hydro.conflicts.isolation import Conflict, is_cut
+from hydro.conflicts.limits import MIN, Kind, Limit, flows_of
+from hydro.conflicts.words import Words, joined, named, quoted
+from hydro.model.rules import Key
+from hydro.scenario.basin import Band, Route
+from hydro.scenario.errors import figure
+
+MOST_ALIKE = 3
+"""Beyond this many, limits that differ only in whose they are share a line."""
+
+
+class Account:
+    def __init__(self, conflict: Conflict, words: Words) -> None:
+        self.conflict, self.words, self.limits, self.stack = conflict, words, conflict.limits, conflict.limits.stack
+        self.scenario = words.scenario
+        names = list(self.scenario.reservoirs)
+        self.lakes = [names[number] for number in conflict.lakes]
+        self.nodes = np.flatnonzero((conflict.potentials != 0) & ~self.stack.is_gauge)
+
+    def headline(self) -> str:
+        conflict, words = self.conflict, self.words
+        if is_cut(conflict):
+            potential, last = conflict.potentials[self.nodes[0]], self.stack.interval[self.nodes].max()
+            amount, many = words.amount(conflict.shortfall / abs(potential), "volume"), len(self.lakes) > 1
+            state = f"{'are' if many else 'is'} {amount} short"
+            state = state if potential < 0 else f"{'have' if many else 'has'} {amount} too much"
+            return f"R{self._reservoirs()[1:]} {state} {self._by(last)}{self._levels()}."
+        lead = conflict.members[0]
+        entries = conflict.entries(lead)
+        return f"{self._miss(lead, entries)} {self._dates(lead, entries)}{self._levels()}."
+
+    def facts(self) -> Iterator[str]:
+        """A line for each limit, and then for the water."""
+        alike: dict[tuple[Key, int, Kind], list[Limit]] = defaultdict(list)
+        for limit in self.conflict.members:
+            if limit.kind != Kind.SIGN:
+                alike[(limit.key[0], *limit.key[2:]), limit.side, limit.kind].append(limit)
+        for group in alike.values():
+            yield from map(self._limit, group) if len(group) <= MOST_ALIKE else [self._limits(group)]
+        yield from self._water()
+        yield from self._delays()
+
+    def _reservoirs(self) -> str:
+        return f"reservoir{'s' * (len(self.lakes) > 1)} {named(self.lakes)}"
+
+    def _levels(self) -> str:
+        levels = self.limits.level[self.conflict.weights > 0]
+        return self.words.levels(np.append(levels, self.nodes // self.stack.nodes))
+
+    def _by(self, interval: int) -> str:
+        start, end = self.words.start(interval), self.words.end(interval)
+        return f"by {end}" + ("" if end.endswith(start) else f", in the interval from {start}")
+
+    def _miss(self, lead: Limit, entries: Ints) -> str:
+        """The least breach of the leading limit, if all the others hold."""
+        conflict, words = self.conflict, self.words
+        sizes = self.limits.sizes(lead)[entries - lead.entries.start]
+        total = conflict.shortfall
+        if conflict.missed is None:
+            total /= (conflict.weights[entries] * self.limits.scale[entries] / sizes).max()
+        amount = words.total(total, lead.quantity)
+        if lead.quantity in ("flow", "power") and len(entries) == 1:
+            amount = f"{words.amount(total / sizes[0], lead.quantity)} ({amount})"
+        if lead.kind == Kind.LOAD:
+            return f"Supply {'falls short of' if lead.side == MIN else 'exceeds'} the `load` by {amount}"
+        return f"{quoted(lead.key)} is {'missed' if lead.side == MIN else 'exceeded'} by {amount}"
+
+    def _dates(self, limit: Limit, entries: Ints) -> str:
+        first, last = self.limits.first[entries], self.limits.last[entries]
+        if limit.kind == Kind.IRRIGATION and limit.quantity == "volume":
+            window = self.scenario.irrigation[limit.key[1]]
+            return self.words.between(window.start, window.end)
+        if limit.quantity == "volume":
+            return self.words.at_ends(last)
+        return self.words.during(np.append(first, last))
+
+    def _limit(self, limit: Limit) -> str:
+        entries = self.conflict.entries(limit)
+        start = self._ramp_start(limit, entries) if limit.kind == Kind.RAMP else ""
+        return f"{quoted(limit.key)}: {self._demand(limit, entries)} {self._dates(limit, entries)}{start}"
+
+    def _limits(self, group: list[Limit]) -> str:
+        like, entries = group[0], np.concatenate([self.conflict.entries(limit) for limit in group])
+        demand = f"{self._demand(like, entries)} " if not like.can_be_eased else ""
+        whose = f"{len(group)} {like.key[0].replace('_', ' ')}{' units' * (like.key[0] == 'thermal')}"
+        whose += " rules" * (like.key[0] == "irrigation")
+        dates = self.words.at_ends if like.quantity == "volume" else self.words.during
+        names = named(limit.key[1] for limit in group)
+        return f"{quoted(like.key[2:])} of {whose} ({names}): {demand}{dates(self.limits.last[entries])}"
+
+    def _demand(self, limit: Limit, entries: Ints) -> str:
+        fixed = {
+            Kind.EMPTY: "cannot fall below 0",
+            Kind.SHORTAGE: "stands in for no more than the load",
+            Kind.WETTER: "cannot be less in a wetter hydrology level",
+        }
+        if limit.kind in fixed:
+            return fixed[limit.kind]
+        values = self.limits.value[entries] * (-1 if limit.is_negated else 1)
+        amount = self.words.values(values.min(), values.max(), limit.quantity)
+        if limit.kind == Kind.RAMP:
+            return f"{'falls' if limit.side == MIN else 'rises'} by at most {amount}"
+        if limit.kind == Kind.LOAD or limit.key[-1] == "final":
+            return f"exactly {amount}"
+        return f"at {'least' if limit.side == MIN and not limit.is_negated else 'most'} {amount}"
+
+    def _ramp_start(self, limit: Limit, entries: Ints) -> str:
+        key, bands = limit.key[:-1], dict[Key, Band | None]((key, band) for key, _, band in flows_of(self.stack.model))
+        band = self.scenario.reservoirs[key[1]].outflow if key[-1] == "outflow" else bands[key]
+        if band is None or band.initial is None or self.limits.last[entries].min() > 0:
+            return ""
+        return f", from {quoted((*key, 'initial'))} of {self.words.value(band.initial, 'flow')}"
+
+    def _water(self) -> Iterator[str]:
+        """What the reservoirs hold and receive, in the driest level that takes part."""
+        if not self.lakes:
+            return
+        stack, words, lakes = self.stack, self.words, list(self.scenario.reservoirs.values())
+        level = int(self.nodes[0] // stack.nodes)
+        nodes = self.nodes[self.nodes // stack.nodes == level]
+        lake, interval = stack.lake[nodes], stack.interval[nodes]
+        inflow = (
+            np.array([each.inflow[level] for each in lakes])[lake, interval] * stack.model.net.volume_per_flow[interval]
+        )
+        stored = [storage.initial for number in lake[interval == 0] if (storage := lakes[number].storage)]
+        parts = [f"{words.amount(sum(stored), 'volume')} of `volume.initial`"] * bool(stored)
+        gained, lost = inflow[inflow > 0].sum(), inflow[inflow < 0].sum()
+        parts += [f"{words.amount(gained, 'volume')} of `inflow`" if gained else "no `inflow`"] * bool(
+            gained or not lost
+        )
+        if lost:
+            losers = [lakes[number].name for number in np.unique(lake[inflow < 0])]
+            where = f" at {named(losers)}" * (len(self.lakes) > 1)
+            parts.append(f"{words.amount(-lost, 'volume')} taken by a negative `inflow`{where}")
+        several = len(np.unique(self.nodes // stack.nodes)) > 1
+        yield (
+            f"the water of {self._reservoirs()} {words.during(interval)}"
+            f"{words.levels(np.array([level])) * several}: {joined(parts)}"
+        )
+
+    def _delays(self) -> Iterator[str]:
+        """Travel times that decide what reaches the reservoirs in time."""
+        net, level = self.stack.model.net, int(self.nodes[0] // self.stack.nodes) if len(self.nodes) else 0
+        routes: dict[Key, Route | None] = {
+            (section, name, "delay"): part.route
+            for section in ("reservoirs", "plants", "canals")
+            for name, part in getattr(self.scenario, section).items()
+        }
+        late = {key: way for key, way in routes.items() if way and way.to in self.lakes and net.arrival(way.delay)[0]}
+        if len(late) > MOST_ALIKE:
+            yield f"the `delay` and `prior_flow` of {named(key[1] for key in late)}"
+            return
+        for key, route in late.items():
+            prior = self.words.value(route.prior_flow[level], "flow")
+            yield f"{quoted(key)}: {figure(route.delay)} h, with a `prior_flow` of {prior} until the first arrival"

@@ -1,0 +1,68 @@
+"""Put remedies into words. A new bound is rounded the safe way, so that it can be typed in as it stands."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydro.conflicts.isolation import Conflict
+from hydro.conflicts.limits import MIN, Kind
+from hydro.conflicts.remedies import Move, Remedies, Softening
+from hydro.conflicts.words import Words, decimals, exact, quoted
+from hydro.scenario.errors import figure, printable
+from hydro.schedule.units import unit_of
+
+ROUNDING, CURVED_MARGIN = 1e-12, 1e-7
+"""Shares of a bound: what is rounding error, and what a solve with true MW may be off by."""
+
+
+def advice(conflict: Conflict, remedies: Remedies, words: Words) -> Iterator[str]:
+    yield from (_softening(softening, words) for softening in remedies.softenings)
+    yield from (_move(conflict, move, words) for move in remedies.moves)
+
+
+def _softening(softening: Softening, words: Words) -> str:
+    limit = softening.limit
+    total = words.total(softening.total, limit.quantity) + " in all"
+    total += ", added up over the hydrology levels" * (len(words.scenario.hydrology) > 1)
+    if limit.kind == Kind.LOAD:
+        return f"set a `shortage_cost`, and leave at least {total} unserved"
+    return f"give {quoted(limit.band)} a `penalty`, and miss it by at least {total}"
+
+
+def _move(conflict: Conflict, move: Move, words: Words) -> str:
+    limit, unit = move.limit, unit_of(words.scenario, move.limit.quantity)
+    values, label = conflict.limits.value[move.entries] / unit.size, printable(unit.label)
+    values = np.abs(values) if limit.is_negated or limit.kind == Kind.RAMP else values
+    margin = -ROUNDING if conflict.missed is None else CURVED_MARGIN
+    change = move.amount / unit.size
+    change += max(margin * max(np.abs(values).max(), change), -change / 2)
+    if limit.kind == Kind.LOAD:
+        power = f"{exact(_up(change, decimals(change)))} MW"
+        if limit.side == MIN:
+            return f"add {power} of thermal capacity or purchases"
+        return f"find a use for {power} more, such as sales to a `market`"
+    sign = -1 if limit.side == MIN and not limit.is_negated else 1
+    verb, key = "raise" if sign > 0 else "lower", quoted(limit.key)
+    dates = f" {words.during(conflict.limits.last[move.entries])}" * move.dated
+    if np.ptp(values) > 0:
+        floor = ", or to 0 where it is less" * bool(sign < 0 and values.min() < change)
+        return f"{verb} {key} by {exact(_up(change, decimals(change)))} {label}{dates or ' throughout'}{floor}"
+    old, new = figure(values[0]), exact(_moved(values[0], sign, change))
+    if limit.key[-1] == "final":
+        least, most = (each.replace(",", "") for each in ((new, exact(values[0]))[::-sign]))
+        return f"widen {key} from {old} {label} to `{{min: {least}, max: {most}}}`"
+    return f"{verb} {key} from {old} to {new} {label}{dates}"
+
+
+def _moved(value: float, sign: int, change: float) -> float:
+    """With digits enough to show both the change and what is left, and never across 0 by rounding alone."""
+    new = value + sign * change
+    if sign < 0 <= value and abs(new) < 1e-6 * change:
+        return 0.0
+    return sign * _up(sign * new, max(decimals(change), decimals(new) - 1))
+
+
+def _up(number: float, places: int) -> float:
+    places = max(places, 0)
+    return math.ceil(number * 10**places) / 10**places

@@ -1,0 +1,130 @@
+"""The least change of one key that removes a conflict. Each amount comes from a solve with that key eased."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from hydro.arrays import Ints
+from hydro.conflicts.isolation import Conflict
+from hydro.conflicts.limits import MIN, Kind, Limit, Limits
+from hydro.conflicts.stack import Flags
+from hydro.conflicts.trials import Easing, Trials, UndecidedError
+
+MOST_MOVES, MOST_TRIES = 4, 6
+LARGE = 2000
+"""From this many flows on, each try costs enough that a conflict gets few of them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """Ease some entries of a limit, all by one amount. Unless it is `dated`, they are all that it has."""
+
+    limit: Limit
+    entries: Ints
+    amount: float
+    dated: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Softening:
+    """Give a limit a price. It is then missed by `total` at the least, in hm3 or MWh."""
+
+    limit: Limit
+    total: float
+
+
+@dataclass(frozen=True, eq=False)
+class Remedies:
+    """Any one is enough. If they are `complete`, all the limits of the conflict's setting then hold."""
+
+    moves: list[Move]
+    softenings: list[Softening]
+    complete: bool
+
+
+def find_remedies(trials: Trials, conflict: Conflict) -> Remedies:
+    """Size them against as much of the scenario as they can mend."""
+    for kept, nodes in _settings(conflict):
+        sizing = _Sizing(trials, conflict, kept, nodes)
+        moves, softenings = sizing.moves(), sizing.softenings()
+        if moves or softenings:
+            return Remedies(moves, softenings, nodes is None)
+    return Remedies([], [], False)
+
+
+def _settings(conflict: Conflict) -> Iterator[tuple[Flags, Flags | None]]:
+    """Limits and nodes: the whole scenario; all that bears on the conflict's reservoirs; its own keys up to its end."""
+    limits, stack = conflict.limits, conflict.limits.stack
+    if conflict.alone:
+        yield conflict.setting, None
+    if conflict.missed is not None:
+        return
+    own, involved = limits.of(conflict.members), conflict.weights > 0
+    nodes = np.isin(stack.lake, stack.lake[conflict.potentials != 0])
+    reach = abs(stack.matrix)
+    arcs = nodes[stack.tails] | nodes[stack.heads] | (reach[limits.place[own]].sum(axis=0) > 0)
+    near = conflict.setting & (reach @ (stack.used & ~arcs) == 0)[limits.place]
+    yield near | own, nodes
+    physical = np.isin(limits.kind, (Kind.EMPTY, Kind.SIGN))
+    yield (own | (near & physical)) & (limits.last <= limits.last[involved].max()), nodes
+
+
+class _Sizing:
+    def __init__(self, trials: Trials, conflict: Conflict, kept: Flags, nodes: Flags | None) -> None:
+        self.trials, self.conflict, self.limits, self.kept, self.nodes = trials, conflict, conflict.limits, kept, nodes
+        tries = MOST_TRIES if self.limits.stack.flows < LARGE else 1 if conflict.missed else MOST_MOVES
+        hopeful = (limit for limit in conflict.members if limit.can_be_eased and self._could_be_enough(limit))
+        self.candidates = list({limit.key: limit for limit in islice(hopeful, tries)}.values())
+
+    def moves(self) -> list[Move]:
+        return list(islice(filter(None, map(self._move, self.candidates)), MOST_MOVES))
+
+    def softenings(self) -> list[Softening]:
+        soft = {limit.band: limit for limit in self.candidates if _takes_a_price(self.limits, limit)}
+        return list(filter(None, map(self._softening, soft.values())))
+
+    def _could_be_enough(self, limit: Limit) -> bool:
+        """A minimum goes no lower than 0, which limits how much of the shortfall it can take away."""
+        if limit.side != MIN or limit.is_negated or limit.kind == Kind.LOAD:
+            return True
+        most = self.conflict.weights[limit.entries] @ self.limits.bound[limit.entries]
+        return limit is self.conflict.missed or most >= self.conflict.shortfall * (1 - 1e-9)
+
+    def _move(self, limit: Limit) -> Move | None:
+        """A series is eased on the conflict's own dates if that is enough. A ramp is one number for both directions."""
+        limits = self.limits
+        sides = [other for other in limits.all if other.key == limit.key] if limit.kind == Kind.RAMP else [limit]
+        every = np.flatnonzero(limits.of(sides))
+        dates = limits.last[self.conflict.entries(limit)]
+        within = every[(limits.last[every] >= dates.min()) & (limits.last[every] <= dates.max())]
+        varies = limit.kind not in (Kind.RAMP, Kind.LOAD) and np.ptp(limits.value[every]) > 0
+        for entries in [within, every] if varies and len(within) < len(every) else [every]:
+            if (amount := self._least(Easing(entries[self.kept[entries]]))) is not None:
+                return Move(limit, entries, amount, entries is within)
+        return None
+
+    def _softening(self, limit: Limit) -> Softening | None:
+        """A penalty softens both sides of a band. `shortage_cost` lets no more than the load go unserved."""
+        if limit is self.conflict.missed and limit.kind != Kind.LOAD:
+            return Softening(limit, self.conflict.shortfall)
+        limits, is_load = self.limits, limit.kind == Kind.LOAD
+        sides = [limit] if is_load else [other for other in limits.all if other.band == limit.band]
+        entries, sizes = np.flatnonzero(limits.of(sides)), np.concatenate([limits.sizes(side) for side in sides])
+        entries, sizes = entries[self.kept[entries]], sizes[self.kept[entries]]
+        total = self._least(Easing(entries, sizes, limits.value[entries].clip(min=0) if is_load else np.inf))
+        return None if total is None else Softening(limit, total)
+
+    def _least(self, easing: Easing) -> float | None:
+        try:
+            trial = self.trials.run(self.kept, easing, self.nodes)
+        except UndecidedError:
+            return None
+        return trial.cost if trial.holds and trial.cost > 0 else None
+
+
+def _takes_a_price(limits: Limits, limit: Limit) -> bool:
+    if limit.kind == Kind.LOAD:
+        return limit.side == MIN and limits.model.scenario.shortage_cost is None
+    return limit.kind in (Kind.GENERATION, Kind.IRRIGATION, Kind.OUTFLOW)

@@ -1,0 +1,188 @@
+"""Ask the solver whether some of the limits can hold together, and by how little others must give way."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import solver
+from hydro.arrays import Floats, Ints
+from hydro.conflicts.limits import MAX, MIN, Limits
+from hydro.conflicts.stack import Flags
+from hydro.model.builder import SEA
+
+NOISE, CURVED_NOISE = 1e-9, 1e-5
+"""A multiplier under this share of the largest is rounding error, or the tolerance of a solve with true MW."""
+
+ITERATIONS_PER_FLOW = 50
+
+
+class UndecidedError(Exception):
+    """The solver stopped without a verdict."""
+
+
+@dataclass(frozen=True, eq=False)
+class Easing:
+    """Entries that may give way, in the units of their values: each at its price, or without prices all by one amount."""
+
+    entries: Ints
+    prices: Floats | None = None
+    most: Floats | float = np.inf
+
+
+NO_EASING = Easing(np.zeros(0, np.int64), np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """If the kept limits hold, `cost` is the least easing, and the multipliers say what keeps it from being less.
+
+    If they do not, the multipliers are the proof. `weights` has one for each entry's bound, and is never negative.
+    A node's potential is negative where water is short, and positive where there is too much.
+    """
+
+    holds: bool
+    cost: float
+    x: Floats
+    weights: Floats
+    potentials: Floats
+
+
+class Trials:
+    """Each starts from the flows `x`, which obey most of the limits already."""
+
+    def __init__(self, limits: Limits, result: solver.Result, options: Mapping[str, Any]) -> None:
+        self.limits, self.stack = limits, limits.stack
+        self.x = self.stack.flows_from(result)
+        allowed = options.get("time_limit")
+        self._deadline = np.inf if allowed is None else time.monotonic() + allowed - result.statistics["seconds"]
+        self._reach = np.maximum(abs(self.stack.matrix).max(axis=1).toarray().ravel(), self.stack.curved)
+
+    def run(self, kept: Flags, easing: Easing = NO_EASING, nodes: Flags | None = None) -> Trial:
+        """Water balances at `nodes` only, if they are given. Any amount can be had from the others, or left there."""
+        seconds = self._deadline - time.monotonic()
+        if seconds <= 0:
+            raise UndecidedError("there is no time left")
+        part = _Part(self.limits, kept, easing, nodes)
+        result = solver.minimize(
+            part.objective(),
+            part.problem,
+            part.start(self.x) if len(part.rows) else None,
+            time_limit=seconds if seconds < np.inf else None,
+            max_iterations=ITERATIONS_PER_FLOW * (len(part.problem.tails) + 100),
+        )
+        if result.status not in ("optimal", "infeasible"):
+            if "interrupted" in result.message:
+                self._deadline = -np.inf
+            raise UndecidedError(result.message)
+        return self._denoised(part.read(result, self.x), CURVED_NOISE if part.is_curved else NOISE)
+
+    def _denoised(self, trial: Trial, noise: float) -> Trial:
+        strength = trial.weights * self._reach[self.limits.place]
+        least = noise * strength.max(initial=0.0)
+        weights, potentials = trial.weights * (strength > least), trial.potentials * (np.abs(trial.potentials) > least)
+        return replace(trial, weights=weights, potentials=potentials)
+
+
+class _Part:
+    """The problem of one trial. It has only the nodes, arcs and rows that matter, and then a loop for each easing."""
+
+    def __init__(self, limits: Limits, kept: Flags, easing: Easing, nodes: Flags | None) -> None:
+        stack, eased = limits.stack, easing.entries
+        self.limits, self.stack, self.easing = limits, stack, easing
+        self.kept = kept.copy()
+        self.kept[eased] = False
+        self.lower, self.upper = self._tightest(MIN), -self._tightest(MAX)
+        bounded = np.flatnonzero(np.isfinite(self.lower) | np.isfinite(self.upper))
+        self.rows = np.concatenate([bounded[bounded >= stack.flows], limits.place[eased]])
+        self.is_curved = bool(stack.curved[self.rows].any())
+        latest = max(limits.last[kept].max(initial=0), limits.last[eased].max(initial=0))
+        balanced = (stack.interval >= 0) & (stack.interval <= latest)
+        self.nodes = np.flatnonzero(balanced if nodes is None else balanced & nodes)
+        self.problem = self._problem(stack.matrix[self.rows])
+
+    def _tightest(self, side: int) -> Floats:
+        """side * the bound on each of the stack's quantities."""
+        limits, tightest = self.limits, np.full(len(self.stack.curved), -np.inf)
+        chosen = self.kept & (limits.side == side)
+        np.maximum.at(tightest, limits.place[chosen], side * limits.bound[chosen])
+        return tightest
+
+    def _problem(self, matrix: sparse.csr_array) -> solver.Problem:
+        stack, number = self.stack, np.full(len(self.stack.supply), SEA)
+        number[self.nodes] = np.arange(1, len(self.nodes) + 1)
+        tails, heads = number[stack.tails], number[stack.heads]
+        matters = (tails != heads) | (np.bincount(matrix.indices, minlength=stack.flows) > 0) | self.is_curved
+        arcs = self.arcs = np.flatnonzero(matters & stack.used)
+        supply = stack.supply[self.nodes]
+        relief = self._relief()
+        loops = self.loops = relief.shape[1]
+        return solver.Problem(
+            np.append(tails[arcs], np.full(loops, SEA)),
+            np.append(heads[arcs], np.full(loops, SEA)),
+            np.append(-supply.sum(), supply),
+            np.append(self.lower[arcs], np.zeros(loops)),
+            np.append(self.upper[arcs], np.broadcast_to(self.easing.most, loops)),
+            side=solver.Side(sparse.hstack([matrix[:, arcs], relief]), *self._row_bounds()),
+        )
+
+    def _relief(self) -> sparse.coo_array:
+        """The loops' columns. The last rows are the eased entries, one each."""
+        eased, each = self.easing.entries, np.arange(len(self.easing.entries))
+        loop, loops = (0 * each, 1) if self.easing.prices is None else (each, len(each))
+        places = (len(self.rows) - len(each) + each, loop)
+        weights = self.limits.side[eased] * self.limits.scale[eased]
+        return sparse.coo_array((weights, places), shape=(len(self.rows), loops))
+
+    def _row_bounds(self) -> tuple[Floats, Floats]:
+        eased = self.easing.entries
+        hard, side, bound = self.rows[: len(self.rows) - len(eased)], self.limits.side[eased], self.limits.bound[eased]
+        return (
+            np.append(self.lower[hard], np.where(side == MIN, bound, -np.inf)),
+            np.append(self.upper[hard], np.where(side == MAX, bound, np.inf)),
+        )
+
+    def objective(self) -> Floats | solver.Terms:
+        cost = np.append(np.zeros(len(self.arcs)), 1.0 if self.easing.prices is None else self.easing.prices)
+        if not self.is_curved:
+            return cost
+        stack, number = self.stack, np.full(self.stack.flows + 1, -1)
+        number[self.arcs] = np.arange(len(self.arcs))
+        side, terms = stack.term_matrix[self.rows], stack.model.objective
+        flows = number[stack.term_flows]
+        flows[np.bincount(side.indices, minlength=len(flows)) == 0] = -1
+        return solver.Terms(flows, terms.evaluate, 0.0, cost, 0.0, side, terms.coupled)
+
+    def start(self, x: Floats) -> Floats:
+        if not self.loops:
+            return x[self.arcs]
+        breaches = self.limits.breaches(x)[self.easing.entries]
+        return np.append(x[self.arcs], breaches.max() if self.easing.prices is None else breaches)
+
+    def read(self, result: solver.Result, x: Floats) -> Trial:
+        proof = result.conflict
+        potentials, row_duals, bound_duals = (
+            (result.potentials, result.side_duals, result.reduced_costs)
+            if proof is None
+            else (proof.potentials, proof.side_duals, proof.bound_duals)
+        )
+        x, node_duals = x.copy(), np.zeros(len(self.stack.supply))
+        x[self.arcs], node_duals[self.nodes] = result.x[: len(self.arcs)], potentials[1:] - potentials[SEA]
+        return Trial(proof is None, result.objective, x, self._weights(bound_duals, row_duals), node_duals)
+
+    def _weights(self, bound_duals: Floats, row_duals: Floats) -> Floats:
+        """A quantity's multiplier goes to the entry that sets its bound; among equals, to the easiest to ease."""
+        limits, eased = self.limits, self.easing.entries
+        hard, duals = len(self.rows) - len(eased), np.zeros(len(self.lower))
+        duals[self.arcs], duals[self.rows[:hard]] = bound_duals[: len(self.arcs)], row_duals[:hard]
+        pull = limits.side * duals[limits.place]
+        bound = np.where(limits.side == MIN, self.lower[limits.place], self.upper[limits.place])
+        setting = np.flatnonzero(self.kept & (pull > 0) & (limits.bound == bound))
+        setting = setting[np.argsort(limits.kind[setting], kind="stable")]
+        setting = setting[np.unique(limits.place[setting], return_index=True)[1]]
+        weights = np.zeros(len(limits))
+        weights[setting], weights[eased] = pull[setting], np.maximum(limits.side[eased] * row_duals[hard:], 0.0)
+        return weights

@@ -105,8 +105,8 @@ def _show(result: "Ensemble") -> None:
     if len(breached) > SHOWN:
         say(f"  ... and {len(breached) - SHOWN} more rules; breaches.csv has them all")
     if 0 < summary["left_out"] < summary["members"]:
-        say(f"  These figures leave out {summary['left_out']:,} of {summary['members']:,} members:")
-        for line in _reasons(result, {"infeasible"}):
+        say(f"  These figures leave out {summary['left_out']:,} of {summary['members']:,} members.")
+        for line in _reasons(result, {"infeasible"}):  # the others are errors, and go to standard error
             say(f"    {line}")
 
 

@@ -36,8 +36,6 @@ def ensemble_html(ensemble: "Ensemble") -> str:
 
 def _facts(ensemble: "Ensemble") -> dict[str, Any]:
     summary, rules = ensemble.summary, ensemble.breaches.to_dict("records")
-    for rule in rules:
-        rule["title"] = "Load" if rule["key"] == "load" else rule["key"]
     units = {quantity: words.unit(label) for quantity, label in summary["units"].items()}
     return {
         "summary": summary,

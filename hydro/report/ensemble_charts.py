@@ -81,7 +81,7 @@ def scatter(members: pd.DataFrame, across: str) -> dict[str, Any]:
 
 
 def histogram(objectives: Floats) -> list[tuple[float, float, int]]:
-    """Round classes: the ends of each, and how many members lie in it. None if all members are alike."""
+    """Round classes: the ends of each, and how many members lie in it. No class if all members are alike."""
     low, high = finite_range([objectives])
     if high - low <= 1e-7 * max(abs(low), abs(high), 1.0):
         return []

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydro.arrays import Floats
+from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
 from hydro.scenario import Scenario
 from hydro.schedule import Schedule
 
 NOISE = 1e-6
 """A breach this small, relative to the rule's own figures or to 1, is the solver's rounding."""
 
-HM3_PER_HOUR = 0.0036  # at 1 m3/s
 FIGURES = ("inflow", "spill", "final_volume", "hydro", "thermal", "shortage", "mean_price", "rules_breached")
-SYSTEM_SERIES = ("volume", "inflow", "hydro", "thermal", "shortage", "price")
+VOLUMES = ("volume_start", "volume_end")
+SUMS = (*VOLUMES, "inflow")
+BALANCE = ("hydro", "thermal", "shortage", "price")
 UNSERVED = "load"
 """The key under which unserved load is counted among the rules."""
 
@@ -25,39 +26,40 @@ UNSERVED = "load"
 def total_inflow(scenario: Scenario) -> float:
     """All local inflow over the horizon, in the scenario's unit of volume. An infeasible member has this too."""
     flow = np.sum([reservoir.inflow for reservoir in scenario.reservoirs.values()], axis=0)
-    volume = np.array(scenario.probabilities) @ flow @ scenario.horizon.hours * HM3_PER_HOUR
+    volume = np.array(scenario.probabilities) @ flow @ scenario.horizon.hours * HM3_PER_FLOW_HOUR
     return float(volume / scenario.units.volume.size)
-
-
-def lakes(scenario: Scenario) -> list[str]:
-    return [name for name, reservoir in scenario.reservoirs.items() if reservoir.storage is not None]
 
 
 def layout(schedule: Schedule) -> dict[str, Any]:
     """What the rows and columns of `series` stand for. Only members that agree in this can share a fan."""
     scenario = schedule.scenario
     edges = [edge.isoformat() for edge in scenario.horizon.edges]
-    return {"edges": edges, "lakes": lakes(scenario), "units": schedule.summary["units"]}
+    lakes = [name for name, reservoir in scenario.reservoirs.items() if reservoir.storage is not None]
+    return {"edges": edges, "lakes": lakes, "units": schedule.summary["units"]}
 
 
 def series(schedule: Schedule) -> Floats:
-    """(SYSTEM_SERIES and then each lake's volume, intervals). Volumes are those at the end of the interval."""
-    scenario = schedule.scenario
-    volume = _expected(schedule, schedule.reservoirs["volume_end"])
-    inflow = _expected(schedule, schedule.reservoirs["inflow"])
-    system = [_expected(schedule, schedule.system[name])[0] for name in SYSTEM_SERIES[2:]]
-    stores = [reservoir.storage is not None for reservoir in scenario.reservoirs.values()]
-    return np.vstack([volume.sum(axis=0), inflow.sum(axis=0), *system, volume[stores]])
+    """A row for each of `series_names`, and a column for each interval."""
+    water = {name: _expected(schedule, schedule.reservoirs[name]) for name in SUMS}
+    stores = [reservoir.storage is not None for reservoir in schedule.scenario.reservoirs.values()]
+    sums = [water[name].sum(axis=0) for name in SUMS]
+    balance = [_expected(schedule, schedule.system[name]) for name in BALANCE]
+    return np.vstack([*sums, *balance, *(water[name][stores] for name in VOLUMES)])
+
+
+def series_names(lakes: list[str]) -> list[tuple[str, str]]:
+    """Each quantity, with its lake or with "" for the whole basin."""
+    return [(name, "") for name in (*SUMS, *BALANCE)] + [(name, lake) for name in VOLUMES for lake in lakes]
 
 
 def figures(schedule: Schedule, courses: Floats, rules: list[list[Any]]) -> dict[str, float]:
     """The member's row of FIGURES, less its inflow."""
     units, hours = schedule.scenario.units, schedule.scenario.horizon.hours
-    course = dict(zip(SYSTEM_SERIES, courses, strict=False))
+    course = dict(zip((*SUMS, *BALANCE), courses, strict=False))
     spill = _expected(schedule, schedule.reservoirs["spill"]).sum(axis=0) * units.flow.size
     return {
-        "spill": float(spill @ hours * HM3_PER_HOUR / units.volume.size),
-        "final_volume": float(course["volume"][-1]),
+        "spill": float(spill @ hours * HM3_PER_FLOW_HOUR / units.volume.size),
+        "final_volume": float(course["volume_end"][-1]),
         **{name: float(course[name] @ hours) for name in ("hydro", "thermal", "shortage")},
         "mean_price": float(course["price"] @ hours / hours.sum()),
         "rules_breached": sum(breached > 0 for key, _, _, _, breached, _ in rules if key != UNSERVED),

@@ -42,7 +42,7 @@ class Ensemble:
         return read(self.folder / row["folder"])
 
     def plot(self) -> Any:
-        """Draw the quantile fans of volume, generation and price, and return the Matplotlib figure."""
+        """Draw the quantile fans of volume, generation and price with Matplotlib, and return their three axes."""
         from hydro.report.ensemble_charts import plot_fans
 
         return plot_fans(self)

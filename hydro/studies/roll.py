@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hydro.schedule.csvfiles import escape
@@ -57,7 +58,10 @@ class Roll:
 
 def as_csv(table: pd.DataFrame, header: bool = True) -> bytes:
     """As a schedule's tables: UTF-8, ISO times, every digit, and no text that a spreadsheet would run."""
-    cells = table.map(_cell).rename(columns=escape)
+    cells = table.rename(columns=escape)
+    for name in cells.select_dtypes(exclude="number"):
+        positions, values = cells[name].factorize()
+        cells[name] = np.array([_cell(value) for value in values], dtype=object)[positions]
     return cells.to_csv(index=False, header=header, lineterminator="\n").encode(errors="backslashreplace")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Floats
-from hydro.studies.digest import SYSTEM_SERIES
+from hydro.studies.digest import series_names
 from hydro.studies.store import Store
 
 SHARES = {"min": 0.0, "p10": 0.1, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p90": 0.9, "max": 1.0}
@@ -68,7 +68,7 @@ def _rows(layout: dict[str, Any], zone: Any) -> pd.DataFrame:
     zoned = pd.Timestamp(layout["edges"][0]).tz is not None
     edges = pd.to_datetime(layout["edges"], format="ISO8601", utc=zoned)
     edges = edges.tz_convert(zone) if zoned and zone else edges
-    names = [*((quantity, "") for quantity in SYSTEM_SERIES), *(("volume", lake) for lake in layout["lakes"])]
+    names = series_names(layout["lakes"])
     name, interval = np.indices((len(names), len(edges) - 1)).reshape(2, -1)
     times = pd.DataFrame({"start": edges[interval], "end": edges[interval + 1]})
     return times.join(pd.DataFrame(names, columns=["quantity", "reservoir"]).iloc[name].reset_index(drop=True))

@@ -14,13 +14,13 @@ horizon: {start: 2026-10-01, step: 1 month, count: 12}
 
 reservoirs:
   Sau:
-    volume: {min: 25, max: 165, initial: 95, final: {min: initial}}
+    volume: {min: 25, max: 165, initial: 70, final: {min: initial}}
     level: {points: [[10, 385], [40, 400], [90, 413], [165, 424]]}   # [volume, level]
     # `monthly` always runs from January, wherever the horizon starts.
     inflow: {monthly: [12, 13, 18, 25, 33, 23, 11, 9, 11, 16, 17, 14]}
     downstream: Susqueda
   Susqueda:
-    volume: {min: 50, max: 233, initial: 150, final: {min: initial}}
+    volume: {min: 50, max: 233, initial: 175, final: {min: initial}}
     level: {points: [[20, 285], [70, 311], [150, 335], [233, 351]]}
     inflow: {monthly: [2.2, 2.4, 2.8, 3.1, 2.9, 1.7, 0.8, 0.7, 1.2, 2.3, 2.6, 2.4]}
     downstream: El Pasteral
@@ -31,7 +31,7 @@ reservoirs:
     outflow: {min: 3}                                                # the river through Girona
   Colomers:                                                          # a weir: with no `volume` it stores nothing
     inflow: {monthly: [3.5, 3.8, 3.6, 3.4, 2.8, 1.5, 0.6, 0.5, 1.4, 3.2, 3.6, 3.4]}
-    outflow: {min: 2.5}                                              # the river to the sea
+    outflow: {min: 4.5}                                              # the river to the sea
 
 plants:
   Sau:
@@ -58,7 +58,7 @@ plants:
 canals:
   Barcelona supply: {from: El Pasteral, flow: {min: 4, max: 8}}
   Girona plain: {from: El Pasteral, flow: {max: 3}}
-  Lower Ter: {from: Colomers, flow: {max: 9}}
+  Lower Ter: {from: Colomers, flow: {max: {monthly: [0, 0, 0, 9, 9, 12, 12, 12, 12, 0, 0, 0]}}}   # shut in winter
 
 # Each rule bounds a sum of flows: in every interval of its window (`flow`), or in total over it (`volume`).
 irrigation:
@@ -69,25 +69,26 @@ irrigation:
     water: {canals: [Girona plain]}
     from: 2027-05-01
     until: 2027-10-01
-    volume: {min: 18}
+    flow: {min: 0.8}
+    volume: {min: 20}
   rice flooding:
     water: {canals: [Lower Ter]}
     from: 2027-04-15
     until: 2027-06-01
-    volume: {min: 14}
+    volume: {min: 32}
   lower season:
     water: {canals: [Lower Ter]}
     from: 2027-06-01
     until: 2027-10-01
-    volume: {min: 62}
+    volume: {min: 95}
   summer peak:
     water: {canals: [Girona plain, Lower Ter]}
     from: 2027-07-01
     until: 2027-09-01
-    flow: {min: 10}
+    flow: {min: 14.5}
 
 generation_limits:
-  all hydro: {min: 22, max: 52}                                      # true MW of the three plants, in every month
+  all hydro: {min: 24, max: 54}                                      # true MW of the three plants, in every month
 
 load: {monthly: [345, 335, 305, 280, 275, 305, 350, 320, 300, 290, 310, 335]}
 

@@ -82,7 +82,8 @@ def read_curve(reader: Reader, spec: CurveSpec | float | str, x: Measure, y: Mea
     if not isinstance(spec, CurveSpec):
         return shapes.polynomial([reader.number(spec, y, key)])
     if (spec.polynomial is None) == (spec.points is None):
-        reader.lacks(key, "expected a number, or one of `polynomial` and `points`", within=key)
+        advice = "; to drop one that `extends` brings in, set it to `null`" if spec.points else ""
+        reader.lacks(key, f"expected a number, or one of `polynomial` and `points`{advice}", within=key)
     elif spec.polynomial is not None:
         with reader.at(*key, "polynomial"):
             if not 0 < len(spec.polynomial) <= limits.DEGREE + 1:

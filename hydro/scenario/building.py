@@ -37,6 +37,8 @@ def build(tree: Branch, origin: Origin, library: Library, earlier: list[Mistake]
     spec, reader = validation.spec, Reader(tree, origin, library, validation.damaged)
     for key, message in validation.found:
         reader.refuse(key, message)
+    if spec is None:
+        raise ScenarioError(*earlier, *reader.mistakes)
     with np.errstate(all="ignore"):  # refused values are NaN until the end
         units, horizon = _setting(reader, spec)
         parts = _parts(reader, spec)
@@ -89,16 +91,20 @@ def _setting(reader: Reader, spec: ScenarioSpec) -> tuple[Units, Horizon | None]
             reader.lacks((required,), "is required")
     units = _units(reader, spec.units or UnitsSpec(), spec.currency)
     reader.measures = Measures(units, spec.objective)
+    if spec.hydrology is not None and len(spec.hydrology) > limits.LEVELS:
+        message = f"has {len(spec.hydrology):,} levels; the limit is {limits.LEVELS}"
+        raise ScenarioError(reader.place(("hydrology",)).mistake(("hydrology",), message))
     if spec.hydrology is not None:
         reader.levels = _hydrology(reader, spec.hydrology)
     horizon = read_horizon(reader, spec.horizon) if spec.horizon else None
     if horizon is None:
         return units, None
     elements, levels = _element_count(reader.tree), len(reader.levels) or 1
+    elements += sum(len(limit.plants or spec.plants) for limit in spec.generation_limits.values())
     if elements * levels * horizon.count > limits.ELEMENT_INTERVALS:
         size = f"{horizon.count:,} intervals x {elements:,} elements" + (f" x {levels:,} levels" if levels > 1 else "")
         reader.refuse(("horizon",), f"{size} is past the limit of {limits.ELEMENT_INTERVALS:,}; use longer steps")
-        return units, None
+        raise ScenarioError(*reader.mistakes)
     reader.set_horizon(horizon)
     return units, horizon
 

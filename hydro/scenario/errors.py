@@ -1,6 +1,7 @@
 """Mistakes in the input, and the words for them."""
 
 import difflib
+import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -68,15 +69,22 @@ def shown(value: Any) -> str:
 
 
 def listed(names: Iterable[Any], last: str = "or", most: int = 12) -> str:
-    quoted = [shown(name) for name in names]
-    if len(quoted) > most:
-        return f"{', '.join(quoted[:most])} {last} {len(quoted) - most} more"
+    names = list(names)
+    quoted = [shown(name) for name in names[:most]]
+    if len(names) > most:
+        return f"{', '.join(quoted)} {last} {len(names) - most:,} more"
     return f" {last} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
 
 
 def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
     folded = {name.casefold()[:80]: name for name in names}
-    close = difflib.get_close_matches(word.casefold()[:80], folded, n=1, cutoff=cutoff)
+    word = word.casefold()[:80]
+
+    def shared_ends(name: str) -> int:
+        return sum(map(str.__eq__, word, name)) + sum(map(str.__eq__, word[::-1], name[::-1]))
+
+    likely = folded if len(folded) <= 200 else heapq.nlargest(200, folded, key=shared_ends)  # difflib is slow
+    close = difflib.get_close_matches(word, likely, n=1, cutoff=cutoff)
     return folded[close[0]] if close else None
 
 

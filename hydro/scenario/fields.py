@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import pandas as pd
-from pydantic import BeforeValidator, GetCoreSchemaHandler, PlainValidator, WrapValidator
+from pydantic import BeforeValidator, GetCoreSchemaHandler, PlainValidator, ValidationError, WrapValidator
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import core_schema
 
@@ -18,6 +18,8 @@ TAG = "\0"
 
 KEYWORDS = ("initial", "downstream", "hydrology")
 """Words that stand in for a number under certain keys."""
+
+_CHUNK = 1000
 
 
 def _text(value: Any) -> str:
@@ -63,6 +65,11 @@ def _amounts(value: Any, check_each: Callable[[Any], Any]) -> Any:
     plain = isinstance(value, list) and set(map(type, value)) <= {int, float}
     if plain and max(map(abs, value), default=0) <= limits.LARGEST_NUMBER and (total := sum(value)) == total:
         return list(value)
+    for start in range(0, len(value) - _CHUNK, _CHUNK) if isinstance(value, list) else ():
+        try:
+            check_each(value[start : start + _CHUNK])
+        except ValidationError:
+            return check_each(value[: start + _CHUNK])  # raises, with a chunk's worth of mistakes at most
     return check_each(value)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.scenario import clock, limits
-from hydro.scenario.errors import Key, Mistake, UnreadableError, dotted, nearest, shown, suggestion
+from hydro.scenario.errors import MOST_SHOWN, Key, Mistake, UnreadableError, dotted, nearest, shown, suggestion
 from hydro.scenario.fields import KEYWORDS
 from hydro.scenario.files.library import Library
 from hydro.scenario.files.stamps import parse_time
@@ -23,7 +23,6 @@ from hydro.scenario.tree import Branch, Origin, Place, place_of
 from hydro.scenario.units import split_amount
 
 SEA = "sea"
-_MOST_SUGGESTIONS = 100
 
 
 class Reader:
@@ -126,7 +125,7 @@ class Reader:
         names = self.names(section)
         if name not in names and not (sea and name == SEA) and (names or not self.is_damaged((section,))):
             hint = ""
-            if len(self.mistakes) < _MOST_SUGGESTIONS:
+            if len(self.mistakes) < MOST_SHOWN:
                 hint = "; " + suggestion(name, [*names, SEA] if sea else names)
             self.refuse(key, f"there is no {shown(name)} in `{section}`{hint}")
         return name

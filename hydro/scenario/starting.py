@@ -19,9 +19,9 @@ def json_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "hydro-thermal scenario",
-        "if": {"required": ["extends"]},
-        "then": _loosened(whole),
-        "else": whole | {"required": ["horizon", "reservoirs"]},
+        **_loosened(whole),
+        "if": {"not": {"required": ["extends"]}},
+        "then": whole | {"required": ["horizon", "reservoirs"]},
         "$defs": parts | partial,
     }
 

@@ -45,6 +45,8 @@ class Place(NamedTuple):
 class Branch(dict[str, Any]):
     """A mapping with the place of each key."""
 
+    __slots__ = ("places",)
+
     def __init__(self) -> None:
         self.places: dict[str, Place] = {}
 
@@ -61,6 +63,8 @@ class Branch(dict[str, Any]):
 
 class Items(list[Any]):
     """A list with the line of each item."""
+
+    __slots__ = ("lines",)
 
     def __init__(self) -> None:
         self.lines: list[int] = []

@@ -4,6 +4,8 @@ Whatever is refused is cut out and the rest checked again, so that one run can a
 in the parts that are sound.
 """
 
+import functools
+import re
 import typing
 from collections.abc import Iterator
 from typing import Any
@@ -17,7 +19,7 @@ from hydro.scenario.fields import TAG
 from hydro.scenario.schema import ScenarioSpec
 from hydro.scenario.tree import SECTIONS, Branch, value_at
 
-_MOST_SUGGESTIONS = 200
+_MOST_MISTAKES = 1000
 _MISPLACED = {
     "penalty": "only `outflow`, `safe_volume`, `irrigation` and `generation_limits` can be soft",
     "ramp": "a ramp belongs in the `flow` of a plant, pump or canal, or in `outflow`",
@@ -28,18 +30,21 @@ _EXPECTED = {"dict_type": "a mapping", "model_type": "a mapping", "list_type": "
 
 
 class Validation:
-    """`spec` is what could be read. `found` lists the mistakes, and `damaged` the keys that were cut out."""
+    """`found` lists the mistakes, and `damaged` the keys that were cut out.
+
+    `spec` is what could be read, or None if there are so many mistakes that this can hardly be a scenario.
+    """
 
     def __init__(self, tree: Branch) -> None:
         self.found: list[tuple[Key, str]] = []
         self.damaged: set[Key] = set()
+        self.spec: ScenarioSpec | None = None
         self.data = self._without_nulls(tree, ())
-        while True:
+        while self.spec is None and len(self.found) < _MOST_MISTAKES:
             try:
                 self.spec = ScenarioSpec.model_validate(self.data)
-                break
             except ValidationError as refusal:
-                self._mend(refusal.errors(include_url=False, include_input=False))
+                self._mend(refusal.errors(include_url=False, include_input=False)[:_MOST_MISTAKES])
 
     def _without_nulls(self, node: Any, key: Key) -> Any:
         """A plain copy, in which a key set to null is left out."""
@@ -51,10 +56,14 @@ class Validation:
         data = {}
         for name, value in node.items():
             here = (*key, name)
-            if value is not None:
+            if re.search("[\0\ud800-\udfff]", name):
+                self._refuse(here, "holds a character that no name can have")
+            elif value is not None:
                 data[name] = self._without_nulls(value, here)
             elif len(key) == 1 and key[0] in SECTIONS:
                 data[name] = {}
+            elif len(self.found) >= _MOST_MISTAKES:
+                break
             elif (keys := _keys_at(key)) and name not in keys and not self._is_level(key):
                 self._refuse(here, _unknown(name, keys))
             elif node.places[name].blank and (key or name in ("load", "shortage_cost")):
@@ -93,8 +102,9 @@ class Validation:
         """Report an unknown key, and go on as if it were the nearest known one."""
         name, parent, keys = str(key[-1]), value_at(self.data, key[:-1]), _keys_at(loc[:-1])
         value = parent.pop(name)
-        if len(self.found) > _MOST_SUGGESTIONS:
-            self._refuse(key, "unknown key")
+        if self._is_level(key[:-1]) and value_at(self.data, ("hydrology", name)) is not None:
+            advice = "; to drop those that `extends` brings in, set them to `null`"
+            self._refuse(key[:-1], f"has both levels of `hydrology` and the keys of a single series{advice}")
             return key
         self._refuse(key, _unknown(name, keys))
         if (close := nearest(name, keys)) is None or close in parent or name in _MISPLACED:
@@ -132,6 +142,7 @@ def _worded(error: ErrorDetails, key: Key, value: Any) -> str:
     return f"expected {expected}; found {shown(value)}"
 
 
+@functools.lru_cache(maxsize=256)
 def _keys_at(loc: Key) -> list[str]:
     """The keys that the schema allows in the mapping at `loc`; none where the planner chooses them."""
     kinds: list[Any] = [ScenarioSpec]

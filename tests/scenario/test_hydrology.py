@@ -44,6 +44,7 @@ def test_levels_are_matched_by_name(basin):
             LEVELS | {INFLOW: {"dry": [1, 5, 1], "wet": 4}},
             "upper.inflow.wet: in the interval from 2027-03-02, 4 m3/s is less",
         ),
+        (LEVELS | {INFLOW: {"repeat": [1], "dry": 1, "wet": 2}}, "set them to `null`"),
         (LEVELS | {INFLOW: {"dry": 1}}, "none for `wet`"),
         (LEVELS | {INFLOW: {"dry": 1, "wett": 2}}, "did you mean `wet`"),
         ({INFLOW: {"dry": 1, "wet": 2}}, "a top-level `hydrology`"),

@@ -100,6 +100,7 @@ RULE = {"water": {"canals": ["farms"]}, "volume": {"min": 1}}
 @pytest.mark.parametrize(
     ("overrides", "words"),
     [
+        ({"reservoirs.\0x": {"inflow": "x"}}, "no name can have"),
         ({"format": 2}, "reads format 1"),
         ({"horizon": None}, "horizon: is required"),
         ({"objective": "enrgy"}, "did you mean `energy`"),
@@ -171,9 +172,11 @@ DEEP_ALIASES = "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (ALIASES, "2,000,000 values"),
+        (ALIASES, "500,000 values"),
         (DEEP_ALIASES, "32 levels"),
         ("a: " + "[" * 100_000, "32 levels"),
+        ("hydrology: {" + ", ".join(f"l{n}: 0.001" for n in range(1000)) + "}", "the limit is 100"),
+        ("".join(f"k{n}: 1\n" for n in range(5000)), "... and 950 more"),
         ("#" * 20_000_001, "the limit is 20 MB"),
         ("horizon: {start: 2027-01-01, step: 1 min, count: 1e12}\nreservoirs: {a: {}}", "the limit is 200,000"),
         ("horizon: {start: 2027-01-01, step: 1 year, count: 9000}\nreservoirs: {a: {}}", "500 years"),
@@ -184,15 +187,18 @@ DEEP_ALIASES = "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n 
         ),
         ("reservoirs:\n" + "".join(f" r{n}:\n" for n in range(20_001)), "the limit is 20,000"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_limits(tmp_path, refusal, text, words):
     (tmp_path / "big.yaml").write_text(text)
     assert words in refusal(load, tmp_path / "big.yaml")
 
 
-def test_the_limit_on_a_series_file(from_file, refusal):
-    assert "past the limit" in refusal(from_file, "date,flow\n" + "," * 8_000_001)
+@pytest.mark.parametrize(
+    ("piece", "count"), [("," * 99 + "\n", 90_000), (",", 20_000), ("\n", 1_200_000), ("x", 2**20)], ids=range(4)
+)
+def test_the_limits_on_a_series_file(from_file, refusal, piece, count):
+    assert "past the limit" in refusal(from_file, "date,flow\n" + piece * count)
 
 
 def test_a_mapping_that_holds_itself(refusal):

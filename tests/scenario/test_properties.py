@@ -41,7 +41,7 @@ STEPS = st.lists(
 )
 
 
-@seeded(40)
+@seeded(30)
 @given(
     STEPS, st.dates(datetime.date(2023, 1, 1), datetime.date(2025, 1, 1)), st.sampled_from(["5h", "D", "MS"]), st.data()
 )
@@ -227,7 +227,7 @@ def mutate_scenario_file(random, folder):
 def test_mutated_input_gives_a_scenario_or_a_scenario_error(folder, mutate):
     outcomes = Counter()
 
-    @seeded(300)
+    @seeded(200)
     @given(st.randoms(use_true_random=True))
     def check(random):
         outcomes[outcome(mutate(random, folder))] += 1

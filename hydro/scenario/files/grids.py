@@ -48,7 +48,9 @@ def read_grids(content: bytes, encoding: str | None) -> dict[str, Grid]:
     return _workbook(content) if content.startswith(b"PK\x03\x04") else {"": _text(decode(content, encoding))}
 
 
-def _check_size(rows: int, cells: int) -> None:
+def _check_size(rows: int, cells: int, columns: int = 0) -> None:
+    if columns > limits.TABLE_COLUMNS:
+        raise UnreadableError(f"is past the limit of {limits.TABLE_COLUMNS:,} columns")
     if rows > limits.TABLE_ROWS or cells > limits.TABLE_CELLS:
         raise UnreadableError(f"is past the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells")
 
@@ -56,6 +58,8 @@ def _check_size(rows: int, cells: int) -> None:
 def _text(text: str) -> Grid:
     _check_size(text.count("\n"), max(map(text.count, _DELIMITERS)))
     lines = text.split("\n")
+    if max(map(len, lines)) > limits.LINE_LENGTH:
+        raise UnreadableError(f"has a line past the limit of {limits.LINE_LENGTH:,} characters")
     comments = [(n, line.lstrip("# \t")) for n, line in enumerate(lines, 1) if _is_comment(line)]
     for number, _ in comments:
         lines[number - 1] = ""
@@ -66,7 +70,7 @@ def _text(text: str) -> Grid:
         _check_size(0, sum(text.count(space + digit) for space in " \t" for digit in "0123456789-"))
     rows, numbers, cells = [], [], 0
     for number, row in _split(lines, delimiter):
-        _check_size(0, cells := cells + len(row))
+        _check_size(0, cells := cells + len(row), len(row))
         if any(row):
             rows.append(row)
             numbers.append(number)
@@ -81,7 +85,6 @@ def _is_comment(line: str) -> bool:
 def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Any]]]:
     if delimiter == " ":
         for number, line in enumerate(lines, 1):
-            _check_size(0, line.count(" "))
             yield number, [field.strip('"') for field in _FIELD.findall(line)]
         return
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)

@@ -109,7 +109,7 @@ def find_layout(grid: Grid, time_column: str | None) -> Layout:
 def _is_date(cell: Cell, numeric: bool = False) -> bool:
     if numeric:
         return read_period(from_number(tidy(as_text(cell)))) is not None
-    return isinstance(cell, str) and len(cell) > 5 and read_period(tidy(cell)) is not None
+    return isinstance(cell, str) and 5 < len(cell) < 200 and read_period(tidy(cell)) is not None
 
 
 def _dated_columns(grid: Grid, sample: range) -> list[int]:

@@ -47,6 +47,7 @@ _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?|h)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
     r"(?: ?\(?(?!dst)(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?\)?)(?: ?\*| dst)?"
 )
+_PLAIN_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d[ t](?!24)\d\d:\d\d(?::\d\d)?", re.ASCII)
 _RANGE = re.compile(r" (?:-|to|/) | ?[–—] ?")
 
 
@@ -186,6 +187,8 @@ def parse_time(text: str) -> tuple[int, int | None]:
 
 def read_stamps(texts: Sequence[str], lines: Sequence[int], order: str | None) -> tuple[Stamps, Ints]:
     """The times among tidied texts, and the indices of the texts that gave them."""
+    if (plain := _plain_iso(texts)) is not None:
+        return plain, np.arange(len(texts))
     periods = {index: period for index, text in enumerate(texts) if (period := read_period(text))}
     order = _settle_order({i: p[0] for i, p in periods.items() if p[0].loose}, texts, lines, order)
     rows = []
@@ -202,6 +205,17 @@ def read_stamps(texts: Sequence[str], lines: Sequence[int], order: str | None) -
     if all(start.seconds is None for start, _ in periods.values()):
         whole = DAY if any(start.day for start, _ in periods.values()) else 31 * DAY
     return Stamps(midnights, seconds, offsets, lengths if (lengths != NONE).all() else None, whole), indices
+
+
+def _plain_iso(texts: Sequence[str]) -> Stamps | None:
+    """The commonest long files hold nothing but ISO times without offsets, which NumPy reads ten times as fast."""
+    if not texts or not all(map(_PLAIN_ISO.fullmatch, texts)):
+        return None
+    try:
+        wall = np.array([text.upper() for text in texts], dtype="datetime64[s]").astype(np.int64)
+    except ValueError:
+        return None
+    return Stamps(wall - wall % DAY, wall % DAY, np.full(len(wall), NONE))
 
 
 def _offsets_are_ends(seconds: Ints, offsets: Ints) -> bool:

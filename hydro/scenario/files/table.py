@@ -87,12 +87,14 @@ class Table:
         timeline, rows, lines, note = self._dated_rows(request._replace(column=None, decimal=None))
         cells = self.grid.column(column, rows)
         by_row = read_column(cells, request.decimal, self._decimal_mark, plain=self.grid.delimiter == ",")
-        overlong = self._overlong
-        by_row[[index for index, row in enumerate(rows) if row in overlong] if overlong else []] = np.nan
+        ragged = self._ragged
+        by_row[[index for index, row in enumerate(rows) if row in ragged] if ragged else []] = np.nan
 
         def explain(index: int) -> str | None:
-            if rows[index] in overlong:
-                return "the row has more cells than the header; put quotes around a number or a text with a separator"
+            if rows[index] in ragged:
+                cell_count, title_count = len(self.grid.rows[rows[index]]), len(self.layout.header)
+                advice = "put quotes around a number or a text that holds the separator"
+                return f"the row has {cell_count} cells and the header {title_count}; {advice}"
             return _fault(cells[index], request.decimal)
 
         values, faults = span_values(timeline, by_row, lines, explain)
@@ -100,11 +102,13 @@ class Table:
         return Record(name, timeline, values, lines, faults, self._stated_units(column), note)
 
     @functools.cached_property
-    def _overlong(self) -> set[int]:
+    def _ragged(self) -> set[int]:
         """Rows of a text file whose cells cannot be matched with the header's."""
         header, rows = self.layout.header, self.grid.rows
         if self.grid.delimiter is None or not header:
             return set()
+        if self.grid.delimiter == " ":  # a blank leaves no trace, so the cells after it would move left
+            return {row for row in self.layout.rows if len(rows[row]) != len(header)}
         named = max((column + 1 for column, title in enumerate(header) if title != ""), default=0)
         width = max(named, len(header) - 1)  # a separator may close the header
         return {row for row in self.layout.rows if len(rows[row]) > width and any(rows[row][width:])}
@@ -156,7 +160,10 @@ class Table:
             rows, texts = [rows[index] for index in kept], [texts[index] for index in kept]
         lines = [self.grid.lines[row] for row in rows]
         stamps, found = read_stamps(texts, lines, request.date_order)
-        stray = self._stray(texts, rows, found)
+        undated = np.setdiff1d(np.arange(len(texts)), found).tolist()
+        self._refuse_another_header([rows[index] for index in undated])
+        last = found[-1] if len(found) else -1
+        stray = next((i for i in undated if texts[i][:1].isdigit() or (i < last and self._has_number(rows[i]))), None)
         note = "" if stray is None else f"; the time on line {lines[stray]} cannot be read: {shown(texts[stray])}"
         if not len(found):
             raise UnreadableError(f"has no rows with dates{note}")
@@ -170,13 +177,16 @@ class Table:
             raise UnreadableError(f"is not evenly spaced, so every row counts{note}")
         return _Dated(timeline, [rows[index] for index in found], np.array(lines)[found], note)
 
-    def _stray(self, texts: list[str], rows: list[int], found: Ints) -> int | None:
-        """The first row without a readable time that looks like data, and not like a note or a total."""
-        last = found[-1] if len(found) else -1
-        for index in np.setdiff1d(np.arange(len(texts)), found).tolist():
-            if texts[index][:1].isdigit() or (index < last and any(map(is_number, self.grid.rows[rows[index]]))):
-                return int(index)
-        return None
+    def _has_number(self, row: int) -> bool:
+        return any(map(is_number, self.grid.rows[row]))
+
+    def _refuse_another_header(self, undated: list[int]) -> None:
+        """Downloads may be joined end to end, as long as their columns stand in the same order."""
+        titles = [fold(title) for title in self.layout.header]
+        for row in undated:
+            cells = [fold(cell) for cell in self.grid.rows[row]]
+            if len(set(cells) & set(titles) - {""}) > 1 and any(map(str.__ne__, cells, titles)):
+                raise UnreadableError(f"has another header on line {self.grid.lines[row]}; keep one table to a file")
 
 
 def _stated_zone(title: str) -> clock.Zone:

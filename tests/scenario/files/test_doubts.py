@@ -64,7 +64,7 @@ def test_what_settles_the_decimal_mark(from_file, text, keys, first):
 
 
 def test_unquoted_decimal_commas_between_commas_are_not_cut_short(from_file, refusal):
-    assert "more cells than the header" in refusal(from_file, table("12,5", "13,5", "14,5", separator=","))
+    assert "the row has 3 cells and the header 2" in refusal(from_file, table("12,5", "13,5", "14,5", separator=","))
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,16 @@ def test_a_file_that_names_another_unit_needs_unit(from_file, refusal, head, uni
     text = head + "\n2027-03-01,24\n2027-03-02,24\n2027-03-03,24\n"
     assert f"`unit: {unit}` or `unit: MW`" in refusal(from_file, text)
     assert from_file(text, unit=unit)[0] == approx({"GW": 24000, "kW": 0.024, "MWh/day": 1}[unit])
+
+
+def test_a_blank_among_columns_aligned_with_spaces_moves_no_value(from_file, refusal):
+    text = "date        flow  other\n2027-03-01  1     7\n2027-03-02        8\n2027-03-03  3     9\n"
+    assert "line 3: at 2027-03-02, the row has 2 cells" in refusal(from_file, text)
+
+
+def test_joined_downloads_whose_columns_change_places(from_file, refusal):
+    text = "date,flow,other\n2027-03-01,1,7\n2027-03-02,2,8\ndate,other,flow\n2027-03-03,9,3\n"
+    assert "another header on line 4" in refusal(from_file, text)
 
 
 def test_month_end_dates_need_stamps(from_file, refusal):

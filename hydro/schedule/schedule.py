@@ -1,14 +1,17 @@
 """What `hydro.solve` and `hydro.read` return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from hydro.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Status = Literal["optimal", "stopped", "failed"]
 
@@ -85,11 +88,14 @@ class Schedule:
 
         return save(self, Path(folder), report)
 
-    def plot(self, **options: Any) -> Any:
-        """Draw an overview with Matplotlib. The options and the result are those of `hydro.report.plot_overview`."""
+    def plot(self, reservoir: str | None = None, *, axes: "Sequence[Axes] | None" = None) -> "list[Axes]":
+        """Draw three panels, on a new figure or on the three `axes`, and return them.
+
+        They are generation, price and all stored water; or for a `reservoir`, its volume, discharge and water value.
+        """
         from hydro.report import plot_overview
 
-        return plot_overview(self, **options)
+        return plot_overview(self, reservoir, axes=axes)
 
     def _repr_html_(self) -> str:
         from hydro.report import schedule_html

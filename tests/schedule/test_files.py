@@ -120,6 +120,7 @@ def test_a_save_that_is_killed_or_fails_at_any_move_loses_nothing(schedule, late
     """A copy of the folder, taken just before a move, is what a kill at that moment would leave."""
     folder = schedule.save(tmp_path / "out")
     before, move = contents(folder), os.replace
+    monkeypatch.setattr(os, "fsync", lambda _: None)  # two dozen saves need not wait for the disk
     for fatal in itertools.count():
         killed, moves = tmp_path / f"killed-{fatal}", itertools.count()
 

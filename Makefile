@@ -6,11 +6,11 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test bench clean
 
-demo: $(VENV)/.installed
+demo: $(VENV)/.installed-demo
 	$(BIN)/hydro solve scenarios/ter.yaml --out results/ter
 
 # One solve compiles the kernels first, so that the two test workers do not both do it.
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 	$(BIN)/python -c "import hydro; hydro.solve(hydro.load('scenarios/ter.yaml'))"
@@ -25,10 +25,9 @@ clean:
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
-	@touch $@
-
+# The tests need the benchmark's peers too, as independent solvers.
+$(VENV)/.installed-test: EXTRAS = [dev,bench]
+$(VENV)/.installed-bench: EXTRAS = [bench]
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
 	@touch $@

@@ -28,8 +28,9 @@ def test_usgs_flow_in_september_2012(shared):
 
 
 @pytest.mark.parametrize(("day", "hours", "energy"), [("2019-03-31", 23, 150_253), ("2019-10-27", 25, 149_684)])
-def test_entsoe_load_on_the_days_when_clocks_change(shared, series, day, hours, energy):
-    form = {"file": shared / "data/series/entsoe-load-2019.csv", "column": "Actual Total Load [MW] - BZN|CH"}
+@pytest.mark.parametrize("column", ["Actual Total Load [MW] - BZN|CH", "actual total load"])
+def test_entsoe_load_on_the_days_when_clocks_change(shared, series, column, day, hours, energy):
+    form = {"file": shared / "data/series/entsoe-load-2019.csv", "column": column}
     assert series(form, day, "1 day", 1, "Europe/Zurich")[0] * hours == approx(energy, rel=1e-12)
 
 

@@ -17,17 +17,32 @@ if TYPE_CHECKING:
     from hydro.scenario import Scenario, ScenarioError, load
     from hydro.schedule import Schedule, read
     from hydro.solving import solve
+    from hydro.studies.comparison import Comparison, compare
     from hydro.studies.ensemble import Ensemble
     from hydro.studies.running import ensemble
 
-__all__ = ["Ensemble", "Infeasible", "Scenario", "ScenarioError", "Schedule", "ensemble", "load", "read", "solve"]
+__all__ = [
+    "Comparison",
+    "Ensemble",
+    "Infeasible",
+    "Scenario",
+    "ScenarioError",
+    "Schedule",
+    "compare",
+    "ensemble",
+    "load",
+    "read",
+    "solve",
+]
 
 _HOMES = {
+    "Comparison": "hydro.studies.comparison",
     "Ensemble": "hydro.studies.ensemble",
     "Infeasible": "hydro.errors",
     "Scenario": "hydro.scenario",
     "ScenarioError": "hydro.scenario",
     "Schedule": "hydro.schedule",
+    "compare": "hydro.studies.comparison",
     "ensemble": "hydro.studies.running",
     "load": "hydro.scenario",
     "read": "hydro.schedule",

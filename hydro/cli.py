@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hydro import __version__
-from hydro.commands import check, ensemble, init, report, schema, solve
+from hydro.commands import check, compare, ensemble, init, report, schema, solve
 from hydro.commands.exits import with_exit_codes
 from hydro.commands.terminal import survive_any_encoding
 
@@ -16,6 +16,7 @@ COMMANDS = (
     solve.solve,
     ensemble.ensemble,
     report.report,
+    compare.compare,
     schema.schema,
 )
 """In the order of the help. A command's docstring is its help; a line of `\\b` keeps the next paragraph as written."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -35,7 +36,7 @@ def draw(chart: Chart, ax: Axes, title: str | None = None, legend: bool = True) 
     low, high = chart.extent()
     margin = 0.05 * (high - low)
     ax.set_ylim(low - (margin if low else margin / 5), high + margin)
-    ax.set_xlim(start, end)
+    ax.set_xlim(*ticks.day_numbers(pd.DatetimeIndex([start, end])))
     locator, formatter = ticks.date_axis(start.tzinfo, most=int(np.clip(inches * 1.4, 5, 13)))
     ax.xaxis.set(major_locator=locator, major_formatter=formatter)
     ax.yaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 2.5, 5, 10]))

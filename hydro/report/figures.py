@@ -11,6 +11,8 @@ from hydro.schedule import Schedule
 
 ALL_SHOWN_UP_TO = 12
 LEADING = 8
+DUAL_NOISE = 1e-7
+"""A price or water value below this share of the greatest is within the solver's tolerance of 0, and is shown as 0."""
 
 
 class Figures:
@@ -43,6 +45,9 @@ class Figures:
         if (table, column) not in self._grids:
             things = 1 if table == "system" else len(getattr(self.scenario, table))
             values = self.schedule.tables[table][column].to_numpy(dtype=float)
+            if column in ("water_value", "price"):
+                greatest = np.abs(values[np.isfinite(values)]).max(initial=1.0)
+                values = np.where(np.abs(values) < DUAL_NOISE * greatest, 0.0, values)
             by_time = values.reshape(len(self.hours), len(self.probabilities), things)
             self._grids[table, column] = np.moveaxis(by_time, 0, -1)
         return self._grids[table, column]
@@ -119,4 +124,4 @@ class Figures:
 
 def denoised(total: float | Floats) -> float:
     """A total, or 0 if it is only the solver's rounding."""
-    return 0.0 if abs(total) < 1e-8 else float(total)
+    return 0.0 if abs(float(total)) < 1e-8 else float(total)

@@ -21,6 +21,8 @@ def report_html(figures: Figures) -> str:
     order = [*figures.leading, *sorted(lakes.keys() - set(figures.leading), key=lambda name: (name.casefold(), name))]
     lake_charts = {name: _lake_charts(figures, lakes[name]) for name in order}
     marks = sum(len(chart.marks) for each in lake_charts.values() for chart in each)
+    systems = diagram.river_systems(scenario)
+    energy_by_system = [(system, sum(lakes[name].energy for name in system.reservoirs)) for system in systems]
     return render(
         "report.html",
         most_points=int(np.clip(POINTS // marks, 24, 2000)),
@@ -28,7 +30,7 @@ def report_html(figures: Figures) -> str:
         duties=totals.duties(figures),
         breaches=rules.breaches(figures),
         binding=rules.binding_rules(figures),
-        systems=diagram.river_systems(scenario),
+        systems=sorted(energy_by_system, key=lambda pair: -pair[1]),
         node=diagram.NODE,
         river=diagram.RIVER,
         works=_works(figures),
@@ -73,7 +75,7 @@ def _answer(figures: Figures) -> dict[str, Any]:
 def _power_charts(figures: Figures) -> list[Chart]:
     shown = [charts.price(figures)] if figures.has_balance and figures.has_prices else []
     hydro = charts.hydro_power(figures)
-    return shown + [hydro] * (bool(figures.scenario.plants) and (figures.has_balance or len(hydro.marks) > 1))
+    return [*shown, hydro] if len(hydro.marks) > 1 else shown  # alone, it is in the stack already
 
 
 def _lake_charts(figures: Figures, lake: totals.Lake) -> list[Chart]:

@@ -78,8 +78,8 @@ def write_plots(figures: Figures, folder: Path) -> None:
     volumes = {name: charts.volume(figures, name) for name in stores}
     if len(figures.leading) < len(lakes) or not stores:
         volumes = {"All reservoirs together": charts.volume(figures)} | volumes
-    _sheet(figures, "volume", volumes, folder / "volume.png")
-    _sheet(figures, "discharge", _each(figures, charts.discharge), folder / "discharge.png")
+    _sheet(figures, "Volume", volumes, folder / "volume.png")
+    _sheet(figures, "Discharge", _each(figures, charts.discharge), folder / "discharge.png")
 
     panels = [charts.generation(figures)]
     panels += [charts.hydro_power(figures)] if len(figures.probabilities) > 1 else []
@@ -100,9 +100,9 @@ def _sheet(figures: Figures, subject: str, panels: dict[str, Chart], path: Path)
     """A panel for each reservoir, with one legend."""
     columns = 1 if len(panels) <= 2 else 2 if len(panels) <= 8 else 3
     rows = -(-len(panels) // columns)
-    figure = Figure((max(9.0, 4.8 * columns), 1.2 + 2.5 * rows), layout="constrained")
+    figure = Figure((max(9.0, 4.8 * columns), 1.5 + 2.5 * rows), layout="constrained")
     shown, count = len(panels.keys() & set(figures.leading)), len(figures.scenario.reservoirs)
-    part = f", at {shown} leading reservoirs of {count}" if len(figures.leading) < count else ""
+    part = f" at {shown} leading reservoirs of {count}" if len(figures.leading) < count else ""
     _head(figure, figures.schedule, f"{subject}{part}, {words.period(figures.edges[0], figures.edges[-1])}")
     for place, (name, chart) in enumerate(panels.items(), start=1):
         draw(chart, figure.add_subplot(rows, columns, place), title=name, legend=False)
@@ -120,9 +120,10 @@ def _plot(schedule: Schedule, chart: Chart, reservoir: str | None, ax: Axes | No
 def _head(figure: Figure, schedule: Schedule, subject: str) -> None:
     """A picture travels without its report, so it says itself if the schedule is not to be trusted."""
     sound = schedule.status == "optimal"
-    title = f"{schedule.scenario.name}: {subject}" + ("" if sound else f"\n{verdict(schedule).label}")
+    title = f"{schedule.scenario.name}\n{subject}" + ("" if sound else f". {verdict(schedule).label}")
     text, properties = as_typed(title, width=int(figure.get_figwidth() * 10))
-    figure.suptitle(text, x=0.01, ha="left", fontsize=13, color="black" if sound else colours.UNSERVED, **properties)
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.08)
+    figure.suptitle(text, x=0.01, ha="left", fontsize=12, color="black" if sound else colours.UNSERVED, **properties)
 
 
 def _new_figure(width: float, height: float) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.report import words
-from hydro.report.figures import Figures
+from hydro.report.figures import DUAL_NOISE, Figures
 
 Side = Literal["min", "max"]
 
@@ -71,6 +71,8 @@ def binding_rules(figures: Figures) -> list[Binding]:
     rows = _rows(figures)
     rows = rows[rows["shadow_price"].abs() > NEGLIGIBLE]
     found = [_binding(figures, group) for _, group in rows.groupby(["key", "side"], sort=False)]
+    noise = DUAL_NOISE * max([0.0, *(rule.per_percent for rule in found)])
+    found = [rule for rule in found if rule.per_percent > noise]
     return sorted(found, key=lambda rule: (-rule.per_percent, -rule.per_unit))
 
 

@@ -129,10 +129,10 @@ def _asked(figures: Figures, rule: Irrigation) -> str:
     asked = []
     if rule.volume is not None:
         ends = np.array([[rule.volume.min], [rule.volume.max]]) / units.volume.size
-        asked.append(_band(*ends, figures.units["volume"]))
+        asked.append(_band(ends[0], ends[1], figures.units["volume"]))
     if rule.flow is not None and inside.any():
         ends = np.array([rule.flow.min[inside], rule.flow.max[inside]]) / units.flow.size
-        asked.append(_band(*ends, figures.units["flow"]))
+        asked.append(_band(ends[0], ends[1], figures.units["flow"]))
     return "; ".join(filter(None, asked))
 
 

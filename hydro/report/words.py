@@ -41,8 +41,10 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{number(value / size, digits)} {word}".rstrip()
 
 
-def energy(mwh: float) -> str:
-    size, label = next(((s, label) for s, label in ((1e6, "TWh"), (1e3, "GWh")) if abs(mwh) >= 10 * s), (1.0, "MWh"))
+def energy(mwh: float, like: float | None = None) -> str:
+    """In the unit that suits the figure, or another that it stands beside."""
+    scale = abs(mwh if like is None else like)
+    size, label = next(((s, label) for s, label in ((1e6, "TWh"), (1e3, "GWh")) if scale >= 10 * s), (1.0, "MWh"))
     return f"{number(mwh / size)} {label}"
 
 

@@ -70,7 +70,7 @@ def _wide_sheets(figures: Figures) -> Iterator[Wide]:
     yield Wide("System", "Power and the objective in each interval", headers, values)
     for name, table, column, quantity, description in SHEETS:
         grid = figures.grid(table, column)
-        known = np.isfinite(grid).any(axis=(0, 2))
+        known = np.asarray(np.isfinite(grid).any(axis=(0, 2)))
         if known.any() and (figures.has_balance or table != "thermal"):
             things = [thing for thing, has in zip(getattr(figures.scenario, table), known, strict=True) if has]
             yield Wide(name, description, [f"{thing} ({labels[quantity]})" for thing in things], grid[:, known])

@@ -55,13 +55,13 @@ def _facts(ensemble: "Ensemble") -> dict[str, Any]:
 def _spread(ensemble: "Ensemble") -> dict[str, Any]:
     """The objective is set against the one swept number, or else against the water if that is what differs."""
     members, varied = ensemble.members, ensemble.summary["varied"]
-    objective = members["objective"].dropna()
+    objective = members.set_index("member")["objective"].dropna()
     swept = varied != ["year"] and len(varied) == 1 and pd.api.types.is_numeric_dtype(members[varied[0]])
     across = varied[0] if swept else "inflow" if members["inflow"].nunique() > 1 else None
     size, scale = charts.magnitude(objective.abs().max())
     return {
-        "least": members["member"][objective.idxmin()],
-        "greatest": members["member"][objective.idxmax()],
+        "least": objective.idxmin(),
+        "greatest": objective.idxmax(),
         "classes": charts.histogram(objective.to_numpy() / size),
         "scale": scale,
         "across": across,

@@ -85,16 +85,16 @@ class ClusterPool:
         )
 
 
-def _task() -> Callable[[str, str, str | None], Outcome]:
+def _task() -> Callable[..., Outcome]:
     """An inner function travels by value, so the scheduler needs only Dask, and a worker can say what it lacks."""
 
-    def member(version: str, document: str, anchor: str | None):  # type: ignore[no-untyped-def]
+    def member(version: str, *job):  # type: ignore[no-untyped-def]
         import hydro
 
         if hydro.__version__ != version:
             raise ImportError(f"it has version {hydro.__version__}")
         from hydro.studies.worker import solve_member
 
-        return solve_member(document, anchor)
+        return solve_member(*job)
 
     return member

@@ -22,14 +22,14 @@ class Pool(Protocol):
 class Task(NamedTuple):
     member: Member
     job: Job
-    inflow: float
+    saved: Outcome | None  # what stands if the worker finds the inputs unchanged
     crashes: int = 0
 
     def after_crash(self) -> "Task | None":
         """Once more as it was, for the fault may be another's; then without the anchor, for it may be the anchor's."""
         if self.crashes == 0:
             return self._replace(crashes=1)
-        return self._replace(job=Job(self.job.document)) if self.job.anchor else None
+        return self._replace(job=self.job._replace(anchor=None)) if self.job.anchor else None
 
 
 def dispatch(

@@ -37,7 +37,8 @@ class Ensemble:
         row = rows.iloc[0]
         if not row["folder"]:
             raise ScenarioError(f"member {shown(name)} is {row['status']}, so it has no schedule: {row['reason']}")
-        if Store(self.folder).intact(Path(row["folder"]).name, self._fingerprints[name]) is None:
+        saved = Store(self.folder).intact(Path(row["folder"]).name)
+        if saved is None or saved.fingerprint != self._fingerprints[name]:
             raise ScenarioError(f"member {shown(name)} in {self.folder} has been changed or removed since this run")
         return read(self.folder / row["folder"])
 

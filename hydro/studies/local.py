@@ -14,6 +14,7 @@ from contextlib import contextmanager
 import loky
 
 from hydro.studies.outcome import Crash, Job, Outcome
+from hydro.studies.worker import solve_member
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")} | {
     "VECLIB_MAXIMUM_THREADS": "1"
@@ -54,15 +55,9 @@ class LocalPool:
             executor.shutdown(kill_workers=True)
 
     def _give(self, executor: loky.ProcessPoolExecutor, job: Job) -> Future[Outcome]:
-        future = executor.submit(_solve, *job)
+        future = executor.submit(solve_member, *job)
         self._busy[future] = executor
         return future
-
-
-def _solve(document: str, anchor: str | None) -> Outcome:
-    from hydro.studies.worker import solve_member  # only workers pay for importing Numba
-
-    return solve_member(document, anchor)
 
 
 @contextmanager

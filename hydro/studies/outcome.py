@@ -1,27 +1,24 @@
-"""What is sent to a worker, and what comes back. Neither names a file, so workers need no shared disk."""
+"""What is sent to a worker, and what comes back. Neither needs a disk that both can see."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import hydro
-from hydro.scenario import Scenario, to_document
+from hydro.scenario import ScenarioError
 
 STATUSES = ("optimal", "infeasible", "unbounded", "invalid", "stopped", "failed")
 FINAL = ("optimal", "infeasible", "unbounded")
 """The verdicts that solving the same inputs again would not change."""
 
+UNCHANGED = "unchanged"
+"""A worker's answer to a job whose inputs are those of the saved member."""
+
 
 class Job(NamedTuple):
-    document: str  # the resolved scenario, as JSON
-    anchor: str | None = None  # that of the member whose schedule is the start
-
-    @property
-    def fingerprint(self) -> str:
-        """Changes with any figure that the solve reads, those from series files too, and with the program."""
-        return hashlib.sha256(f"{hydro.__version__}\n{self.document}".encode()).hexdigest()
+    parcel: bytes
+    year: int | None = None  # to put in the parcel's scenario
+    anchor: bytes | None = None  # the parcel of the member whose schedule is the start
+    saved: str | None = None  # the fingerprint of the results that are already there
 
 
 @dataclass
@@ -31,6 +28,7 @@ class Outcome:
     figures: dict[str, float] = field(default_factory=dict)  # the objective, and digest.FIGURES
     rules: list[list[Any]] = field(default_factory=list)  # digest.breaches
     layout: dict[str, Any] = field(default_factory=dict)  # digest.layout
+    fingerprint: str = ""
     series: bytes = b""  # digest.series, as little-endian doubles
     files: dict[str, bytes] = field(default_factory=dict)  # as `Schedule.save` writes them
 
@@ -39,8 +37,10 @@ class Crash(Exception):
     """The process that held a member died."""
 
 
-def document_of(scenario: Scenario) -> str:
-    return json.dumps(to_document(scenario))
+def invalid(error: ScenarioError) -> Outcome:
+    """A year that a record lacks is a mistake at every reservoir, and one of them says it all."""
+    first, *others = error.mistakes
+    return Outcome("invalid", f"{first} (and {len(others)} more)" if others else str(first))
 
 
 def tally(counts: Mapping[str, int]) -> str:

@@ -1,15 +1,18 @@
-"""From members to jobs. Each member's scenario is built when it is needed, and then let go."""
+"""From members to jobs, one at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from hydro.scenario import Scenario, ScenarioError
-from hydro.studies.digest import total_inflow
-from hydro.studies.dispatch import Task
 from hydro.studies.draft import Draft
 from hydro.studies.members import Member
-from hydro.studies.outcome import Job, document_of
+from hydro.studies.outcome import Job
+from hydro.studies.parcel import pack
+
+LARGEST_PARCEL = 8_000_000
+"""Records of more bytes than this cost more to send with each member than its year costs to cut out here."""
 
 
 class Plan:
@@ -20,12 +23,29 @@ class Plan:
         self._draft = draft
         self.sample = self._first_valid(members)
         self._anchor = self._choose_anchor()
+        self._anchor_parcel = pack(self._anchor) if self._anchor else None
 
-    def task(self, member: Member) -> Task:
-        """Raises ScenarioError if the member is not valid."""
-        scenario = self._draft.scenario(member)
-        anchor = document_of(self._anchor) if self._anchor and _same_inflows(scenario, self._anchor) else None
-        return Task(member, Job(document_of(scenario), anchor), total_inflow(scenario))
+    def jobs(self) -> Iterator[tuple[Member, Job | ScenarioError]]:
+        for _, years in groupby(self.members, lambda member: [choice.label for choice in member.choices]):
+            yield from self._jobs_of_years(years)
+
+    def _jobs_of_years(self, members: Iterable[Member]) -> Iterator[tuple[Member, Job | ScenarioError]]:
+        """The first valid year is built here, where the files are. Workers build the rest from it, or this one
+        process would keep only half a dozen of them busy."""
+        first: Scenario | None = None
+        whole = b""
+        for member in members:
+            whole = whole or (pack(first, records=True) if first else b"")
+            if 0 < len(whole) <= LARGEST_PARCEL:
+                yield member, Job(whole, member.year)
+                continue
+            try:
+                first = self._draft.scenario(member)
+            except ScenarioError as error:
+                yield member, error
+            else:
+                warm = self._anchor is not None and _same_inflows(first, self._anchor)
+                yield member, Job(pack(first), anchor=self._anchor_parcel if warm else None)
 
     def _choose_anchor(self) -> Scenario | None:
         """The middle of a sweep is a good start for the rest. One year's schedule is a poor start for another's."""

@@ -11,14 +11,14 @@ from hydro.studies.outcome import tally
 
 LOG_EVERY = 5.0
 NO_WORKERS = "waiting for workers to join the cluster"
-STARTING = "starting; after installing, the solver takes up to a minute to compile"
+STARTING = "solving the first; after installing, the solver takes a minute to compile"
 
 
 class Progress:
     def __init__(self, total: int, shown: bool) -> None:
         self._total, self._statuses, self._solved = total, Counter[str](), 0
         self._console = Console(stderr=True, force_jupyter=False, markup=False, highlight=False, quiet=not shown)
-        self._began = self._logged = time.monotonic()
+        self._began = self._logged = self._advanced = time.monotonic()
         self._bar = progress.Progress(
             progress.BarColumn(bar_width=24),
             progress.MofNCompleteColumn(),
@@ -43,11 +43,12 @@ class Progress:
     def advance(self, status: str, solved: bool) -> None:
         self._statuses[status] += 1
         self._solved += solved
+        self._advanced = time.monotonic()
         self._bar.update(self._task, advance=1, description=tally(self._statuses))
 
     def tick(self, capacity: int) -> None:
         now, done = time.monotonic(), self._statuses.total()
-        slow_start = not self._solved and now > self._began + LOG_EVERY
+        slow_start = not self._solved and now > self._advanced + LOG_EVERY
         news = NO_WORKERS if not capacity else STARTING if slow_start else tally(self._statuses)
         self._bar.update(self._task, description=news)
         if not self._live and now >= self._logged + LOG_EVERY and done < self._total:

@@ -25,7 +25,7 @@ from hydro.studies.draft import Draft
 from hydro.studies.ensemble import Ensemble
 from hydro.studies.local import LocalPool
 from hydro.studies.members import Member, list_members
-from hydro.studies.outcome import FINAL, STATUSES, Outcome
+from hydro.studies.outcome import FINAL, STATUSES, UNCHANGED, Outcome, invalid
 from hydro.studies.plan import Plan
 from hydro.studies.progress import Progress
 from hydro.studies.roll import Roll, as_csv
@@ -90,33 +90,30 @@ class Run:
 
     def complete(self, pool: Pool) -> Ensemble:
         with self._progress:
-            dispatch(self._unfinished(), pool, self._finish, self._progress.tick)
+            dispatch(self._tasks(), pool, self._finish, self._progress.tick)
         self._store.keep_only({member.folder for member in self._plan.members})
         return self._sum_up(self._roll.close())
 
-    def _unfinished(self) -> Iterator[Task]:
-        for member in self._plan.members:
-            try:
-                task = self._plan.task(member)
-            except ScenarioError as error:
+    def _tasks(self) -> Iterator[Task]:
+        for member, job in self._plan.jobs():
+            if isinstance(job, ScenarioError):
                 self._store.remove(member.folder)
-                others = f" (and {len(error.mistakes) - 1} more)" if len(error.mistakes) > 1 else ""
-                self._enter(member, Outcome("invalid", f"{error.mistakes[0]}{others}"), solved=False)
-                continue
-            fingerprint = self._fingerprints[member.name] = task.job.fingerprint
-            earlier = self._store.intact(member.folder, fingerprint)
-            if earlier is None or earlier.status not in FINAL:
-                yield task
+                self._enter(member, invalid(job), solved=False)
+            elif (saved := self._store.intact(member.folder)) and saved.status in FINAL:
+                yield Task(member, job._replace(saved=saved.fingerprint), saved)
             else:
-                self._reused += 1
-                self._enter(member, earlier, solved=False)
+                yield Task(member, job, None)
 
     def _finish(self, task: Task, outcome: Outcome) -> None:
-        outcome.figures["inflow"] = task.inflow
-        self._store.save(task.member.folder, task.job.fingerprint, outcome)
-        self._enter(task.member, outcome, solved=True)
+        if task.saved and outcome.status == UNCHANGED:
+            self._reused += 1
+            self._enter(task.member, task.saved, solved=False)
+        else:
+            self._store.save(task.member.folder, outcome)
+            self._enter(task.member, outcome, solved=outcome.status != "invalid")
 
     def _enter(self, member: Member, outcome: Outcome, solved: bool) -> None:
+        self._fingerprints[member.name] = outcome.fingerprint
         self._roll.add(member, outcome)
         self._progress.advance(outcome.status, solved)
 

@@ -56,11 +56,11 @@ class Store:
     def tables(self, member: str) -> Path:
         return self.root / MEMBERS / member
 
-    def save(self, member: str, fingerprint: str, outcome: Outcome) -> None:
+    def save(self, member: str, outcome: Outcome) -> None:
         self.remove(member)
         record = {name: value for name, value in vars(outcome).items() if name not in ("series", "files")}
         sums = {name: _checksum(outcome.files[name]) for name in DATA if name in outcome.files}
-        record |= {"fingerprint": fingerprint, "series": _checksum(outcome.series), "files": sums}
+        record |= {"series": _checksum(outcome.series), "files": sums}
         write_whole(self._record(member), json.dumps(record).encode())
         self._series(member).write_bytes(outcome.series)
         if outcome.files:
@@ -69,14 +69,16 @@ class Store:
             if name in outcome.files:
                 (self.tables(member) / name).write_bytes(outcome.files[name])
 
-    def intact(self, member: str, fingerprint: str) -> Outcome | None:
-        """The member's outcome without its series and files, if it had these inputs and is as it was saved."""
+    def intact(self, member: str) -> Outcome | None:
+        """The member's outcome without its series and files, if all is as it was saved."""
         try:
             record = self.record(member)
             sums = {self.tables(member) / name: record["files"][name] for name in DATA if name in record["files"]}
             sums[self._series(member)] = record["series"]
-            if record["fingerprint"] == fingerprint and all(_checksum(p.read_bytes()) == s for p, s in sums.items()):
-                return Outcome(*(record[name] for name in ("status", "reason", "figures", "rules", "layout")))
+            if all(_checksum(path.read_bytes()) == expected for path, expected in sums.items()):
+                return Outcome(
+                    *(record[name] for name in ("status", "reason", "figures", "rules", "layout", "fingerprint"))
+                )
         except (OSError, ValueError, KeyError, TypeError):
             pass
         return None

@@ -1,53 +1,64 @@
 """Solve one member, in whichever process it was sent to."""
 
-import json
 import tempfile
 from functools import lru_cache
 from pathlib import Path
 
 import hydro
 from hydro.errors import Infeasible, Unbounded
-from hydro.scenario import Scenario, ScenarioError, from_document
+from hydro.scenario import Scenario, ScenarioError, with_year
 from hydro.schedule import Schedule
 from hydro.studies import digest
-from hydro.studies.outcome import Outcome
-from hydro.studies.turns import take_turns_compiling
+from hydro.studies.outcome import UNCHANGED, Outcome, invalid
+from hydro.studies.parcel import fingerprint, unpack
 
 
-def solve_member(document: str, anchor: str | None) -> Outcome:
+def solve_member(parcel: bytes, year: int | None, anchor: bytes | None, saved: str | None) -> Outcome:
+    """Do a `Job`."""
+    try:
+        scenario = unpack(parcel) if year is None else with_year(unpack(parcel), year)
+    except ScenarioError as error:
+        return invalid(error)
+    if (inputs := fingerprint(scenario)) == saved:
+        return Outcome(UNCHANGED)
+    outcome = _attempt(scenario, anchor)
+    outcome.fingerprint, outcome.figures["inflow"] = inputs, digest.total_inflow(scenario)
+    return outcome
+
+
+def _attempt(scenario: Scenario, anchor: bytes | None) -> Outcome:
     """Whatever goes wrong becomes the member's status and reason."""
+    from hydro.studies.turns import take_turns_compiling  # a run with nothing to solve needs no Numba
+
     take_turns_compiling()
     try:
-        return _outcome(_solve(document, anchor))
+        return _outcome(_solve(scenario, anchor))
     except Infeasible as error:
         return Outcome("infeasible", str(error))
+    except Unbounded as error:
+        return Outcome("unbounded", str(error))
     except ScenarioError as error:
-        return Outcome("unbounded" if isinstance(error, Unbounded) else "invalid", str(error))
+        return invalid(error)
     except MemoryError:
         return Outcome("failed", "There was not enough memory. Try fewer workers.")
     except Exception as error:
         return Outcome("failed", f"{type(error).__name__}: {error}")
 
 
-def _solve(document: str, anchor: str | None) -> Schedule:
+def _solve(scenario: Scenario, anchor: bytes | None) -> Schedule:
     """Warm if there is an anchor. Any end but an optimum is the verdict of a cold solve."""
     start = _optimum(anchor) if anchor else None
-    if start is not None and document == anchor:
+    if start is not None and fingerprint(start.scenario) == fingerprint(scenario):
         return start
-    scenario = _read(document)
     if start is not None and (schedule := _try(scenario, start)) is not None:
         return schedule
     return hydro.solve(scenario)
 
 
 @lru_cache(maxsize=1)
-def _optimum(anchor: str) -> Schedule | None:
+def _optimum(anchor: bytes) -> Schedule | None:
     """Each worker solves the anchor itself. None waits for another, and all have the same start in any order."""
-    return _try(_read(anchor), None)
-
-
-def _read(document: str) -> Scenario:
-    return from_document(json.loads(document))
+    return _try(unpack(anchor), None)
 
 
 def _try(scenario: Scenario, start: Schedule | None) -> Schedule | None:
@@ -69,4 +80,5 @@ def _outcome(schedule: Schedule) -> Outcome:
         return Outcome("stopped", f"Stopped: {why}. Its schedule is {verdict}.", files=files)
     series, rules = digest.series(schedule), digest.breaches(schedule)
     figures = {"objective": schedule.objective, **digest.figures(schedule, series, rules)}
-    return Outcome("optimal", "", figures, rules, digest.layout(schedule), series.astype("<f8").tobytes(), files)
+    packed = series.astype("<f8").tobytes()
+    return Outcome("optimal", "", figures, rules, digest.layout(schedule), series=packed, files=files)

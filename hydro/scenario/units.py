@@ -129,7 +129,7 @@ def _word(word: str, currency: str, everyday_only: bool) -> Size:
         )
     if not everyday_only and (size := _from_pint(word)):
         return size
-    close = nearest(word, [*_WORDS, "acre-ft", "MW", "MWh", "GWh", currency])
+    close = not everyday_only and nearest(word, [*_WORDS, "acre-ft", "MW", "MWh", "GWh", currency])
     raise UnreadableError(f"{shown(word)} is not a unit" + (f"; did you mean `{close}`?" if close else ""))
 
 

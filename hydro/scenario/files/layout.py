@@ -8,6 +8,7 @@ from hydro.scenario.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.grids import Cell, Grid, as_text
 from hydro.scenario.files.numbers import is_number
 from hydro.scenario.files.stamps import from_number, month_number, read_clock, read_period, tidy
+from hydro.scenario.units import parse_unit
 
 _HEAD_ROWS = 500
 _SAMPLE = 40
@@ -189,7 +190,7 @@ def _header_row(head: list[list[Cell]], time: int) -> int:
     def rank(index: int) -> tuple[bool, bool, int, int]:
         row = head[index]
         values = [as_text(cell) for column, cell in enumerate(row) if column != time and cell != ""]
-        names = any(not _UNIT_LIKE.fullmatch(cell) and not _is_date(cell) for cell in values)
+        names = any(not _is_unit(cell) and not _is_date(cell) for cell in values)
         says_time = time < len(row) and any(means(row[time], word) for word in ("date", "day", "month"))
         return names, says_time and len(values) * 2 >= widest - 1, len(values), index
 
@@ -197,7 +198,14 @@ def _header_row(head: list[list[Cell]], time: int) -> int:
     return max(range(len(head)), key=rank, default=0)
 
 
-_UNIT_LIKE = re.compile(r"(?i)[(\[].*[)\]]|\d+[sdn]|[-=:%]+|[kmgh]?(?:m[3³]?|wh?|cfs)|cumecs?|ft|\S{1,6}/(?:s|h|d|mwh)")
+def _is_unit(cell: str) -> bool:
+    """Whether a cell looks like a unit, or like the `14n` that gives a column's format."""
+    if re.fullmatch(r"[(\[].*[)\]]|\d+[sdn]|[-=:]+|\S{1,6}/(?i:s|h|d|mwh)", cell):
+        return True
+    try:
+        return not is_number(cell) and bool(parse_unit(cell[:100], everyday_only=True))
+    except UnreadableError:
+        return False
 
 
 def _hour_column(layout: Layout) -> int | None:

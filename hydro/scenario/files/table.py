@@ -19,6 +19,7 @@ from hydro.scenario.files.timeline import Timeline, make_timeline
 
 _UNIT_SUFFIX = re.compile(r"(?i)[ _,](k?cfs|cumecs|m[3³]/s|l/s|[kmg]wh?|hm[3³])$")
 _ENDING = re.compile(r"(?i)(?:hour|period|interval)[ _]?end|\bHE\b")
+_IN_CUBIC_FEET = re.compile(r"(?i)(?:\bin |[(\[])(?:cfs\b|cubic feet per second)")
 _USGS_DISCHARGE = re.compile(r"(?:^|_)00060(?:_\d{5})?$")  # that agency's code for cubic feet per second
 
 
@@ -137,7 +138,10 @@ class Table:
                 texts.append(label[1] or as_text(row[min(column, len(row) - 1)]))
         texts = [text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text for text in texts]
         texts += re.findall(r"[(\[]([^()\[\]]+)[)\]]", title) + _UNIT_SUFFIX.findall(title)
-        return tuple(filter(None, texts + ["cfs"] * bool(_USGS_DISCHARGE.search(title))))
+        heading = " ".join(as_text(row[0]) for row in layout.above)
+        if _USGS_DISCHARGE.search(title) or (not any(texts) and _IN_CUBIC_FEET.search(heading)):
+            texts.append("cfs")
+        return tuple(filter(None, texts))
 
     def _dated_rows(self, request: Request) -> _Dated:
         if request not in self._dated:

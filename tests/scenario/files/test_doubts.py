@@ -82,6 +82,12 @@ def test_a_file_that_names_another_unit_needs_unit(from_file, refusal, head, uni
     assert from_file(text, unit=unit)[0] == approx({"GW": 24000, "kW": 0.024, "MWh/day": 1}[unit])
 
 
+@pytest.mark.parametrize("head", ["Inflow in cfs\ndate,flow", "when,flow\nyyyy-mm-dd,cubic feet per second"])
+def test_a_flow_that_is_said_to_be_in_cubic_feet_needs_unit(basin, refusal, tmp_path, head):
+    (tmp_path / "q.csv").write_text(head + "\n2027-03,100\n")
+    assert "`unit: m3/s`" in refusal(basin, {"reservoirs.upper.inflow": {"file": "q.csv", "column": "flow"}})
+
+
 def test_a_blank_among_columns_aligned_with_spaces_moves_no_value(from_file, refusal):
     text = "date        flow  other\n2027-03-01  1     7\n2027-03-02        8\n2027-03-03  3     9\n"
     assert "line 3: at 2027-03-02, the row has 2 cells" in refusal(from_file, text)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -126,7 +125,7 @@ def _head(figure: Figure, schedule: Schedule, subject: str) -> None:
     figure.suptitle(text, x=0.01, ha="left", fontsize=12, color="black" if sound else colours.UNSERVED, **properties)
 
 
-def _new_figure(width: float, height: float) -> Any:
+def _new_figure(width: float, height: float) -> Figure:
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=(width, height), layout="constrained")

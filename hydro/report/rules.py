@@ -109,7 +109,7 @@ def _binding(figures: Figures, rows: pd.DataFrame) -> Binding:
     worth = rows["shadow_price"].abs() * rows["weight"]
     per_unit = float(worth.sum())
     gain = f"{'saves' if figures.has_balance else 'gains'} {words.rounded(per_unit)} {figures.units['objective']}"
-    one = f"One unit ({unit})" if unit[0].isdigit() else f"One {unit}"
+    one = f"One {words.one(first['unit'])}"
     if (rows["min"] == rows["max"]).all():
         title = rule_title(key, "min").replace("minimum", "fixed", 1)
         sentence = f"{one} of leeway in {title} {gain}."

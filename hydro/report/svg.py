@@ -89,7 +89,7 @@ class ChartWriter:
 
 
 def _fractions(times: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp) -> Floats:
-    return (times.values - start.to_datetime64()) / (end - start).to_timedelta64()
+    return np.asarray((times - start) / (end - start))
 
 
 def _runs(present: np.ndarray) -> list[list[int]]:

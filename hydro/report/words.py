@@ -9,6 +9,7 @@ import pandas as pd
 BLANK = "–"
 
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -53,8 +54,14 @@ def percent(fraction: float) -> str:
 
 
 def unit(label: str) -> str:
-    """hm3 as hm³."""
-    return re.sub(r"(?:(?<=m)|(?<=ft))\^?3\b", "³", label)
+    """Set to follow a figure: hm3 as hm³, and 1e4 m3 as × 10⁴ m³."""
+    label = re.sub(r"\b(?:1e\+?|10\^)(\d+)\b", lambda power: f"10{power[1].translate(_RAISED)}", label)
+    return ("× " if label[:1].isdigit() else "") + re.sub(r"(?:(?<=m)|(?<=ft))\^?3\b", "³", label)
+
+
+def one(label: str) -> str:
+    """What follows the word "one": hm³, or unit of 10⁴ m³."""
+    return unit(label).replace("× ", "unit of ", 1)
 
 
 def per(top: str, bottom: str) -> str:

@@ -101,9 +101,7 @@ class _Overlap:
     def __init__(self, a: pd.DatetimeIndex, b: pd.DatetimeIndex) -> None:
         edges = a.append(b).unique().sort_values()
         self.edges = pd.DatetimeIndex(edges[(edges >= max(a[0], b[0])) & (edges <= min(a[-1], b[-1]))])
-        self.a, self.b, self.both = (
-            (each.values - a.values[0]) / np.timedelta64(1, "s") for each in (a, b, self.edges)
-        )
+        self.a, self.b, self.both = (np.asarray((each - a[0]).total_seconds()) for each in (a, b, self.edges))
 
     def largest_change(self, old: Floats, new: Floats) -> tuple[float, pd.Timestamp | None, pd.Timestamp | None]:
         if len(self.edges) < 2:

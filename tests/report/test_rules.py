@@ -1,0 +1,61 @@
+import pytest
+
+import hydro
+from hydro.report.figures import Figures
+from hydro.report.rules import binding_rules, breaches, rule_title
+
+
+def test_rules_are_ranked_and_worded(by_hand):
+    found = {rule.key: rule for rule in binding_rules(Figures(by_hand))}
+    line, farm = found["generation_limits.line"], found["irrigation.farm.volume"]
+    # One MW more moves 24 MWh from the day at 10 to the day at 50; one hm3 makes 277.8 MWh at 10.
+    assert line.sentence == "One MW more for the maximum of the generation limit “line” saves 960 EUR."
+    assert line.detail == "Set at 50 MW; binds for 2 Mar 2027."
+    assert farm.sentence == "One hm³ less for the minimum volume of “farm” saves 2,780 EUR."
+    assert (line.per_percent, farm.per_percent) == pytest.approx((480, 60))
+    assert list(found)[:2] == [line.key, farm.key]
+
+
+def test_a_sentence_is_in_the_planners_units(variant):
+    schedule = variant(
+        {
+            "units": {"volume": "1e4 m3"},
+            "reservoirs.lake.volume": {"max": 1000, "initial": 864},
+            "irrigation.farm.volume.min": 216,
+        }
+    )
+    sentences = [rule.sentence for rule in binding_rules(Figures(schedule))]
+    assert "One unit of 10⁴ m³ less for the minimum volume of “farm” saves 27.8 EUR." in sentences
+
+
+def test_levels_count_by_their_probability(levels):
+    schedule = hydro.solve(levels.scenario.replace({"generation_limits": {"line": {"max": 50}}}))
+    line = next(rule for rule in binding_rules(Figures(schedule)) if rule.key == "generation_limits.line")
+    assert line.per_unit == pytest.approx(0.75 * 960)
+    assert line.detail.endswith("with hydrology wet.")
+
+
+def test_a_soft_rule_that_gives_way(variant):
+    schedule = variant({"canals.ditch.flow.max": 10, "irrigation.farm.volume.penalty": 1e5})
+    [breach] = breaches(Figures(schedule))  # 10 m3/s for two days is 1.728 hm3
+    assert breach.soft
+    assert breach.sentence == "The minimum volume of “farm” is missed by 0.432 hm³ for 1 Mar to 2 Mar 2027."
+
+
+def test_a_stopped_schedule_has_no_ranking_and_owns_up_to_its_breaches(stopped):
+    assert binding_rules(Figures(stopped(True))) == []
+    assert breaches(Figures(stopped(True))) == []
+    assert [(each.key, each.soft) for each in breaches(Figures(stopped(False)))] == [("irrigation.farm.volume", False)]
+
+
+@pytest.mark.parametrize(
+    ("key", "title"),
+    [
+        ("reservoirs.St. Anne.outflow", "the maximum outflow of St. Anne"),
+        ("reservoirs.a.outflow.outflow.ramp", "the fastest rise in the outflow of a.outflow"),
+        ("generation_limits.a.flow", "the maximum of the generation limit “a.flow”"),
+        ("pumps.{0}.flow", "the maximum flow of the pump {0}"),
+    ],
+)
+def test_names_with_dots_and_braces(key, title):
+    assert rule_title(key, "max") == title

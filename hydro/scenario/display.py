@@ -43,8 +43,10 @@ def describe(scenario: Scenario) -> str:
     for title, entries in _Describer(scenario).sections():
         lines += ["", title]
         for name, facts in entries:
-            one_line = f"  {name}: {'; '.join(facts)}"
-            lines += [one_line] if len(one_line) <= 100 else [f"  {name}:", *(f"    {fact}" for fact in facts)]
+            if _fits(name, facts):
+                lines.append(f"  {name}: {'; '.join(facts)}")
+            else:
+                lines += [f"  {name}:", *(f"    {fact}" for fact in facts)]
     return "\n".join(map(printable, lines))
 
 
@@ -53,15 +55,20 @@ def to_html(scenario: Scenario) -> str:
     if scenario.description:
         parts.append(f"<p>{escape(scenario.description)}</p>")
     warnings = [("Warnings", [Entry("", [text]) for text in scenario.warnings])] if scenario.warnings else []
-    cell = 'style="text-align:left;vertical-align:top"'
+    cell = 'style="text-align:left;vertical-align:top;padding-right:1em"'
     for title, entries in (*warnings, *_Describer(scenario).sections()):
-        rows = "".join(
-            f"<tr><th {cell}>{escape(n)}</th><td {cell}>{escape('; '.join(f))}</td></tr>" for n, f in entries
-        )
+        cells = [
+            (escape(name), ("; " if _fits(name, facts) else "<br>").join(map(escape, facts))) for name, facts in entries
+        ]
+        rows = "".join(f"<tr><th {cell}>{name}</th><td {cell}>{facts}</td></tr>" for name, facts in cells)
         opening = "<details>" if len(entries) > _FOLDED_ABOVE else "<details open>"
         parts.append(f"{opening}<summary>{title}</summary><table>{rows}</table></details>")
     # The classes keep a notebook from typesetting what stands between two dollar signs.
     return "".join(parts).replace("<div>", '<div class="tex2jax_ignore mathjax_ignore">', 1) + "</div>"
+
+
+def _fits(name: str, facts: list[str]) -> bool:
+    return len("; ".join([name, *facts])) < 100
 
 
 def _time(stamp: object) -> str:
@@ -154,10 +161,11 @@ class _Describer:
             yield f"water left is worth {_span(*values, measures.per_volume)}"
         if lake.level is not None:
             yield f"level {_span(*surface_range(lake), measures.level)}"
-        for level, inflow in zip(self.scenario.hydrology or [""], lake.inflow, strict=True):
-            if lake.inflow.any():
-                total = measures.volume.show(inflow @ self.scenario.horizon.hours * HM3_PER_FLOW_HOUR)
-                yield f"inflow{f' ({level})' if level else ''} {self.series(inflow, measures.flow)}, {total} in all"
+        by_level = dict(zip(self.scenario.hydrology, lake.inflow, strict=False))
+        inflows = {"": lake.inflow[0]} if (lake.inflow == lake.inflow[0]).all() else by_level
+        for level, inflow in inflows.items() if lake.inflow.any() else ():
+            total = measures.volume.show(inflow @ self.scenario.horizon.hours * HM3_PER_FLOW_HOUR)
+            yield f"inflow{f' ({level})' if level else ''} {self.series(inflow, measures.flow)}, {total} in all"
         if (spill := self.band(lake.spill, measures.flow)) != "unlimited" or lake.spill_cost.any():
             cost = f", at {self.series(lake.spill_cost, measures.per_volume)}" if lake.spill_cost.any() else ""
             yield f"spill {spill}{cost}"

@@ -1,6 +1,7 @@
 """The `hydro` command: arguments in, exit code out. Each command has its own module in `hydro.commands`."""
 
 import gc
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -10,7 +11,7 @@ from hydro.commands import check, compare, ensemble, init, report, schema, solve
 from hydro.commands.exits import with_exit_codes
 from hydro.commands.terminal import survive_any_encoding
 
-COMMANDS = (
+COMMANDS: tuple[Callable[..., None], ...] = (
     init.init,
     check.check,
     solve.solve,

@@ -1,0 +1,73 @@
+"""Random degenerate linear problems get HiGHS's verdict and optimum, and the proof that goes with them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import solver
+from tests.solver.generators import examples, magnitudes, random_costs, random_problem, rescaled, seeds
+from tests.solver.oracle import assert_linear_verdict, highs
+
+WAYS = {"phases": {}, "interior": {"cold_start": "interior"}, "price-directive": {"method": "price-directive"}}
+each_way = pytest.mark.parametrize("way", WAYS)
+ENOUGH = 50_000
+
+
+@each_way
+@examples(80)
+@given(seed=seeds, flow=magnitudes, price=magnitudes)
+def test_verdict_and_optimum_in_any_units(way, seed, flow, price):
+    plain, _ = random_problem(seed)
+    costs = random_costs(seed, plain)
+    verdict, optimum = highs(costs, plain)
+    problem = rescaled(plain, flow, seed)
+    result = solver.minimize(costs * price, problem, max_iterations=ENOUGH, **WAYS[way])
+    assert_linear_verdict(problem, costs * price, result, verdict, optimum and optimum * flow * price)
+
+
+@each_way
+@examples(30)
+@given(seed=seeds)
+def test_small_and_large_data_in_one_problem(way, seed):
+    """Some bounds of 1e9 stand for no limit, some costs of 1e7 for a last resort, and others are 1e-3."""
+    plain, _ = random_problem(seed, bounded=True)
+    rng = np.random.default_rng(seed)
+    upper = np.where(rng.random(plain.shape) < 0.3, 1e9, plain.upper)
+    costs = np.abs(random_costs(seed, plain)) * rng.choice([1e-3, 1, 1, 1e7], plain.shape)
+    problem = solver.Problem(plain.tails, plain.heads, plain.supply, plain.lower, upper, plain.mutual, plain.side)
+    result = solver.minimize(costs, problem, max_iterations=ENOUGH, **WAYS[way])
+    assert_linear_verdict(problem, costs, result, *highs(costs, problem))
+
+
+@pytest.mark.parametrize("method", ["partitioning", "price-directive"])
+@examples(40)
+@given(seed=seeds)
+def test_start_after_bounds_supplies_and_costs_have_changed(method, seed):
+    before, _ = random_problem(seed)
+    earlier = solver.minimize(random_costs(seed, before), before)
+    rng = np.random.default_rng(seed)
+    shift = rng.choice([0, 0, 0, 1, -1], before.shape)
+    moved = np.atleast_2d(shift * (rng.random(before.shape) < 0.9))
+    nodes = before.supply.shape[-1]
+    change = [np.bincount(before.tails, flow, nodes) - np.bincount(before.heads, flow, nodes) for flow in moved]
+    supply = before.supply + np.reshape(change, before.supply.shape)
+    upper = np.where(rng.random(before.shape) < 0.03, np.inf, before.upper + shift)
+    after = solver.Problem(before.tails, before.heads, supply, before.lower + shift, upper, before.mutual, before.side)
+    costs = random_costs(seed + 1, after)
+    result = solver.minimize(costs, after, earlier, method=method, max_iterations=ENOUGH)
+    assert_linear_verdict(after, costs, result, *highs(costs, after))
+
+
+@examples(30)
+@given(seed=seeds)
+def test_any_guide_leads_to_the_same_verdict(seed):
+    problem, _ = random_problem(seed)
+    costs = random_costs(seed, problem)
+    result = solver.minimize(costs, problem, guide=random_costs(seed + 1, problem), max_iterations=ENOUGH)
+    assert_linear_verdict(problem, costs, result, *highs(costs, problem))
+
+
+def test_the_generator_draws_every_verdict():
+    problems = [(seed, random_problem(seed)[0]) for seed in range(40)]
+    verdicts = {highs(random_costs(seed, problem), problem)[0] for seed, problem in problems}
+    assert verdicts == {"optimal", "infeasible", "unbounded"}

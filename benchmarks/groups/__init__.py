@@ -1,5 +1,6 @@
 """Every table of the benchmark, in the order in which they run."""
 
+from benchmarks import papers
 from benchmarks.groups import growth, networks, schedules, warm
 
 GROUPS = (
@@ -11,4 +12,5 @@ GROUPS = (
     growth.HORIZON,
     growth.PROCESS,
     schedules.VARIANTS,
+    papers.PAPERS,
 )

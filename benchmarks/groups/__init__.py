@@ -1,6 +1,6 @@
 """Every table of the benchmark, in the order in which they run."""
 
-from benchmarks import papers
+from benchmarks import ensembles, papers
 from benchmarks.groups import growth, networks, schedules, warm
 
 GROUPS = (
@@ -12,5 +12,6 @@ GROUPS = (
     growth.HORIZON,
     growth.PROCESS,
     schedules.VARIANTS,
+    ensembles.WORKERS,
     papers.PAPERS,
 )

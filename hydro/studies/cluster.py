@@ -1,11 +1,12 @@
 """Members on a Dask cluster. Dask places them, and gives those of a lost worker to another."""
 
+import asyncio
 import logging
 import math
 import re
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 
 import hydro
 from hydro.studies.outcome import Crash, Job, Outcome
@@ -30,6 +31,8 @@ class ClusterPool:
             advice = "pip install 'hydro-thermal[cluster]'"
             raise ImportError(f"A scheduler needs Dask, which is an optional extra: {advice}", name="dask") from error
         try:
+            with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+                thread.submit(asyncio.run, asyncio.wait_for(_greet(address.rstrip("/")), CONNECT_SECONDS)).result()
             self._client = Client(address.rstrip("/"), timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise ConnectionError(
@@ -83,6 +86,15 @@ class ClusterPool:
         return ConnectionError(
             f"The Dask scheduler at {self._address} was lost. Finished members are kept, and the same run resumes."
         )
+
+
+async def _greet(address: str) -> None:
+    """A Client would wait for ever at a port that is open but silent, such as a tunnel's or a web server's."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    comm = await connect(address, CONNECT_SECONDS, **Security().get_connection_args("client"))
+    await comm.close()
 
 
 def _task() -> Callable[..., Outcome]:

@@ -1,6 +1,7 @@
 """Solve one member, in whichever process it was sent to."""
 
 import tempfile
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,39 +15,35 @@ from hydro.studies.parcel import fingerprint, unpack
 
 
 def solve_member(parcel: bytes, year: int | None, anchor: bytes | None, saved: str | None) -> Outcome:
-    """Do a `Job`."""
+    """Do a `Job`. Whatever goes wrong becomes the member's status and reason."""
+    inputs, known = "", {}
     try:
         scenario = unpack(parcel) if year is None else with_year(unpack(parcel), year)
-    except ScenarioError as error:
-        return invalid(error)
-    if (inputs := fingerprint(scenario)) == saved:
-        return Outcome(UNCHANGED)
-    outcome = _attempt(scenario, anchor)
-    outcome.fingerprint, outcome.figures["inflow"] = inputs, digest.total_inflow(scenario)
-    return outcome
-
-
-def _attempt(scenario: Scenario, anchor: bytes | None) -> Outcome:
-    """Whatever goes wrong becomes the member's status and reason."""
-    from hydro.studies.turns import take_turns_compiling  # a run with nothing to solve needs no Numba
-
-    take_turns_compiling()
-    try:
-        return _outcome(_solve(scenario, anchor))
-    except Infeasible as error:
-        return Outcome("infeasible", str(error))
-    except Unbounded as error:
-        return Outcome("unbounded", str(error))
-    except ScenarioError as error:
-        return invalid(error)
-    except MemoryError:
-        return Outcome("failed", "There was not enough memory. Try fewer workers.")
+        inputs, known = fingerprint(scenario), {"inflow": digest.total_inflow(scenario)}
+        outcome = Outcome(UNCHANGED) if inputs == saved else _outcome(_solve(scenario, anchor))
     except Exception as error:
-        return Outcome("failed", f"{type(error).__name__}: {error}")
+        outcome = _verdict(error)
+    return replace(outcome, fingerprint=inputs, figures=known | outcome.figures)
+
+
+def _verdict(error: Exception) -> Outcome:
+    match error:
+        case Infeasible():
+            return Outcome("infeasible", str(error))
+        case Unbounded():
+            return Outcome("unbounded", str(error))
+        case ScenarioError():
+            return invalid(error)
+        case MemoryError():
+            return Outcome("failed", "There was not enough memory. Try fewer workers.")
+    return Outcome("failed", f"{type(error).__name__}: {error}")
 
 
 def _solve(scenario: Scenario, anchor: bytes | None) -> Schedule:
     """Warm if there is an anchor. Any end but an optimum is the verdict of a cold solve."""
+    from hydro.studies.turns import take_turns_compiling  # a run with nothing to solve needs no Numba
+
+    take_turns_compiling()
     start = _optimum(anchor) if anchor else None
     if start is not None and fingerprint(start.scenario) == fingerprint(scenario):
         return start

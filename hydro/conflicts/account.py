@@ -16,6 +16,9 @@ from hydro.scenario.errors import figure
 MOST_ALIKE = 3
 """Beyond this many, limits that differ only in whose they are share a line."""
 
+SLIGHT = 0.05
+"""A share of the breach."""
+
 
 class Account:
     def __init__(self, conflict: Conflict, words: Words) -> None:
@@ -40,13 +43,24 @@ class Account:
     def facts(self) -> Iterator[str]:
         """A line for each limit, and then for the water."""
         alike: dict[tuple[Key, int, Kind], list[Limit]] = defaultdict(list)
+        slight = self._slight()
         for limit in self.conflict.members:
-            if limit.kind != Kind.SIGN:
+            if limit.kind != Kind.SIGN and limit not in slight:
                 alike[(limit.key[0], *limit.key[2:]), limit.side, limit.kind].append(limit)
         for group in alike.values():
             yield from map(self._limit, group) if len(group) <= MOST_ALIKE else [self._limits(group)]
         yield from self._water()
         yield from self._delays()
+        if slight:
+            yield f"{len(slight)} other limit{'s' * (len(slight) > 1)} with only a slight part in the amount"
+
+    def _slight(self) -> list[Limit]:
+        """On true MW, nearly any bound that is reached moves the breach a little. Those that hardly do go unnamed."""
+        conflict = self.conflict
+        if conflict.missed is None:
+            return []
+        others = sorted((limit for limit in conflict.members[1:] if conflict.heft(limit) > 0), key=conflict.heft)
+        return others[: np.searchsorted(np.cumsum([*map(conflict.heft, others)]), SLIGHT * conflict.shortfall)]
 
     def _reservoirs(self) -> str:
         return f"reservoir{'s' * (len(self.lakes) > 1)} {named(self.lakes)}"
@@ -94,7 +108,7 @@ class Account:
         whose += " rules" * (like.key[0] == "irrigation")
         dates = self.words.at_ends if like.quantity == "volume" else self.words.during
         names = named(limit.key[1] for limit in group)
-        return f"{quoted(like.key[2:])} of {whose} ({names}): {demand}{dates(self.limits.last[entries])}"
+        return f"{quoted(like.key[2:])} of {whose} ({names}) {demand}{dates(self.limits.last[entries])}"
 
     def _demand(self, limit: Limit, entries: Ints) -> str:
         fixed = {
@@ -108,7 +122,9 @@ class Account:
         amount = self.words.values(values.min(), values.max(), limit.quantity)
         if limit.kind == Kind.RAMP:
             return f"{'falls' if limit.side == MIN else 'rises'} by at most {amount}"
-        if limit.kind == Kind.LOAD or limit.key[-1] == "final":
+        if limit.kind == Kind.LOAD:
+            return f"{'needs' if limit.side == MIN else 'takes only'} {amount}"
+        if limit.key[-1] == "final":
             return f"exactly {amount}"
         return f"at {'least' if limit.side == MIN and not limit.is_negated else 'most'} {amount}"
 

@@ -8,8 +8,8 @@ import numpy as np
 from hydro.conflicts.isolation import Conflict
 from hydro.conflicts.limits import MIN, Kind
 from hydro.conflicts.remedies import Move, Remedies, Softening
-from hydro.conflicts.words import Words, decimals, exact, quoted
-from hydro.scenario.errors import figure, printable
+from hydro.conflicts.words import Words, decimals, quoted
+from hydro.scenario.errors import printable
 from hydro.schedule.units import unit_of
 
 ROUNDING, CURVED_MARGIN = 1e-12, 1e-7
@@ -23,11 +23,11 @@ def advice(conflict: Conflict, remedies: Remedies, words: Words) -> Iterator[str
 
 def _softening(softening: Softening, words: Words) -> str:
     limit = softening.limit
-    total = words.total(softening.total, limit.quantity) + " in all"
-    total += ", added up over the hydrology levels" * (len(words.scenario.hydrology) > 1)
+    total = words.total(softening.total, limit.quantity)
+    in_all = "over all hydrology levels" if len(words.scenario.hydrology) > 1 else "in all"
     if limit.kind == Kind.LOAD:
-        return f"set a `shortage_cost`, and leave at least {total} unserved"
-    return f"give {quoted(limit.band)} a `penalty`, and miss it by at least {total}"
+        return f"set a `shortage_cost`, and leave at least {total} unserved {in_all}"
+    return f"give {quoted(limit.band)} a `penalty`, and miss it by at least {total} {in_all}"
 
 
 def _move(conflict: Conflict, move: Move, words: Words) -> str:
@@ -38,7 +38,7 @@ def _move(conflict: Conflict, move: Move, words: Words) -> str:
     change = move.amount / unit.size
     change += max(margin * max(np.abs(values).max(), change), -change / 2)
     if limit.kind == Kind.LOAD:
-        power = f"{exact(_up(change, decimals(change)))} MW"
+        power = f"{_typed(_up(change, decimals(change)))} MW"
         if limit.side == MIN:
             return f"add {power} of thermal capacity or purchases"
         return f"find a use for {power} more, such as sales to a `market`"
@@ -47,10 +47,10 @@ def _move(conflict: Conflict, move: Move, words: Words) -> str:
     dates = f" {words.during(conflict.limits.last[move.entries])}" * move.dated
     if np.ptp(values) > 0:
         floor = ", or to 0 where it is less" * bool(sign < 0 and values.min() < change)
-        return f"{verb} {key} by {exact(_up(change, decimals(change)))} {label}{dates or ' throughout'}{floor}"
-    old, new = figure(values[0]), exact(_moved(values[0], sign, change))
+        return f"{verb} {key} by {_typed(_up(change, decimals(change)))} {label}{dates or ' throughout'}{floor}"
+    old, new = _typed(values[0]), _typed(_moved(values[0], sign, change))
     if limit.key[-1] == "final":
-        least, most = (each.replace(",", "") for each in ((new, exact(values[0]))[::-sign]))
+        least, most = (old, new)[::sign]
         return f"widen {key} from {old} {label} to `{{min: {least}, max: {most}}}`"
     return f"{verb} {key} from {old} to {new} {label}{dates}"
 
@@ -61,6 +61,10 @@ def _moved(value: float, sign: int, change: float) -> float:
     if sign < 0 <= value and abs(new) < 1e-6 * change:
         return 0.0
     return sign * _up(sign * new, max(decimals(change), decimals(new) - 1))
+
+
+def _typed(number: float) -> str:
+    return np.format_float_positional(number + 0.0, precision=12, fractional=False, trim="-")
 
 
 def _up(number: float, places: int) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ from hydro.conflicts.account import Account
 from hydro.conflicts.advice import advice
 from hydro.conflicts.isolation import Conflict, curved_conflicts, linear_conflicts
 from hydro.conflicts.limits import Limits
-from hydro.conflicts.remedies import LARGE, Remedies, find_remedies
+from hydro.conflicts.remedies import Remedies, find_remedies
 from hydro.conflicts.trials import Trials, UndecidedError
 from hydro.conflicts.words import Words, named
 from hydro.model.formulation import Formulation
 
 MOST_CONFLICTS = 3
 
+MORE = "There are more conflicts. Mend the above, and solve again to see the next."
 NOT_PROVED = (
     "True MW is not linear in the flows, so this is no proof: it means that the breach cannot be lessened locally."
 )
@@ -31,29 +33,19 @@ def explain_infeasible(model: Formulation, result: solver.Result, options: Mappi
     assert result.conflict is not None
     limits, words = Limits(model), Words(model.scenario)
     trials, proved = Trials(limits, result, options), result.conflict.proved
-    most = MOST_CONFLICTS if limits.stack.flows < LARGE else 2 if proved else 1
-    paragraphs: list[str] = []
-    more = False
+    most = (2 if proved else 1) if limits.stack.is_large else MOST_CONFLICTS
+    paragraphs, more = [], False
     with suppress(UndecidedError):
-        for conflict in linear_conflicts(trials) if proved else curved_conflicts(trials):
-            if more := len(paragraphs) == most:
-                break
+        for conflict in islice(linear_conflicts(trials) if proved else curved_conflicts(trials), most):
             remedies = find_remedies(trials, conflict)
-            paragraphs.append("\n".join(_paragraph(conflict, remedies, words)))
+            paragraphs.append("\n".join(_paragraph(conflict, remedies, words, trials.seconds_left > 0)))
             more = not conflict.alone or (not remedies.complete and bool(remedies.moves or remedies.softenings))
-            if len(paragraphs) == most and not conflict.alone:
-                break
-    if not paragraphs:
-        paragraphs.append(_suspects(limits, result))
-    closing = ["There are more conflicts. Mend these, and solve again to see the next."] * more
-    first, *others = paragraphs
-    opening = f"The rules cannot all hold. {first}"
-    return "\n\n".join(
-        [opening, *(f"Another conflict: {text}" for text in others), *closing, *[NOT_PROVED] * (not proved)]
-    )
+    first, *others = paragraphs or [_suspects(limits, result)]
+    parts = [f"The rules cannot all hold. {first}", *(f"Another conflict: {text}" for text in others)]
+    return "\n\n".join(parts + [MORE] * more + [NOT_PROVED] * (not proved))
 
 
-def _paragraph(conflict: Conflict, remedies: Remedies, words: Words) -> Iterator[str]:
+def _paragraph(conflict: Conflict, remedies: Remedies, words: Words, in_time: bool) -> Iterator[str]:
     account = Account(conflict, words)
     yield account.headline()
     yield "These cannot hold together:"
@@ -61,6 +53,8 @@ def _paragraph(conflict: Conflict, remedies: Remedies, words: Words) -> Iterator
     if lines := list(advice(conflict, remedies, words)):
         yield "Any one of these would relieve it:" if len(lines) > 1 else "This would relieve it:"
         yield from (f"  - {line}" for line in lines)
+    elif not in_time:
+        yield "There was no time left to work out what would relieve it."
     elif any(limit.can_be_eased for limit in conflict.members):
         yield "No single bound was found that relieves it: ease several, or check the water."
     else:

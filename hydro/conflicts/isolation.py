@@ -1,7 +1,7 @@
 """Find conflicts one at a time, the earliest first, each with only the limits that it needs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from hydro.arrays import Floats, Ints
 from hydro.conflicts.limits import Kind, Limit, Limits
 from hydro.conflicts.stack import Flags
-from hydro.conflicts.trials import Easing, Trial, Trials
+from hydro.conflicts.trials import Easing, Trial, Trials, UndecidedError
 
 BREACH = 1e-7
 """A limit on true MW is broken if it is missed by this share of its size, or of 1 MW."""
@@ -34,10 +34,9 @@ class Conflict:
     @cached_property
     def members(self) -> list[Limit]:
         """By kind, and within a kind the heaviest first."""
-        heft = self.weights * np.abs(self.limits.bound)
         return sorted(
             self.limits.owners(self.weights > 0),
-            key=lambda limit: (limit is not self.missed, limit.kind, -heft[limit.entries].sum()),
+            key=lambda limit: (limit is not self.missed, limit.kind, -self.heft(limit)),
         )
 
     @cached_property
@@ -49,22 +48,38 @@ class Conflict:
         lakes = np.unique(stack.lake[nodes])
         return lakes[np.argsort(-heft[lakes], kind="stable")]
 
+    def heft(self, limit: Limit) -> float:
+        """How much of the shortfall would go, to first order, if a limit were eased by its own size."""
+        own = limit.entries
+        return float(self.weights[own] @ np.abs(self.limits.value[own] * self.limits.scale[own]))
+
     def entries(self, limit: Limit) -> Ints:
         return limit.entries.start + np.flatnonzero(self.weights[limit.entries])
 
 
 def linear_conflicts(trials: Trials) -> Iterator[Conflict]:
-    """Each is found among the limits that those before it have left alone, so they are independent."""
+    """Each is found among the limits that those before it have left alone, so they are independent.
+
+    What binds the hydrology levels together is a row for every flow, and seldom matters. A large scenario is first
+    tried without it.
+    """
     limits = trials.limits
-    kept = ~limits.curved
+    linear = ~limits.curved
+    kept = linear & (limits.kind != Kind.WETTER) if limits.stack.is_large else linear
     proof = trials.run(kept)
+    if proof.holds and (kept != linear).any():
+        kept, proof = linear, trials.run(linear)
     while not proof.holds:
         trial = _earliest(trials, kept, proof)
         members = limits.owners(trial.weights > 0)
-        rest = kept & ~limits.of([limit for limit in members if limit.can_be_eased] or members)
-        proof = trials.run(rest)
-        yield Conflict(limits, trial.weights, trial.potentials, trial.cost, kept, proof.holds)
-        kept = rest
+        conflict = Conflict(limits, trial.weights, trial.potentials, trial.cost, kept)
+        kept = kept & ~limits.of([limit for limit in members if limit.can_be_eased] or members)
+        try:
+            proof = trials.run(kept)
+        except UndecidedError:
+            yield conflict
+            raise
+        yield replace(conflict, alone=proof.holds)
 
 
 def _earliest(trials: Trials, kept: Flags, proof: Trial) -> Trial:
@@ -99,22 +114,29 @@ def _earliest(trials: Trials, kept: Flags, proof: Trial) -> Trial:
 
 
 def curved_conflicts(trials: Trials) -> Iterator[Conflict]:
-    """Take the limits on true MW that the solver left broken one by one, and breach each as little as the rest allow."""
+    """Restore the limits on true MW that the solver left broken, one by one, and see which of them must be missed.
+
+    If all the others can hold once that one gives way, there is a single conflict, and they may have a part in it.
+    """
     limits = trials.limits
     allowed = BREACH * np.maximum(np.abs(limits.value), 1.0)
     broken = limits.curved & (limits.breaches(trials.x) > allowed)
-    waiting = sorted(limits.owners(broken), key=lambda limit: limits.last[limit.entries][broken[limit.entries]].min())
+    waiting = limits.owners(broken)
+    waiting.sort(key=lambda limit: (limits.last[limit.entries][broken[limit.entries]].min(), limit.kind))
     kept = ~limits.of(waiting)
-    for limit in waiting:
+    while waiting:
+        limit = waiting.pop(0)
         own = limits.of([limit])
-        trial = trials.run(kept, Easing(np.flatnonzero(own), limits.sizes(limit)))
-        if not trial.holds:
+        easing = Easing(np.flatnonzero(own), limits.sizes(limit))
+        if not (trial := trials.run(kept, easing)).holds:
             continue
-        trials.x = trial.x
-        if (limits.breaches(trial.x) > allowed)[own].any():
-            yield Conflict(limits, trial.weights, trial.potentials, trial.cost, kept | own, missed=limit)
-        else:
-            kept = kept | own
+        trials.x, setting = trial.x, kept | own
+        if not (limits.breaches(trial.x) > allowed)[own].any():
+            kept = setting
+            continue
+        if waiting and (whole := trials.run(kept | limits.of(waiting), easing)).holds:
+            trials.x, trial, setting, waiting = whole.x, whole, setting | limits.of(waiting), []
+        yield Conflict(limits, trial.weights, trial.potentials, trial.cost, setting, not waiting, limit)
 
 
 def is_cut(conflict: Conflict) -> bool:

@@ -65,7 +65,7 @@ class Limit:
 class Limits:
     """Entry i says that side[i] * (the stack's quantity at place[i] - bound[i]) >= 0.
 
-    The planner wrote value[i], of which one unit moves the bound by scale[i]. It holds from interval first[i] to last[i].
+    The planner wrote value[i], of which one unit is scale[i] of the bound. It holds from interval first[i] to last[i].
     """
 
     def __init__(self, model: Formulation) -> None:

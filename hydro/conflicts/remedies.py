@@ -13,8 +13,6 @@ from hydro.conflicts.stack import Flags
 from hydro.conflicts.trials import Easing, Trials, UndecidedError
 
 MOST_MOVES, MOST_TRIES = 4, 6
-LARGE = 2000
-"""From this many flows on, each try costs enough that a conflict gets few of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,7 @@ class Softening:
 
 @dataclass(frozen=True, eq=False)
 class Remedies:
-    """Any one is enough. If they are `complete`, all the limits of the conflict's setting then hold."""
+    """Any one is enough. If they are `complete`, no other conflict remains."""
 
     moves: list[Move]
     softenings: list[Softening]
@@ -50,16 +48,16 @@ def find_remedies(trials: Trials, conflict: Conflict) -> Remedies:
         sizing = _Sizing(trials, conflict, kept, nodes)
         moves, softenings = sizing.moves(), sizing.softenings()
         if moves or softenings:
-            return Remedies(moves, softenings, nodes is None)
+            return Remedies(moves, softenings, conflict.alone and nodes is None)
     return Remedies([], [], False)
 
 
 def _settings(conflict: Conflict) -> Iterator[tuple[Flags, Flags | None]]:
     """Limits and nodes: the whole scenario; all that bears on the conflict's reservoirs; its own keys up to its end."""
     limits, stack = conflict.limits, conflict.limits.stack
-    if conflict.alone:
+    if conflict.alone or conflict.missed:
         yield conflict.setting, None
-    if conflict.missed is not None:
+    if conflict.missed:
         return
     own, involved = limits.of(conflict.members), conflict.weights > 0
     nodes = np.isin(stack.lake, stack.lake[conflict.potentials != 0])
@@ -74,7 +72,7 @@ def _settings(conflict: Conflict) -> Iterator[tuple[Flags, Flags | None]]:
 class _Sizing:
     def __init__(self, trials: Trials, conflict: Conflict, kept: Flags, nodes: Flags | None) -> None:
         self.trials, self.conflict, self.limits, self.kept, self.nodes = trials, conflict, conflict.limits, kept, nodes
-        tries = MOST_TRIES if self.limits.stack.flows < LARGE else 1 if conflict.missed else MOST_MOVES
+        tries = (1 if conflict.missed else MOST_MOVES) if self.limits.stack.is_large else MOST_TRIES
         hopeful = (limit for limit in conflict.members if limit.can_be_eased and self._could_be_enough(limit))
         self.candidates = list({limit.key: limit for limit in islice(hopeful, tries)}.values())
 
@@ -89,8 +87,7 @@ class _Sizing:
         """A minimum goes no lower than 0, which limits how much of the shortfall it can take away."""
         if limit.side != MIN or limit.is_negated or limit.kind == Kind.LOAD:
             return True
-        most = self.conflict.weights[limit.entries] @ self.limits.bound[limit.entries]
-        return limit is self.conflict.missed or most >= self.conflict.shortfall * (1 - 1e-9)
+        return limit is self.conflict.missed or self.conflict.heft(limit) >= self.conflict.shortfall * (1 - 1e-9)
 
     def _move(self, limit: Limit) -> Move | None:
         """A series is eased on the conflict's own dates if that is enough. A ramp is one number for both directions."""

@@ -15,6 +15,9 @@ from hydro.model.formulation import Formulation
 
 Flags = NDArray[np.bool_]
 
+LARGE = 2000
+"""From this many flows on, each solve costs enough that a conflict gets few of them."""
+
 
 class Stack:
     """Its quantities are the flows, then the model's rows, then each flow's rise over the level before.
@@ -27,6 +30,7 @@ class Stack:
         self.model, self.levels = model, len(builder.probabilities)
         self.arcs, self.rows, self.nodes = builder.arcs.count, builder.rows.count, builder.node_count
         self.flows = self.levels * self.arcs
+        self.is_large = self.flows >= LARGE
         self._level = np.arange(self.levels)[:, None]
         self.tails, self.heads = (
             np.where(ends == SEA, SEA, ends + self.nodes * self._level).ravel()

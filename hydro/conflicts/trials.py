@@ -26,7 +26,7 @@ class UndecidedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Easing:
-    """Entries that may give way, in the units of their values: each at its price, or without prices all by one amount."""
+    """Entries that may give way, in the units of their values: each at its price, or else all by one amount."""
 
     entries: Ints
     prices: Floats | None = None
@@ -61,10 +61,14 @@ class Trials:
         self._deadline = np.inf if allowed is None else time.monotonic() + allowed - result.statistics["seconds"]
         self._reach = np.maximum(abs(self.stack.matrix).max(axis=1).toarray().ravel(), self.stack.curved)
 
+    @property
+    def seconds_left(self) -> float:
+        """Ctrl-C leaves none."""
+        return self._deadline - time.monotonic()
+
     def run(self, kept: Flags, easing: Easing = NO_EASING, nodes: Flags | None = None) -> Trial:
         """Water balances at `nodes` only, if they are given. Any amount can be had from the others, or left there."""
-        seconds = self._deadline - time.monotonic()
-        if seconds <= 0:
+        if (seconds := self.seconds_left) <= 0:
             raise UndecidedError("there is no time left")
         part = _Part(self.limits, kept, easing, nodes)
         result = solver.minimize(

@@ -21,7 +21,7 @@ from solver.steps.work import INFEASIBLE, OPTIMAL, RUNNING, STALLED, UNBOUNDED, 
 ENDLESS = 1e8
 """Flows that have grown by this factor, still going downhill, have no limit."""
 
-TAILING_OFF = 150
+TAILING_OFF = 50
 """The method gives up once this many rounds have not halved the gap."""
 
 
@@ -40,7 +40,8 @@ class Decomposition:
     def solve(self, work: Work, after_round: Callable[[], None]) -> int:
         """Minimise the work's cost from its point, which need not be feasible."""
         net, commodities = self.form.net, self.form.problem.commodities
-        self.x, self.feasible = np.clip(work.basis.x, net.lower, net.upper)[: net.flows], False
+        self.x = np.clip(work.basis.x, net.lower, net.upper)[: net.flows]
+        self.value, self.feasible = np.nan, False
         self.rows = as_matrix(net.rows, len(net.tail))[:, : net.flows]
         self.objective = Objective(work.cost, work.basis.x, net.lower[: net.flows], net.upper[: net.flows])
         self.master = Master(net, commodities, self.columns, self.objective, self.stages[1])
@@ -73,17 +74,20 @@ class Decomposition:
         """Bounds may have changed since a vertex was found."""
         columns, lower, upper = self.columns, self.objective.lower, self.objective.upper
         kept = columns.owner == LOOP
-        for column in np.flatnonzero(~kept):
-            flows, own = columns.flows[:, [column]].toarray().ravel(), self.commodity_of == columns.owner[column]
-            kept[column] = ((lower <= flows) & (flows <= upper))[own].all()
+        for commodity in np.unique(columns.owner[~kept]):
+            arcs, own = np.flatnonzero(self.commodity_of == commodity), columns.owner == commodity
+            flows = columns.flows[:, own][arcs].toarray().T
+            kept[own] = ((lower[arcs] <= flows) & (flows <= upper[arcs])).all(axis=1)
         return kept
 
     def _solve_master(self, work: Work) -> int:
         outcome = self.master.solve(work)
         if outcome not in (OPTIMAL, STALLED, INFEASIBLE):
             return outcome
-        if self.feasible != (outcome != INFEASIBLE):
-            self.feasible, self.best_gap = outcome != INFEASIBLE, np.inf
+        if outcome == INFEASIBLE and self.feasible:  # by rounding error only
+            return STALLED
+        if outcome != INFEASIBLE and not self.feasible:
+            self.feasible, self.best_gap = True, np.inf
         self.x = np.clip(self.columns.x, self.objective.lower, self.objective.upper)
         self.value, self.gradient = self.objective(self.x) if self.feasible else (np.nan, np.zeros(len(self.x)))
         if self.feasible:
@@ -116,7 +120,7 @@ class Decomposition:
         return STALLED if self._tails_off(gains[offering].sum()) else RUNNING
 
     def _by_commodity(self, amounts: Floats) -> Floats:
-        return np.bincount(self.commodity_of + 1, amounts, self.form.problem.commodities + 1)[1:]
+        return np.bincount(self.commodity_of + 1, amounts, self.form.problem.commodities + 1)[1:].astype(float)
 
     def _tails_off(self, gap: float) -> bool:
         self.rounds_since += 1

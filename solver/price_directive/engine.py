@@ -8,7 +8,7 @@ from solver.partitioning import Partitioning
 from solver.price_directive.decomposition import Decomposition
 from solver.price_directive.objective import ObjectiveFailed
 from solver.standard_form import StandardForm
-from solver.steps.work import OBJECTIVE_FAILED, STALLED, UNBOUNDED, Cost
+from solver.steps.work import OBJECTIVE_FAILED, OPTIMAL, STALLED, UNBOUNDED, Cost
 
 
 class PriceDirective(Partitioning):
@@ -39,7 +39,7 @@ class PriceDirective(Partitioning):
             self.start_at(start, state=state)
         else:
             self._cross_over()
-        return super().run(settled=True)
+        return super().run(settled=outcome == OPTIMAL)
 
     def _publish(self) -> None:
         """Show the latest round to the callback, and leave it where the result of a stopped solve is read."""

@@ -40,13 +40,13 @@ def _solve(case: str, options: dict[str, Any], statistics: dict[str, Any]) -> An
     if case in flows.OPTIMA:
         read = flows.read(case)
         result = solver.minimize(read.objective, read.problem, **options)
-        status, objective = result.status, result.objective
+        status, objective = str(result.status), result.objective
         statistics.update(result.statistics)
     else:
         schedule = hydro.solve(hydro.load(SCENARIOS / f"{case}.yaml" if case in OWN else case_path(case)), **options)
         status, objective = schedule.status, schedule.objective
         statistics.update(schedule.summary["solver"])
-    return Answer(str(status), objective, statistics["seconds"], statistics["iterations"])
+    return Answer(status, objective, statistics["seconds"], statistics["iterations"])
 
 
 def _measure(option: str, case: str) -> list[tuple[Answer, dict[str, Any]]]:

@@ -43,15 +43,15 @@ class _Network:
         if len(fields) != FORMS[kind].count(" ") + 1:
             raise ValueError(f"expected '{FORMS[kind]}', but the line has {len(fields)} fields")
         if kind == "p":
-            self._declare(*fields[1:], line=line)
+            self._declare(line, *fields[1:])
         elif not self.declared_at:
             raise ValueError(f"the line '{FORMS['p']}' must come first")
         elif kind == "n":
-            self._supply(*fields[1:], line=line)
+            self._supply(line, *fields[1:])
         else:
             self._arc(*fields[1:])
 
-    def _declare(self, kind: str, nodes: str, arcs: str, line: int) -> None:
+    def _declare(self, line: int, kind: str, nodes: str, arcs: str) -> None:
         if self.declared_at:
             raise ValueError(f"the problem is already declared on line {self.declared_at}")
         if kind.lower() != "min":
@@ -62,7 +62,7 @@ class _Network:
         except MemoryError:
             raise ValueError(f"there is not enough memory for {nodes} nodes") from None
 
-    def _supply(self, node: str, amount: str, line: int) -> None:
+    def _supply(self, line: int, node: str, amount: str) -> None:
         place = self._node(node)
         if place in self.supplied_at:
             raise ValueError(f"node {place + 1} already has a supply, on line {self.supplied_at[place]}")

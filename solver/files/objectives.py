@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from solver.files.text import InputError, quoted, read_text
+from solver.files.text import InputError, quoted
 
 
 class ObjectiveFile:
@@ -20,7 +20,7 @@ class ObjectiveFile:
     def load(self) -> tuple[Any, Any]:
         """The objective, and its Hessian product if the file defines `hessp`."""
         module = ModuleType("__objective__")
-        module.__file__, source = str(self.path), read_text(self.path)
+        module.__file__, source = str(self.path), self.path.read_bytes()
         sys.modules[module.__name__] = module
         sys.path.insert(0, str(self.path.resolve().parent))
         try:

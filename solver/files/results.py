@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 
@@ -84,7 +84,9 @@ def _plain(value: Any) -> Any:
         return {name: _plain(part) for name, part in value.items()}
     if isinstance(value, np.ndarray | np.generic | float):
         array = np.asarray(value)
-        return (np.where(np.isfinite(array), array + 0.0, None) if array.dtype == float else array).tolist()
+        if array.dtype == float:
+            array = np.where(np.isfinite(array), array + 0.0, np.array(None))
+        return array.tolist()
     return value
 
 
@@ -93,7 +95,7 @@ def _arcs(source: ProblemFile) -> list[tuple[int, int]]:
     return list(zip((problem.tails + first).tolist(), (problem.heads + first).tolist(), strict=True))
 
 
-def _number(value: float) -> str:
+def _number(value: SupportsFloat) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import solver
+from hydro.conflicts import explain_infeasible, explain_unbounded
 from hydro.errors import Infeasible, Unbounded
 from hydro.model.formulation import formulate
+from hydro.model.preferences import store_first
 from hydro.model.reading import read_operation
 from hydro.scenario import Scenario
 from hydro.scenario.capacity import capacity_shortfall
@@ -26,9 +28,9 @@ def solve(
     first = start.warm_start if start is not None else None
     if first is not None and first.x.shape != model.problem.shape:
         first = None
-    result = solver.minimize(model.objective, model.problem, first, **options)
+    result = solver.minimize(model.objective, model.problem, first, tiebreak=store_first(model), **options)
     if result.status == "infeasible":
-        raise Infeasible("The rules cannot all hold.")
+        raise Infeasible(explain_infeasible(model, result, options))
     if result.status == "unbounded":
-        raise Unbounded("Something earns without limit.")
+        raise Unbounded(explain_unbounded(model, result))
     return build_schedule(scenario, read_operation(model, result, result.statistics | {"message": result.message}))

@@ -1,32 +1,30 @@
 """Let the compiled iteration call an objective that is written in Python."""
 
-import ctypes
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from solver.arrays import Floats
+from solver.callback import Callback
 from solver.monitor import Monitor
 from solver.standard_form import StandardForm
 from solver.steps.evaluation import VALUE
 from solver.steps.work import GENERAL, new_cost
 
-SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
-
 
 class CallableObjective:
-    """Owns the C function that kernels call. An exception cannot cross them, so it waits in `error`."""
+    """A general cost, whose values and products come from the caller's functions."""
 
     def __init__(self, function: Callable[..., Any], form: StandardForm, monitor: Monitor) -> None:
-        self.function, self.form, self.monitor = function, form, monitor
+        self.function, self.form = function, form
         self.hessp = monitor.options.hessp or getattr(function, "hessp", None)
         self.x = np.zeros(0)  # the solver's own scaled point, once there is a solver
-        self.error: BaseException | None = None
-        self._pointer = SIGNATURE(self._answer)
+        self._keeps_inside = False
+        self.callback = Callback(self._answer, monitor)
         self.cost = new_cost(np.zeros(len(form.net.tail)))
         self.cost.info.kind, self.cost.info.exact_products = GENERAL, self.hessp is not None
-        self.cost.info.address = ctypes.cast(self._pointer, ctypes.c_void_p).value
+        self.cost.info.address = self.callback.address
 
     def __call__(self, flows: Floats) -> tuple[float, Floats]:
         """The value and flat gradient at flat flows, in the caller's units."""
@@ -41,18 +39,27 @@ class CallableObjective:
             raise ValueError(f"{name} has shape {array.shape}, but x has shape {shape}")
         return array.ravel()
 
-    def _answer(self, request: int) -> int:
+    def _finite_answer(self, flows: Floats) -> tuple[float, Floats]:
+        """A function such as x log x has no slope on its bound. Once that shows, it is called just inside the bounds."""
+        value, gradient = self(self._inside(flows))
+        if not self._keeps_inside and not np.isfinite(value + gradient.sum()):
+            self._keeps_inside = True
+            return self(self._inside(flows))
+        return value, gradient
+
+    def _inside(self, flows: Floats) -> Floats:
+        if not self._keeps_inside:
+            return flows
+        lower, upper = self.form.problem.lower.ravel(), self.form.problem.upper.ravel()
+        margin = np.minimum(self.form.feasibility * self.form.unit, (upper - lower) / 2)
+        return np.clip(flows, lower + margin, upper - margin)
+
+    def _answer(self, request: int) -> None:
         cost, unit, shape = self.cost, self.form.unit, self.form.problem.shape
         trial = cost.trial[: len(unit)] * unit
-        try:
-            self.monitor.check_clock()
-            if request == VALUE:
-                cost.info.trial_value, gradient = self(trial)
-                cost.trial_gradient[: len(unit)] = gradient * unit
-            elif self.hessp is not None:
-                product = self.hessp(self.form.flows(self.x).reshape(shape), trial.reshape(shape))
-                cost.product[: len(unit)] = self._flat(product, "the result of hessp") * unit
-        except BaseException as error:
-            self.error = error
-            return 1
-        return 0
+        if request == VALUE:
+            cost.info.trial_value, gradient = self._finite_answer(trial)
+            cost.trial_gradient[: len(unit)] = gradient * unit
+        elif self.hessp is not None:
+            product = self.hessp(self._inside(self.form.flows(self.x)).reshape(shape), trial.reshape(shape))
+            cost.product[: len(unit)] = self._flat(product, "the result of hessp") * unit

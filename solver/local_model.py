@@ -56,7 +56,7 @@ class LocalModel:
     def evaluate(self, x: Floats) -> Point:
         form = self.form
         values, gradients, hessians = evaluate_terms(self.terms, form.flows(x))
-        own = x @ (self.linear + self.quadratic * x / 2) + self.terms.weights @ values / self.cost_unit
+        own = _quadratic(self.linear, self.quadratic, x) + (self.terms.weights * values).sum() / self.cost_unit
         row, term, share = self._shares
         residual = multiply(form.linear_rows, x) + np.bincount(row, share * values[term], len(form.row_unit))
         breach = self.elastic_price * x[form.elastic].sum()
@@ -75,11 +75,16 @@ class LocalModel:
             _accumulate(*form.jacobian, point.gradients.ravel(), net.rows.value)
             net.columns.value[form.by_column] = net.rows.value
             net.rhs[:] = multiply(net.rows, point.x) - point.residual
-        row, term, share = self._shares
-        multipliers = self.terms.weights * (self.weight / self.cost_unit)
-        multipliers -= np.bincount(term, share * duals[row], len(multipliers))
         cost.hessian.value[:] = self.weight * self._own_curvature
-        _accumulate_curvature(*self._hessian, self._term, multipliers, point.hessians.ravel(), cost.hessian.value)
+        _accumulate_curvature(
+            *self._hessian, self._term, self.multipliers(duals), point.hessians.ravel(), cost.hessian.value
+        )
+
+    def multipliers(self, duals: Floats) -> Floats:
+        """The weight of each term in the Lagrangian."""
+        row, term, share = self._shares
+        weights = self.terms.weights * (self.weight / self.cost_unit)
+        return weights - np.bincount(term, share * duals[row], len(weights))
 
     def _row_shares(self) -> tuple[Ints, Ints, Floats]:
         side = self.terms.side
@@ -131,3 +136,11 @@ def _accumulate_curvature(
 ) -> None:
     for k in range(len(slot)):
         total[np.uint64(slot[k])] += factor[k] * multipliers[np.uint64(term[k])] * derivatives[np.uint64(source[k])]
+
+
+@entry
+def _quadratic(linear: Floats, quadratic: Floats, x: Floats) -> float:
+    total = 0.0
+    for k in range(len(x)):
+        total += x[k] * (linear[k] + quadratic[k] * x[k] / 2.0)
+    return total

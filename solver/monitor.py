@@ -5,7 +5,7 @@ import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from solver.compiled import clock, is_compiling
@@ -30,17 +30,18 @@ class Stop(Exception):
 
 
 class Monitor:
-    def __init__(self, options: Options) -> None:
-        self.options = options
+    def __init__(self, options: Options, outer: "Monitor | None" = None) -> None:
+        self.options, self.outer = options, outer
         self.iterations: Counter[str] = Counter()
         self.seconds: dict[str, float] = {}
         self.counts: Counter[str] = Counter()
         self.interrupted = False
+        self.error: BaseException | None = None  # raised in a call from a kernel, and waiting for it to return
         self._began = self._latest = clock()
 
     @property
     def iterations_left(self) -> int:
-        limit = self.options.max_iterations
+        limit = self.outer.iterations_left if self.outer else self.options.max_iterations
         return UNLIMITED if limit is None else limit - self.iterations.total()
 
     def record(self, phase: str, iterations: int, objective: float = float("nan"), infeasibility: float = 0.0) -> float:
@@ -60,6 +61,8 @@ class Monitor:
         self.check_clock()
 
     def check_clock(self) -> None:
+        if self.outer:
+            self.outer.check_clock()
         if self.interrupted:
             raise Stop("it was interrupted")
         if self.options.time_limit is not None and clock() - self._began >= self.options.time_limit:
@@ -78,6 +81,15 @@ class Monitor:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextmanager
+    def subsolve(self, phase: str, **changes: Any) -> Iterator["Monitor"]:
+        """A monitor for an inner solve with other options, all of whose work is charged to one phase here."""
+        inner = Monitor(replace(self.options, callback=lambda _: self.record(phase, 0), **changes), self)
+        try:
+            yield inner
+        finally:
+            self.record(phase, inner.iterations.total())
 
     def _note_interrupt(self, *_: Any) -> None:
         if self.interrupted or is_compiling():

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.basis.partition import Basis
-from solver.compiled import entry
+from solver.basis.solves import reduced_cost
+from solver.compiled import entry, inlined
 from solver.sparse import line_dot
 from solver.steps.pricing import magnitude
 
@@ -25,6 +26,24 @@ def residuals(basis: Basis, gradient: Floats, floor: float) -> Residuals:
     return Residuals(*_residuals(basis, gradient, floor))
 
 
+def relative_slopes(basis: Basis, gradient: Floats, floor: float) -> Floats:
+    """Each reduced cost as a share of the terms in it."""
+    slopes = np.empty(len(gradient))
+    _relative_slopes(basis, gradient, floor, slopes)
+    return slopes
+
+
+@inlined
+def _relative_slope(basis: Basis, gradient: Floats, floor: float, arc: int) -> float:
+    return reduced_cost(basis, gradient, arc) / max(magnitude(basis, gradient, arc), floor)
+
+
+@entry
+def _relative_slopes(basis: Basis, gradient: Floats, floor: float, slopes: Floats) -> None:
+    for arc in range(len(slopes)):
+        slopes[arc] = _relative_slope(basis, gradient, floor, arc)
+
+
 @entry
 def _residuals(basis: Basis, gradient: Floats, floor: float) -> tuple[float, float]:
     net, x, surplus, near = basis.net, basis.x, basis.on_nodes, 2.0 * basis.sizes.feasibility
@@ -35,10 +54,10 @@ def _residuals(basis: Basis, gradient: Floats, floor: float) -> tuple[float, flo
             surplus[tail] += x[arc]
             surplus[head] -= x[arc]
         primal = max(primal, net.lower[arc] - x[arc], x[arc] - net.upper[arc])
-        slope = gradient[arc] - basis.potential[tail] + basis.potential[head] - line_dot(net.columns, arc, basis.dual)
+        slope = _relative_slope(basis, gradient, floor, arc)
         space = x[arc] - net.lower[arc] if slope > 0.0 else net.upper[arc] - x[arc]
         if space > near:
-            dual = max(dual, abs(slope) / max(magnitude(basis, gradient, arc), floor))
+            dual = max(dual, abs(slope))
     for node in range(len(surplus)):
         primal = max(primal, abs(surplus[node] - net.supply[node]))
         surplus[node] = 0.0

@@ -17,6 +17,9 @@ from solver.steps.work import GENERAL, INFEASIBLE, LINEAR, NEEDS_MEMORY, RUNNING
 LARGEST_PRECONDITIONER, LARGEST_QUASI_NEWTON = 2500, 10_000
 """Orders of the dense factor R. With more superbasic variables, plain conjugate gradients find the direction."""
 
+QUASI_NEWTON_PAYS = 200
+"""Up to this many superbasic variables, if every Hessian product would cost a gradient."""
+
 LINEAR_TOLERANCE = 1e-11
 """The simplex method ends on an exact vertex, so it can be asked for more."""
 
@@ -36,14 +39,15 @@ class Partitioning:
         options, general = monitor.options, cost.info.kind == GENERAL
         self.form, self.monitor, self.cost_unit = form, monitor, cost_unit
         self.offset = 0.0  # the scaled objective at the cost's centre
-        by_secants = options.direction == "quasi-newton" or (
-            options.direction == "auto" and general and not cost.info.exact_products
-        )
-        self.work = new_work(new_basis(form.net), cost, LARGEST_QUASI_NEWTON if by_secants else LARGEST_PRECONDITIONER)
+        secants_up_to = LARGEST_QUASI_NEWTON if options.direction == "quasi-newton" else -1
+        if options.direction == "auto" and general and not cost.info.exact_products:
+            secants_up_to = QUASI_NEWTON_PAYS
+        self.work = new_work(new_basis(form.net), cost, max(secants_up_to, LARGEST_PRECONDITIONER))
         run = self.work.run
         run.tolerance = min(options.tolerance, LINEAR_TOLERANCE) if cost.info.kind == LINEAR else options.tolerance
         run.floor, run.feasibility = least_slope, form.feasibility
-        run.quasi_newton, run.projected = by_secants, options.line_search == "projected"
+        run.most_short = int(__import__("os").environ.get("MS", 5))
+        run.secants_up_to, run.projected = secants_up_to, options.line_search == "projected"
         run.nodes, run.hub = max(form.problem.supply.shape[-1], 1), form.hub
 
     @property
@@ -83,6 +87,7 @@ class Partitioning:
         run = self.work.run
         run.outcome, run.stale, run.unsorted, run.settled = RUNNING, True, True, settled
         run.best_price = run.failures = run.degenerate_run = self.work.subspace.info.debt = 0
+        run.best_value = np.inf
         batch = 1 + 2_000_000 // len(self.x) if len(self.x) else 1
         while True:
             batch = self._run_batch(batch)
@@ -110,6 +115,9 @@ class Partitioning:
         before, phase = int(run.iterations), int(run.phase)
         run.most_iterations = before + monitor.iterations_left
         iterate(self.work, min(before + batch, int(run.most_iterations)))
+        if monitor.error is not None:
+            monitor.record(f"phase {run.phase}", int(run.iterations) - before)
+            raise monitor.error
         done, feasible = int(run.iterations) - before, run.phase == 2
         objective = (self.offset + self.work.cost.info.value) * self.cost_unit if feasible else np.nan
         breach = 0.0 if feasible else self.breach() * self.form.flow_unit

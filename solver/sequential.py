@@ -16,7 +16,7 @@ ROW_TOLERANCE = 10.0
 """How far a row with terms may be off, in feasibility tolerances."""
 
 ENDLESS = 1e8
-MOST_MODELS = 300
+MOST_MODELS, MOST_STALLS = 500, 5
 DEAREST_BREACH = 1e9
 
 
@@ -59,6 +59,7 @@ class Sequence:
         point = model.evaluate(engine.x)
         model.linearise(point, self.duals)
         accepted: list[tuple[float, float]] = []
+        stalls = 0
         for _ in range(MOST_MODELS):
             state = engine.work.basis.state.copy()
             outcome = self._solve_model(point, settled)
@@ -66,7 +67,8 @@ class Sequence:
                 self.radius = max(10.0, np.abs(point.x).max())
                 engine.start_at(point.x, state=state)
                 continue
-            if outcome not in (OPTIMAL, STALLED):
+            stalls += outcome == STALLED
+            if outcome not in (OPTIMAL, STALLED) or stalls > MOST_STALLS:
                 return outcome
             trial = model.evaluate(engine.x)
             length = float(np.abs(trial.x - point.x)[self.boxed].max(initial=0.0))
@@ -82,8 +84,8 @@ class Sequence:
                 continue
             accepted.append((float(np.abs(trial.residual).sum()), trial.objective))
             if length >= 0.99 * self.radius:
-                self.radius *= 4
-            if length > ENDLESS:
+                self.radius *= 2 if self.radius < 10 else 10
+            if self._runs_away(point, trial):
                 self.ray = trial.x - point.x
                 return UNBOUNDED
             point, self.duals, settled = trial, engine.work.basis.dual.copy(), len(accepted) > 1 or settled
@@ -117,9 +119,15 @@ class Sequence:
         curvature = self.duals @ trial.residual
         if promised > noise + abs(self.duals @ point.residual) and gained + curvature < 0.1 * promised - noise:
             return False
-        if max(breach, before) <= self._row_tolerance:
-            return bool(gained >= -noise)
-        return all(breach < 0.99 * other or trial.objective < value + noise for other, value in accepted)
+        if max(breach, before) <= 10 * self._row_tolerance:
+            return bool(gained >= -10 * noise)
+        margin = 1e-3 * breach * max(np.abs(self.duals).mean(), self.model.least_slope)
+        return all(breach < 0.9 * other or trial.objective < value - margin for other, value in accepted)
+
+    def _runs_away(self, point: Point, trial: Point) -> bool:
+        """Whether some flow has leapt far towards a bound that is not there."""
+        step = (trial.x - point.x)[self.boxed]
+        return bool((np.abs(step) > ENDLESS)[np.isinf(np.where(step > 0, self.upper, self.lower))].any())
 
     def _is_optimal(self) -> bool:
         work = self.engine.work

@@ -1,13 +1,12 @@
-"""From a problem and an objective to a result: choose a start, run the method, and give the verdict."""
+"""From a problem and an objective to a result: start, run the method, break ties, and give the verdict."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.callable_objective import CallableObjective
-from solver.interior.barrier import Barrier
 from solver.local_model import LocalModel
 from solver.monitor import Monitor, Stop
 from solver.options import read_options
@@ -15,14 +14,12 @@ from solver.partitioning import Partitioning
 from solver.problem import Problem, numbers
 from solver.result import Result, Status
 from solver.sequential import Sequence
-from solver.sparse import multiply
 from solver.standard_form import standard_form
-from solver.steps.work import INFEASIBLE, NOT_FINITE, OBJECTIVE_FAILED, OPTIMAL, STALLED, UNBOUNDED
+from solver.starts import Start
+from solver.steps.work import INFEASIBLE, NOT_FINITE, OPTIMAL, STALLED, UNBOUNDED
 from solver.terms import Terms, checked_terms, linear_terms
+from solver.ties import optimal_face
 from solver.verdicts import read_result, with_conflict, with_ray
-
-INTERIOR_FROM = 600
-"""With terms, the interior start pays from about this many flows."""
 
 VERDICTS = {
     OPTIMAL: (Status.OPTIMAL, "the first-order conditions hold"),
@@ -30,6 +27,9 @@ VERDICTS = {
     UNBOUNDED: (Status.UNBOUNDED, "the objective falls without limit"),
     STALLED: (Status.STOPPED, "no step makes progress, but the tolerance is not met"),
 }
+
+TIE_TOLERANCE = 1e-5
+"""The first-order error of the second objective, which only has to tell which bounds hold."""
 
 
 def minimize(objective: Any, problem: Problem, start: Any = None, **options: Any) -> Result:
@@ -41,114 +41,98 @@ def minimize(objective: Any, problem: Problem, start: Any = None, **options: Any
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be a solver.Problem, not {type(problem).__name__}")
     monitor = Monitor(read_options(options))
+    tiebreak = monitor.options.tiebreak
+    if tiebreak is not None:
+        if callable(objective):
+            raise ValueError("tiebreak needs linear costs or Terms: a callable does not say where it is flat")
+        tiebreak = numbers("tiebreak", tiebreak, problem.shape, finite=True)
     with monitor.catching_ctrl_c():
-        return Solve(objective, problem, monitor).run(start)
+        solve = Solve(objective, problem, monitor)
+        result = solve.run(start)
+        return solve.break_ties(result, tiebreak) if tiebreak is not None and result.status == "optimal" else result
 
 
 class Solve:
     def __init__(self, objective: Any, problem: Problem, monitor: Monitor) -> None:
-        self.monitor, self.function = monitor, None
         if isinstance(objective, Terms):
             terms = checked_terms(objective, problem)
         else:
             costs = 0.0 if callable(objective) else objective
             terms = linear_terms(numbers("objective", costs, problem.shape, finite=True).ravel())
-        self.form = standard_form(problem, terms)
-        self.model = LocalModel(self.form, terms)
-        cost = self.model.cost
-        if callable(objective):
-            self.function = CallableObjective(objective, self.form, monitor)
-            cost = self.function.cost
-        self.engine = Partitioning(self.form, cost, monitor, self.model.cost_unit, self.model.least_slope)
-        if self.function is not None:
+        self.monitor, self.form = monitor, standard_form(problem, terms)
+        self.model = model = LocalModel(self.form, terms)
+        self.function = CallableObjective(objective, self.form, monitor) if callable(objective) else None
+        cost = self.function.cost if self.function else model.cost
+        self.engine = _method(monitor.options.method)(self.form, cost, monitor, model.cost_unit, model.least_slope)
+        if self.function:
             self.function.x = self.engine.x
-        self.duals = np.zeros(len(self.form.row_unit))
+        self.start = Start(model, self.engine)
         self.ray = self.engine.work.p.value
         monitor.record("setup", 0)
 
-    def run(self, start: Any) -> Result:
+    def run(self, start: Any = None) -> Result:
         try:
-            outcome = self._finish(self._start_warm(start) if start is not None else self._start_cold())
+            if start is None:
+                self.start.cold()
+            else:
+                self.start.warm(start)
+            outcome = self._optimise()
+            if self.monitor.error is not None:
+                raise self.monitor.error
             status, message = VERDICTS[outcome]
         except Stop as stop:
             status, message = Status.STOPPED, str(stop)
-        result = read_result(self.engine, status, message, lambda: self._objective(status))
+        result = read_result(self.engine, status, message, *self._objective(status))
         if status == Status.INFEASIBLE:
             return with_conflict(result, self.engine)
         return with_ray(result, self.engine, self.ray) if status == Status.UNBOUNDED else result
 
-    def _start_cold(self) -> bool:
-        """Returns whether the partition is about right."""
-        choice, form = self.monitor.options.cold_start, self.form
-        if choice == "auto":
-            curved = not self.model.is_exact or self.model.quadratic.any()
-            choice = "interior" if curved and len(form.unit) >= INTERIOR_FROM else "phases"
-        if choice == "interior" and self._start_inside():
-            return True
-        guide = np.zeros(form.net.flows)
-        guide[form.elastic] = 1.0
-        if self.monitor.options.guide is not None:
-            costs = numbers("guide", self.monitor.options.guide, form.problem.shape, finite=True)
-            guide[: len(form.unit)] = costs.ravel() * form.unit
-        else:
-            guide[: len(form.unit)] = self.model.linear[: len(form.unit)]
-        self.engine.start_cold(guide)
-        return False
+    def break_ties(self, result: Result, costs: Floats) -> Result:
+        """Move to the best flows by a second objective among those that are as good by the first."""
+        monitor, terms = self.monitor, self.model.terms
+        face = optimal_face(self.model, self.engine, monitor.options.tolerance)
+        if face is None or face.side is None:
+            return result
+        side = terms.side
+        if side is not None:
+            side = type(side)((side.data, (side.row, side.col)), shape=(len(face.side.lb), side.shape[1]))
+        second = replace(terms, weights=0.0, linear=costs, quadratic=0.0, side=side)
+        with monitor.subsolve("ties", tolerance=TIE_TOLERANCE, method="partitioning", guide=None) as inner:
+            solve = Solve(costs if self.model.is_exact else second, face, inner)
+            chosen = solve.run(None if solve.start.uses_barrier else result.x)
+        if chosen.status != Status.OPTIMAL:
+            return replace(result, message=f"{result.message}; ties were left unbroken because {chosen.message}")
+        residuals = result.residuals._replace(primal=max(result.residuals.primal, chosen.residuals.primal))
+        return replace(result, x=chosen.x, residuals=residuals, statistics=monitor.statistics(), _partition=None)
 
-    def _start_inside(self) -> bool:
-        barrier = Barrier(self.model, self.monitor)
-        self.monitor.record("ordering", 0)
-        try:
-            arrived = barrier.run()
-        except Stop:
-            self.engine.x[:] = barrier.x
-            raise
-        if arrived:
-            self.engine.start_at(*barrier.vertex_guess())
-            self.duals = barrier.system.duals(barrier.y)[1]
-            self.monitor.record("crossover", 0)
-        return arrived
-
-    def _start_warm(self, start: Any) -> bool:
-        form, net = self.form, self.form.net
-        x, state = np.zeros(len(net.tail)), None
-        flows = start.x if isinstance(start, Result) else start
-        if np.shape(flows) != form.problem.shape:
-            raise ValueError(f"start has flows of shape {np.shape(flows)}, but this problem's are {form.problem.shape}")
-        x[: len(form.unit)] = numbers("start", flows, finite=True).ravel() / form.unit
-        x = np.clip(x, net.lower, net.upper)
-        x[net.first_slack :] += self.model.evaluate(x).residual
-        if isinstance(start, Result) and start._partition is not None and len(start._partition) == len(x):
-            state = start._partition
-            duals = np.concatenate([start.side_duals, start.mutual_duals[form.mutual_arcs]])
-            if len(duals) == len(self.duals):
-                self.duals = duals * form.row_unit / self.model.cost_unit
-        self.engine.start_at(x, state=state)
-        return True
-
-    def _finish(self, settled: bool) -> int:
+    def _optimise(self) -> int:
         if not self.model.is_exact:
-            sequence = Sequence(self.model, self.engine, self.duals)
-            outcome = sequence.solve(settled)
+            sequence = Sequence(self.model, self.engine, self.start.duals)
+            outcome = sequence.solve(self.start.settled)
             self.ray = sequence.ray
             return outcome
-        self.model.linearise(self.model.evaluate(np.zeros(len(self.engine.x))), self.duals)
-        outcome = self.engine.run(settled)
-        if outcome == OBJECTIVE_FAILED and self.function is not None and self.function.error is not None:
-            raise self.function.error
+        self.model.linearise(self.model.evaluate(np.zeros(len(self.engine.x))), self.start.duals)
+        outcome = self.engine.run(self.start.settled)
         if outcome == NOT_FINITE:
             raise ValueError("objective returned a value or a gradient that is not finite, at a feasible point")
         return outcome
 
     def _objective(self, status: Status) -> tuple[float, Floats]:
-        engine, model = self.engine, self.model
-        if self.function is not None:
-            known = engine.work.run.phase == 2
-            return float(engine.work.cost.info.value) if known else np.nan, engine.work.cost.gradient
-        x = engine.x.copy()
-        x[self.form.elastic] = 0.0
-        model.weight = 1.0
+        """The value in the caller's units, and the scaled gradient."""
+        work, model = self.engine.work, self.model
+        if self.function:
+            return float(work.cost.info.value) if work.run.phase == 2 else np.nan, work.cost.gradient
+        x = self.engine.x.copy()
+        x[self.form.elastic], model.weight = 0.0, 1.0
         point = model.evaluate(x)
         if status == Status.STOPPED or model.is_exact:
-            model.linearise(point, self.duals)
+            model.linearise(point, self.start.duals)
         return point.objective * model.cost_unit, model.cost.linear
+
+
+def _method(name: str) -> type[Partitioning]:
+    if name == "partitioning":
+        return Partitioning
+    from solver.price_directive import PriceDirective
+
+    return PriceDirective

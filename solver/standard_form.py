@@ -14,6 +14,9 @@ from solver.terms import Terms, evaluate_terms
 FEASIBILITY = 1e-10
 """Bounds may be overshot by this share of a typical flow, and by less where some data are far smaller."""
 
+FARTHEST_NOMINAL = float(__import__("os").environ.get("FN", 10.0))
+"""Slopes are sampled within this many typical flows of a bound, or of 0."""
+
 
 class Entries(NamedTuple):
     """Entries of a matrix that are each a factor times one derivative of one term."""
@@ -45,6 +48,7 @@ class StandardForm:
     jacobian: Entries
     by_column: Ints  # where each entry of `net.rows` stands in `net.columns`
     nominal: Floats  # a point well within the bounds, in the caller's units
+    reach: float  # the supplies add up to about this, so a wider range of a flow says little
 
     def flows(self, x: Floats) -> Floats:
         """The caller's flat flows, cut back to their bounds."""
@@ -58,10 +62,11 @@ def standard_form(problem: Problem, terms: Terms) -> StandardForm:
     offsets = problem.supply.shape[-1] * np.arange(problem.commodities)[:, None]
     tail, head = (problem.tails + offsets).ravel(), (problem.heads + offsets).ravel()
     flow_unit, feasibility = _flow_scale(problem, tail != head)
-    nominal = _nominal_point(lower, upper, flow_unit)
+    reach = max(np.abs(problem.supply).sum() / flow_unit, 2 * FARTHEST_NOMINAL)
+    nominal = _nominal_point(lower, upper, flow_unit, reach)
 
     mutual_arcs = _binding_mutual(problem)
-    row, column, value, row_lower, row_upper = _linear_rows(problem, mutual_arcs)
+    row, column, value, row_lower, row_upper = linear_rows(problem, mutual_arcs)
     term_row, term_column, source, weight = _term_entries(terms)
     slopes = weight * evaluate_terms(terms, nominal)[1].ravel()[source] if len(source) else weight
     all_rows, all_columns = np.concatenate([row, term_row]), np.concatenate([column, term_column])
@@ -82,9 +87,9 @@ def standard_form(problem: Problem, terms: Terms) -> StandardForm:
     )
     unit_entries = np.repeat([0.0, 1.0, -1.0], [len(source), len(short), len(over) + rows])
     scaled = np.concatenate([value * unit[column] / row_unit[row], unit_entries])
-    linear_rows = replace(matrix, value=np.bincount(slot, scaled, len(matrix.at)).astype(float))
+    without_terms = replace(matrix, value=np.bincount(slot, scaled, len(matrix.at)).astype(float))
     columns, by_column = compress(matrix.at, lines_of(matrix), (variables, rows))
-    matrix.value[:] = columns.value[by_column] = linear_rows.value
+    matrix.value[:] = columns.value[by_column] = without_terms.value
 
     loops, root = integers(len(elastic_rows)), integers(rows, nodes)
     net = Network(
@@ -113,10 +118,11 @@ def standard_form(problem: Problem, terms: Terms) -> StandardForm:
         mutual_arcs,
         slice(size, flows),
         elastic_rows,
-        linear_rows,
+        without_terms,
         jacobian,
         by_column,
-        nominal,
+        _nominal_point(lower, upper, unit, reach),
+        reach,
     )
 
 
@@ -136,16 +142,19 @@ def _flow_scale(problem: Problem, in_network: np.ndarray) -> tuple[float, float]
     """A typical flow, and the feasibility tolerance as a share of it. Bounds count only as far as supplies reach."""
     ranges = (problem.upper - problem.lower).ravel()[in_network]
     supply = np.abs(problem.supply.ravel())
-    data = np.concatenate([supply, ranges[ranges <= supply.sum()] if supply.any() else ranges])
+    data = np.concatenate([supply, ranges[ranges <= supply.sum()]])
+    if not data.any():
+        sides = () if problem.side is None else problem.side[1:]
+        data = np.concatenate([problem.lower.ravel(), problem.upper.ravel(), *sides])
     typical = float(power_of_two(quantile(data, 0.5, 1.0)))
     return typical, FEASIBILITY * min(1.0, 1e4 * quantile(data, 0.0, 1.0) / typical)
 
 
-def _nominal_point(lower: Floats, upper: Floats, typical: float) -> Floats:
-    with np.errstate(invalid="ignore"):
-        middle = (lower + upper) / 2
-    one_sided = np.minimum(np.maximum(0.0, lower + typical), upper - typical)
-    return np.where(np.isfinite(middle), middle, one_sided)
+def _nominal_point(lower: Floats, upper: Floats, unit: Floats | float, reach: float) -> Floats:
+    """Midway between bounds that are within reach of each other. Wider ones often just mean that there is no limit."""
+    span = upper - lower
+    margin = np.where(span <= reach * unit, np.minimum(span / 2, FARTHEST_NOMINAL * unit), unit)
+    return np.minimum(np.maximum(0.0, lower + margin), upper - margin)
 
 
 def _binding_mutual(problem: Problem) -> Ints:
@@ -155,7 +164,7 @@ def _binding_mutual(problem: Problem) -> Ints:
     return np.flatnonzero(problem.mutual < np.atleast_2d(problem.upper).sum(axis=0))
 
 
-def _linear_rows(problem: Problem, mutual_arcs: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+def linear_rows(problem: Problem, mutual_arcs: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:
     """The row, column and value of each entry, and the bounds of each row."""
     row, column, value, lower, upper = integers(0), integers(0), np.zeros(0), np.zeros(0), np.zeros(0)
     if problem.side is not None:

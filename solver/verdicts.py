@@ -1,6 +1,5 @@
 """Read a result, with its proof, off the solver's final state."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +13,9 @@ from solver.sparse import multiply
 ROUNDING = 1e-11
 
 
-def read_result(
-    engine: Partitioning, status: Status, message: str, objective: Callable[[], tuple[float, Floats]]
-) -> Result:
-    """`objective` gives the value, in the caller's units, and the scaled gradient at the engine's point."""
+def read_result(engine: Partitioning, status: Status, message: str, value: float, gradient: Floats) -> Result:
+    """`value` is the objective in the caller's units, and `gradient` its scaled gradient, at the engine's point."""
     form, basis = engine.form, engine.work.basis
-    value, gradient = objective()
     found = residuals(basis, gradient, float(engine.work.run.floor))
     breach = max(found.primal, basis.x[form.elastic].max(initial=0.0))
     found = found._replace(primal=float(breach))

@@ -7,8 +7,8 @@ quasi-definite. The signs of D give its inertia.
 import numpy as np
 
 from solver.arrays import Floats, Ints, integers
-from solver.compiled import entry, kernel
-from solver.sparse import Sparse, compress
+from solver.compiled import entry
+from solver.sparse import Sparse, compress, fill
 from solver.structs import Struct
 
 Places = np.ndarray  # of unsigned 32-bit integers, which halve the memory traffic and need no test for a negative index
@@ -37,15 +37,17 @@ class SymmetricSystem:
         i, j = rank[first], rank[second]
         self.matrix, self.slot = compress(np.maximum(i, j), np.minimum(i, j), (size, size))
         self.factors = _analyse(self.matrix)
-        self._scratch = np.empty((3, size))
 
-    def factorise(self) -> int:
-        """Factorise the values now at `matrix.value[slot]`, and return the number of negative pivots."""
-        return _factorise(self.matrix, self.factors)
+    def factorise(self, positive: int = 0) -> int:
+        """Factorise the values now at `matrix.value[slot]`, and return the number of negative pivots.
 
-    def solve(self, rhs: Floats, refinements: int = 0) -> Floats:
+        The first `positive` unknowns get positive pivots: where one is not, its diagonal entry is raised.
+        """
+        return _factorise(self.matrix, self.factors, self.order, positive)
+
+    def solve(self, rhs: Floats) -> Floats:
         solution = np.empty(len(rhs))
-        _solve_refined(self.matrix, self.factors, self.order, rhs, solution, refinements, self._scratch)
+        _solve(self.factors, self.order, rhs, solution)
         return solution
 
 
@@ -105,15 +107,15 @@ def _list_fill(matrix: Sparse, parent: Ints, factors: Factors, seen: Ints, stack
 
 
 @entry
-def _factorise(matrix: Sparse, factors: Factors) -> int:
+def _factorise(matrix: Sparse, factors: Factors, order: Ints, positive: int) -> int:
     """Row by row: row k of L D solves a triangular system with the rows above it."""
     start, at, value, filled, inverse = factors.start, factors.at, factors.value, factors.filled, factors.inverse
     row_start, row_at, work = factors.row_start, factors.row_at, factors.work
     negative = 0
     for k in range(len(inverse)):
         filled[k] = start[k]
-        for entry_ in range(np.uint64(matrix.start[k]), np.uint64(matrix.start[k + 1])):
-            work[np.uint64(matrix.at[entry_])] = matrix.value[entry_]
+        for given in range(np.uint64(matrix.start[k]), np.uint64(matrix.start[k + 1])):
+            work[np.uint64(matrix.at[given])] = matrix.value[given]
         pivot, work[k] = work[k], 0.0
         for place in range(row_start[k], row_start[k + 1]):
             j = row_at[np.uint64(place)]
@@ -123,14 +125,18 @@ def _factorise(matrix: Sparse, factors: Factors) -> int:
             value[filled[j]] = ratio = share * inverse[j]
             pivot -= share * ratio
             filled[j] += 1
+        if pivot <= 0.0 and order[k] < positive:
+            pivot = max(-0.5 * pivot, 1e-12)
         inverse[k] = 1.0 / pivot
         negative += not pivot > 0.0
     return negative
 
 
-@kernel
-def _solve(factors: Factors, v: Floats) -> None:
-    start, at, value = factors.start, factors.at, factors.value
+@entry
+def _solve(factors: Factors, order: Ints, rhs: Floats, solution: Floats) -> None:
+    start, at, value, v = factors.start, factors.at, factors.value, factors.work
+    for j in range(len(v)):
+        v[j] = rhs[np.uint64(order[j])]
     for j in range(len(v)):
         share = v[j]
         for k in range(np.uint64(start[j]), np.uint64(start[j + 1])):
@@ -139,28 +145,5 @@ def _solve(factors: Factors, v: Floats) -> None:
         total = v[j] * factors.inverse[j]
         for k in range(np.uint64(start[j]), np.uint64(start[j + 1])):
             total -= value[k] * v[at[k]]
-        v[j] = total
-
-
-@entry
-def _solve_refined(
-    matrix: Sparse, factors: Factors, order: Ints, rhs: Floats, solution: Floats, refinements: int, scratch: Floats
-) -> None:
-    v, residual = scratch[0], scratch[1]
-    for k in range(len(order)):
-        v[k] = rhs[order[k]]
-    _solve(factors, v)
-    for _ in range(refinements):
-        for k in range(len(order)):
-            residual[k] = rhs[order[k]]
-        for k in range(len(order)):
-            for place in range(matrix.start[k], matrix.start[k + 1]):
-                j = matrix.at[place]
-                residual[k] -= matrix.value[place] * v[j]
-                if j != k:
-                    residual[j] -= matrix.value[place] * v[k]
-        _solve(factors, residual)
-        for k in range(len(order)):
-            v[k] += residual[k]
-    for k in range(len(order)):
-        solution[order[k]] = v[k]
+        solution[np.uint64(order[j])] = v[j] = total
+    fill(v, 0.0)

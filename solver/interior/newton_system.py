@@ -7,16 +7,19 @@ from solver.interior.ldl import SymmetricSystem
 from solver.local_model import LocalModel, Point
 from solver.sparse import lines_of, multiply
 
+REGULARISATION = 1e-7
+"""Added to both blocks of the diagonal. With much less, rounding error decides the signs of pivots."""
+
 
 class NewtonSystem:
-    """[[H + diagonal, C'], [C, -delta]], where C has the node equations and then the rows.
+    """[[H + diagonal, C'], [C, 0]], where C has the node equations and then the rows.
 
     The hub of each commodity is left out: its equation follows from the others and would fill the factors.
     """
 
     def __init__(self, model: LocalModel) -> None:
         form, net, hessian = model.form, model.form.net, model.cost.hessian
-        self.model = model
+        self.model, self.factorisations = model, 0
         self.free = np.flatnonzero(net.lower < net.upper)
         self.nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
         self.size, self.equations = len(self.free), len(self.nodes) + len(net.rhs)
@@ -44,23 +47,27 @@ class NewtonSystem:
         self._diagonal_slots, self._mixed_slots, self._row_slots, leaving_slots, arriving_slots = slots
         self.system.matrix.value[leaving_slots], self.system.matrix.value[arriving_slots] = 1.0, -1.0
 
-    def load(self) -> None:
-        """Take the present linearisation."""
-        value = self.system.matrix.value
-        value[self._mixed_slots] = self.model.cost.hessian.value[self._mixed]
+    def factorise(self, diagonal: Floats, price: float, curved: bool = True) -> None:
+        """Factorise with H, or without it. `price` is a typical multiplier, to which the regularisation is scaled.
+
+        If the inertia is not that of a minimum, the variables whose pivots are negative get more curvature. That leaves
+        the rest of the step as it is, where a multiple of the identity would shorten all of it.
+        """
+        value, hessian = self.system.matrix.value, self.model.cost.hessian.value
+        total = diagonal + REGULARISATION * price
+        total[self._own_places] += curved * hessian[self._own]
+        value[self._mixed_slots] = hessian[self._mixed] if curved else 0.0
         value[self._row_slots] = self.model.form.net.rows.value[self._in_rows]
+        value[self._diagonal_slots[: self.size]] = total
+        value[self._diagonal_slots[self.size :]] = -REGULARISATION / price
+        self.factorisations += 1
+        if self.system.factorise() != self.equations:
+            self.factorisations += 1
+            self.system.factorise(positive=self.size)
 
-    def factorise(self, diagonal: Floats, delta: Floats | float) -> bool:
-        """Returns whether the inertia is that of a minimum."""
-        total = diagonal.copy()
-        total[self._own_places] += self.model.cost.hessian.value[self._own]
-        self.system.matrix.value[self._diagonal_slots[: self.size]] = total
-        self.system.matrix.value[self._diagonal_slots[self.size :]] = -delta
-        return self.system.factorise() == self.equations
-
-    def solve(self, force: Floats, residual: Floats, refinements: int = 0) -> tuple[Floats, Floats]:
+    def solve(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:
         """The changes dx and dy with (H + diagonal) dx - C' dy = force and C dx = -residual."""
-        step = self.system.solve(np.concatenate([force, -residual]), refinements)
+        step = self.system.solve(np.concatenate([force, -residual]))
         return step[: self.size], -step[self.size :]
 
     def duals(self, y: Floats) -> tuple[Floats, Floats]:

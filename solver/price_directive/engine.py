@@ -8,7 +8,7 @@ from solver.partitioning import Partitioning
 from solver.price_directive.decomposition import Decomposition
 from solver.price_directive.objective import ObjectiveFailed
 from solver.standard_form import StandardForm
-from solver.steps.work import OBJECTIVE_FAILED, OPTIMAL, STALLED, UNBOUNDED, Cost
+from solver.steps.work import CALL_FAILED, OPTIMAL, STALLED, UNBOUNDED, Cost
 
 
 class PriceDirective(Partitioning):
@@ -30,7 +30,7 @@ class PriceDirective(Partitioning):
             outcome = self.decomposition.solve(self.work, self._publish)
         except ObjectiveFailed:
             self._publish()
-            return OBJECTIVE_FAILED
+            return CALL_FAILED
         except Stop:
             self._publish()
             raise

@@ -52,8 +52,6 @@ class Master:
         outcome = engine.run(settled=True)
         for name in ("newton_steps", "projected_steps", "conjugate_gradients"):
             whole.run[name] += engine.work.run[name]
-        if caller and caller.error is not None:
-            raise caller.error
         basis = engine.work.basis
         columns.weight, columns.state = form.flows(basis.x), basis.state[: form.net.flows].copy()
         self.duals, self.slack_state = basis.dual / form.row_unit, basis.state[form.net.first_slack :].copy()

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solver.arrays import Floats
-from solver.callable_objective import SIGNATURE
+from solver.callback import SIGNATURE
 from solver.sparse import Sparse
 from solver.steps.evaluation import PRODUCT, VALUE
 from solver.steps.work import GENERAL, Cost

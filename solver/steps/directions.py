@@ -2,17 +2,23 @@
 
 from solver.arrays import Floats
 from solver.basis.solves import expand, reduce
-from solver.compiled import inlined, kernel
+from solver.compiled import call_address, inlined, kernel
 from solver.sparse import copy, fill
 from solver.steps.cholesky import solve_lower, solve_upper
 from solver.steps.evaluation import hessian_product
 from solver.steps.reduced_hessian import build_factor, building_cost
-from solver.steps.work import RUNNING, Work
+from solver.steps.work import CALL_FAILED, RUNNING, Work
 
 FORCING = 1e-2
 """Conjugate gradients stop when the residual has fallen to this share of the reduced gradient."""
 
 MOST_PRODUCTS = 200
+
+REFACTORISE, APPLY = range(2)
+"""What the sparse preconditioner is asked for."""
+
+REFACTORISING_COST = 10.0
+"""In Hessian products."""
 
 
 @kernel
@@ -25,19 +31,24 @@ def find_direction(work: Work) -> None:
         subspace.residual[i] = 0.0 if subspace.held[i] else -subspace.gradient[i]
     if work.run.quasi_newton and subspace.info.factored:
         subspace.info.debt = 0.0
-        _precondition(work, subspace.move)
+        _precondition(work, REFACTORISE)
+        copy(subspace.spare[:size], subspace.move)
     else:
         _truncated_newton(work)
 
 
 @kernel
-def _precondition(work: Work, out: Floats) -> None:
-    """out = the inverse of R'R times the residual."""
-    subspace, size = work.subspace, work.basis.sizes.superbasics
+def _precondition(work: Work, request: int) -> None:
+    """spare = the residual, divided by R'R if there is an R, or else by the sparse preconditioner if there is one."""
+    subspace, size, out = work.subspace, work.basis.sizes.superbasics, work.subspace.spare
     copy(subspace.residual[:size], out)
     if subspace.info.factored:
         solve_lower(subspace.factor, size, out)
         solve_upper(subspace.factor, size, out)
+    elif subspace.info.sparse_address != 0:
+        subspace.info.debt += REFACTORISING_COST if request == REFACTORISE else 1.0
+        if call_address(subspace.info.sparse_address, request) != 0:
+            work.run.outcome = CALL_FAILED
     for i in range(size):
         if subspace.held[i]:
             out[i] = 0.0
@@ -51,22 +62,23 @@ def _truncated_newton(work: Work) -> None:
     product, smoothed = subspace.product[:size], subspace.spare[:size]
     fill(move, 0.0)
     fill(search, 0.0)
-    target, weight = FORCING**2 * _inner(residual, residual), 1.0
+    target, weight, sharpest = FORCING**2 * _inner(residual, residual), 1.0, 0.0
     subspace.info.debt -= 2.0
-    for _ in range(min(2 * size + 2, MOST_PRODUCTS)):
-        _precondition(work, smoothed)
+    for products in range(min(2 * size + 2, MOST_PRODUCTS)):
+        _precondition(work, APPLY if products > 0 else REFACTORISE)
         previous, weight = weight, _inner(residual, smoothed)
         for i in range(size):
             search[i] = smoothed[i] + weight / previous * search[i]
         _reduced_product(work)
-        curvature = _inner(search, product)
-        if not curvature > 0.0:
+        curvature, length = _inner(search, product), _inner(search, search)
+        sharpest = max(sharpest, curvature / length)
+        if not curvature > 1e-14 * sharpest * length:
             copy(search, move)
             break
         for i in range(size):
             move[i] += weight / curvature * search[i]
             residual[i] -= 0.0 if subspace.held[i] else weight / curvature * product[i]
-        if _inner(residual, residual) <= target or work.run.outcome != RUNNING:
+        if not target < _inner(residual, residual) < 1e20 * target or work.run.outcome != RUNNING:
             break
     subspace.info.debt = max(subspace.info.debt, 0.0)
 

@@ -5,7 +5,7 @@ import numpy as np
 from solver.basis.partition import Basis
 from solver.compiled import call_address, inlined, kernel
 from solver.sparse import Vector, add_line, copy, fill, largest, line_dot, support
-from solver.steps.work import GENERAL, NOT_FINITE, OBJECTIVE_FAILED, QUADRATIC, RUNNING, Cost, Work
+from solver.steps.work import GENERAL, NOT_FINITE, CALL_FAILED, QUADRATIC, RUNNING, Cost, Work
 
 VALUE, PRODUCT = range(2)
 """What a general objective is asked for."""
@@ -74,7 +74,7 @@ def evaluate(work: Work, p: Vector, step: float) -> bool:
 @inlined
 def _call(work: Work, request: int) -> bool:
     if work.run.outcome == RUNNING and call_address(work.cost.info.address, request) != 0:
-        work.run.outcome = OBJECTIVE_FAILED
+        work.run.outcome = CALL_FAILED
     return work.run.outcome == RUNNING
 
 

@@ -1,10 +1,10 @@
 """What happens when a variable reaches a bound: it becomes nonbasic, and if it was basic another takes its place."""
 
-from solver.basis.partition import BASIC, SUPERBASIC, nearer_bound, room, superbasics
+from solver.basis.partition import BASIC, FIXED, SUPERBASIC, add_superbasic, nearer_bound, room, superbasics
 from solver.basis.pivots import needs_reinversion, pivot
 from solver.basis.solves import edge_direction, row_of_z
 from solver.compiled import inlined, kernel
-from solver.sparse import Vector, largest
+from solver.sparse import Vector, largest, support
 from solver.steps.reduced_hessian import building_cost, drop_superbasic, make_superbasic, prepare_exchange
 from solver.steps.work import Work
 
@@ -48,6 +48,21 @@ def block(work: Work, blocker: int) -> None:
     drop_superbasic(work, arc)
     edge_direction(basis, arc, work.part)
     _swap(work, arc, blocker, work.part)
+
+
+@kernel
+def rebalance(work: Work, arc: int, p: Vector) -> None:
+    """Make an arc basic, and superbasic instead the variable that moves most along its edge direction p."""
+    basis, fastest = work.basis, arc
+    for moved in support(p):
+        if abs(p.value[moved]) > abs(p.value[fastest]):
+            fastest = moved
+    work.subspace.info.factored = False
+    if basis.state[arc] == SUPERBASIC:
+        drop_superbasic(work, arc)
+    _swap(work, arc, fastest, p)
+    if basis.state[fastest] != FIXED:
+        add_superbasic(basis, fastest)
 
 
 @kernel

@@ -1,5 +1,7 @@
 """The loop of phases 1 and 2. Phase 1 minimises the sum of infeasibilities, from whatever basis it is given."""
 
+import numpy as np
+
 from solver.basis.partition import classify
 from solver.basis.reinversion import OUT_OF_MEMORY, REPAIRED, reinvert
 from solver.basis.solves import restore_basics, set_duals
@@ -38,8 +40,11 @@ def _round(work: Work) -> None:
     set_duals(work.basis, work.cost.gradient)
     if run.phase == 2 and work.cost.info.kind == GENERAL:
         _follow_gradient(work)
-    newton = run.phase == 2 and work.cost.info.kind != LINEAR and run.settled
-    newton = newton and run.failures < 2 and not follows_bland(work)
+    curved = run.phase == 2 and work.cost.info.kind != LINEAR
+    if curved and _is_crawling(work):
+        run.outcome = STALLED
+        return
+    newton = curved and run.settled and run.failures < 2 and not follows_bland(work)
     error = price_superbasics(work) if newton else 0.0
     candidates = 0
     if error <= ZIGZAG * run.best_price:
@@ -64,6 +69,17 @@ def _note_progress(work: Work, progress: bool) -> None:
         run.stale, work.subspace.info.factored = True, False
         if run.failures >= MOST_FAILURES:
             run.outcome = INFEASIBLE if run.phase == 1 else STALLED
+
+
+@kernel
+def _is_crawling(work: Work) -> bool:
+    """Whether the objective has stood still, but for rounding, through more steps than Bland's rule is given."""
+    run, value = work.run, work.cost.info.value
+    if run.best_value == np.inf:
+        run.first_value = value
+    if value < run.best_value - ROUNDING * max(abs(value), run.first_value - value):
+        run.best_value, run.best_at = value, run.iterations
+    return run.iterations - run.best_at > 3000 + 6 * len(work.basis.x)
 
 
 @kernel
@@ -93,10 +109,15 @@ def _refresh(work: Work) -> None:
 def _follow_gradient(work: Work) -> None:
     """A general objective has no scale that is known beforehand, so the floor follows its gradient.
 
-    Where the gradient itself vanishes, its rounding error, which grows with curvature times flow, sets the floor.
+    Where the gradient itself vanishes, its rounding error, which grows with curvature times flow, sets the floor;
+    and where the curvature vanishes too, the gradient after the first Newton step does.
     """
     flows, slopes, sizes = work.basis.net.flows, 0.0, 0.0
     for arc in range(flows):
         slopes += abs(work.cost.gradient[arc]) / flows
         sizes += abs(work.basis.x[arc]) / flows
-    work.run.floor = max(1e-2 * slopes, 1e-5 * work.cost.info.curvature * (1.0 + sizes), 1e-200)
+    run = work.run
+    if run.first_slope == 0.0 and run.newton_steps > 0:
+        run.first_slope = slopes
+    faded = 1e-9 * run.first_slope
+    run.floor = max(1e-2 * slopes, 1e-5 * work.cost.info.curvature * (1.0 + sizes), faded, 1e-200)

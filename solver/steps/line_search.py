@@ -41,7 +41,7 @@ def line_search(work: Work, p: Vector, slope: float, limit: float, first: float)
 def take_step(work: Work, p: Vector, step: float, change: float) -> None:
     """Move x, and bring the gradient up to date. A general objective has just been evaluated there."""
     basis, cost, run = work.basis, work.cost, work.run
-    run.moves += 1
+    run.latest_step = step
     for arc in support(p):
         basis.x[arc] += step * p.value[arc]
     if run.phase == 1:

@@ -1,5 +1,7 @@
 """Move all superbasic variables at once."""
 
+import numpy as np
+
 from solver.basis.partition import SUPERBASIC, superbasics
 from solver.basis.solves import expand, reduce
 from solver.compiled import kernel
@@ -14,6 +16,9 @@ from solver.steps.ratio_test import ratio_test
 from solver.steps.reduced_hessian import update_by_secant
 from solver.steps.work import QUADRATIC, RUNNING, UNBOUNDED, Work
 
+SHORT = 0.1
+"""After some steps this short the partition is still far from right, which steps along edges mend more cheaply."""
+
 SPLIT_AGAIN_AFTER = 10
 """Newton steps to wait before looking for independent sets again, when there was only one."""
 
@@ -22,6 +27,7 @@ SPLIT_AGAIN_AFTER = 10
 def newton_step(work: Work) -> bool:
     """Direction, line search, updates. Returns whether x or the partition changed."""
     basis, subspace, run = work.basis, work.subspace, work.run
+    run.quasi_newton, run.latest_step = basis.sizes.superbasics <= run.secants_up_to, 0.0
     hold_quasi_active(work)
     find_direction(work)
     send_held_downhill(work)
@@ -41,6 +47,9 @@ def newton_step(work: Work) -> bool:
         if not run.stale:
             block(work, blocker)
     run.newton_steps += 1
+    run.short_steps = run.short_steps + 1 if run.latest_step < SHORT else 0
+    if run.short_steps >= run.most_short:
+        run.settled, run.short_steps = False, 0
     count_step(work, distance)
     return blocked > 0 or distance > 1e-4 * basis.sizes.feasibility
 
@@ -80,7 +89,7 @@ def _search_each_set(work: Work, sets: int) -> int:
 @kernel
 def _search_along(work: Work, p: Vector, blocked: int) -> int:
     slope = dot(p, work.cost.gradient)
-    if not slope < 0.0:
+    if not -np.inf < slope < 0.0:
         return blocked
     limit, blocker = ratio_test(work, p, -1)
     if line_search(work, p, slope, limit, 1.0) < limit:

@@ -10,7 +10,7 @@ from solver.structs import Struct
 LINEAR, QUADRATIC, GENERAL = range(3)
 """Kinds of objective."""
 
-RUNNING, OPTIMAL, INFEASIBLE, UNBOUNDED, STALLED, NEEDS_MEMORY, OBJECTIVE_FAILED, NOT_FINITE = range(8)
+RUNNING, OPTIMAL, INFEASIBLE, UNBOUNDED, STALLED, NEEDS_MEMORY, CALL_FAILED, NOT_FINITE = range(8)
 """Outcomes of the iteration."""
 
 
@@ -81,7 +81,7 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
     order = min(largest_factor, basis.net.flows + 1)
     gradient, move, residual, search, product, spare, keys = np.empty((7, size))
     arcs, leader, sibling = np.empty((3, size), np.int64)
-    info = record(factored=bool, debt=float)
+    info = record(factored=bool, debt=float, sparse_address=int)
     subspace = Subspace(
         np.empty((order, order)), gradient, move, residual, search, product, spare, np.zeros(size, np.bool_), info
     )
@@ -90,8 +90,9 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         tolerance=float,
         floor=float,  # gradients smaller than this are measured against it
         feasibility=float,
-        quasi_newton=bool,
+        secants_up_to=int,  # superbasic variables; with more, the direction is truncated Newton
         projected=bool,
+        most_short=int,
         most_iterations=int,
         nodes=int,  # in each commodity
         hub=int,  # the busiest of them
@@ -102,6 +103,13 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         unsorted=bool,  # and classify the variables outside the basis
         fresh=bool,  # nothing has changed since the last reinversion
         settled=bool,  # single arcs no longer end on bounds, so Newton steps pay
+        quasi_newton=bool,
+        short_steps=int,  # Newton steps in a row that fell far short
+        latest_step=float,
+        first_slope=float,
+        first_value=float,
+        best_value=float,
+        best_at=int,
         infeasibilities=int,
         best_price=float,
         next_price=int,
@@ -110,7 +118,6 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         next_split=int,
         # counts
         iterations=int,
-        moves=int,
         pivots=int,
         degenerate=int,
         newton_steps=int,

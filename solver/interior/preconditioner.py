@@ -1,0 +1,37 @@
+"""The barrier's sparse factors, put to use as a preconditioner for thousands of superbasic variables."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.basis.partition import SUPERBASIC
+from solver.callback import Callback
+from solver.interior.newton_system import NewtonSystem
+from solver.partitioning import Partitioning
+from solver.steps.directions import REFACTORISE
+
+FROZEN = 1e20
+"""A curvature that keeps a variable still."""
+
+
+class SparsePreconditioner:
+    """With the nonbasic variables frozen, a force on the superbasic ones moves them by the inverse of Z'HZ times it."""
+
+    def __init__(self, engine: Partitioning, system: Callable[[], NewtonSystem]) -> None:
+        self.basis, self.subspace, self.system = engine.work.basis, engine.work.subspace, system
+        self.floor = float(engine.work.run.floor)
+        self._callback = Callback(self._answer, engine.monitor)
+        self.subspace.info.sparse_address = self._callback.address
+
+    def _answer(self, request: int) -> None:
+        basis, system, size = self.basis, self.system(), self.basis.sizes.superbasics
+        if request == REFACTORISE:
+            self._places = np.searchsorted(system.free, basis.superbasic[:size])
+            diagonal = np.where(basis.state[system.free] <= SUPERBASIC, 0.0, FROZEN)
+            diagonal[self._places[self.subspace.held[:size]]] = FROZEN
+            system.factorise(diagonal, max(np.abs(basis.potential).mean(), 1e-3 * self.floor))
+        force = np.zeros(system.size)
+        force[self._places] = self.subspace.spare[:size]
+        move = system.solve(force, np.zeros(system.equations))[0][self._places]
+        if 0 < (move * self.subspace.spare[:size]).sum() < np.inf:
+            self.subspace.spare[:size] = move

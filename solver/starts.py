@@ -1,0 +1,106 @@
+"""The ways to a first basis: phase 0, the barrier, or an earlier point."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.interior.barrier import Barrier, P
+from solver.interior.first_point import start_centred, start_near
+from solver.interior.newton_system import NewtonSystem
+from solver.interior.preconditioner import SparsePreconditioner
+from solver.local_model import LocalModel
+from solver.monitor import Stop
+from solver.partitioning import Partitioning
+from solver.problem import numbers
+
+INTERIOR_FROM = 700
+"""With second derivatives to work on, the barrier pays from about this many variables that can move."""
+
+
+class Start:
+    """Gives the engine its first basis. `duals` are then the best guess of the rows' duals, and `settled` says whether
+    the partition is about right.
+    """
+
+    def __init__(self, model: LocalModel, engine: Partitioning) -> None:
+        self.model, self.engine, self.form, self.monitor = model, engine, model.form, engine.monitor
+        self.duals, self.settled = np.zeros(len(self.form.row_unit)), False
+        options, movable = self.monitor.options, int((self.form.net.lower < self.form.net.upper).sum())
+        curved = not model.is_exact or model.quadratic.any()
+        pays = curved and movable >= INTERIOR_FROM and options.method == "partitioning"
+        self.uses_barrier = movable > 0 and (
+            options.cold_start == "interior" or (options.cold_start == "auto" and pays)
+        )
+        if self.uses_barrier and pays:
+            self._preconditioner = SparsePreconditioner(engine, lambda: self.system)
+
+    @cached_property
+    def system(self) -> NewtonSystem:
+        system = NewtonSystem(self.model)
+        self.monitor.record("ordering", 0)
+        return system
+
+    def cold(self) -> None:
+        if self.uses_barrier:
+            barrier = Barrier(self.system, self.monitor)
+            start_centred(barrier)
+            if self._cross_over_from(barrier):
+                return
+        self.engine.start_cold(self._guide())
+
+    def warm(self, start: Any) -> None:
+        """From flows, or from a result or anything else with `x`, `potentials`, `side_duals` and `mutual_duals`."""
+        form, net = self.form, self.form.net
+        flows = numbers("start", getattr(start, "x", start), finite=True)
+        if flows.shape != form.problem.shape:
+            raise ValueError(f"start has flows of shape {flows.shape}, but this problem's are {form.problem.shape}")
+        x = np.zeros(len(net.tail))
+        x[: flows.size] = flows.ravel() / form.unit
+        x = np.clip(x, net.lower, net.upper)
+        x[net.first_slack :] += self.model.evaluate(x).residual
+        potential = self._take_duals(start)
+        if potential is not None and self.uses_barrier and not P("NOWI", 0):
+            barrier = Barrier(self.system, self.monitor)
+            start_near(barrier, np.clip(x, net.lower, net.upper), potential, self.duals)
+            if not self._cross_over_from(barrier):
+                self.cold()
+            return
+        state = getattr(start, "_partition", None)
+        self.engine.start_at(x, state=state if state is not None and len(state) == len(x) else None)
+        self.settled = not P("UNSET", 0)
+
+    def _take_duals(self, start: Any) -> Floats | None:
+        """Scale the start's duals, if it has any that fit. Returns the potentials, measured from each hub."""
+        form, unit = self.form, self.model.cost_unit
+        if np.shape(getattr(start, "potentials", None)) != form.problem.supply.shape:
+            return None
+        duals = np.concatenate([start.side_duals, start.mutual_duals[form.mutual_arcs]])
+        if len(duals) != len(self.duals) or not start.potentials.size:
+            return None
+        self.duals = duals * form.row_unit / unit
+        return np.append(start.potentials - start.potentials[..., [form.hub]], 0.0) * form.flow_unit / unit
+
+    def _cross_over_from(self, barrier: Barrier) -> bool:
+        try:
+            self.settled = barrier.run()
+        except Stop:
+            self.engine.x[:] = barrier.x
+            raise
+        self.monitor.counts["factorisations"] = self.system.factorisations
+        self.duals = self.system.duals(barrier.y)[1] if self.settled else np.zeros(len(self.duals))
+        if self.settled:
+            self.engine.start_at(*barrier.vertex_guess())
+            self.monitor.record("crossover", 0)
+        return self.settled
+
+    def _guide(self) -> Floats:
+        """The costs of phase 0. It does not see the rows, so it leaves alone the loops that are in them."""
+        form, net, given = self.form, self.form.net, self.monitor.options.guide
+        guide = self.model.linear[: net.flows].copy()
+        if given is not None:
+            guide[: len(form.unit)] = numbers("guide", given, form.problem.shape, finite=True).ravel() * form.unit
+        in_rows = net.columns.start[1 : net.flows + 1] > net.columns.start[: net.flows]
+        guide[in_rows & (net.tail == net.head)[: net.flows]] = 0.0
+        return guide

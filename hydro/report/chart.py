@@ -31,6 +31,11 @@ class Mark:
         return len(self.values) < len(self.edges)
 
     @property
+    def dense(self) -> bool:
+        """So many steps that a thick line would blot out what lies under it, and one step is too thin to see."""
+        return self.stepped and len(self.values) > 400
+
+    @property
     def opacity(self) -> float:
         return 1.0 if self.base is None else 0.16 if self.style == "range" else 0.85
 

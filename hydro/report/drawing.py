@@ -2,6 +2,7 @@
 
 import textwrap
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +31,16 @@ def draw(chart: Chart, ax: Axes, title: str | None = None, legend: bool = True) 
     """Draw on the axes and return them. Time is in Matplotlib's date units, so more can be drawn against dates."""
     start, end = chart.span()
     inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    x_range = _kept(ax.get_xlim(), ax.get_shared_x_axes().get_siblings(ax))
+    y_range = _kept(ax.get_ylim(), ax.get_shared_y_axes().get_siblings(ax))
     ax.xaxis_date(start.tzinfo)
     for mark in chart.marks:
         _draw_mark(mark, ax)
     low, high = chart.extent()
     margin = 0.05 * (high - low)
-    ax.set_ylim(low - (margin if low else margin / 5), high + margin)
-    ax.set_xlim(*ticks.day_numbers(pd.DatetimeIndex([start, end])))
+    y_range += [low - (margin if low else margin / 5), high + margin]
+    x_range += ticks.day_numbers(pd.DatetimeIndex([start, end])).tolist()
+    ax.set(xlim=(min(x_range), max(x_range)), ylim=(min(y_range), max(y_range)))
     locator, formatter = ticks.date_axis(start.tzinfo, most=int(np.clip(inches * 1.4, 5, 13)))
     ax.xaxis.set(major_locator=locator, major_formatter=formatter)
     ax.yaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 2.5, 5, 10]))
@@ -76,6 +80,11 @@ def save_figure(figure: Figure, path: Path) -> None:
         figure.savefig(path, dpi=110, facecolor="white", pil_kwargs={"compress_level": 3})
 
 
+def _kept(limits: tuple[float, float], sharing: Iterable[Axes]) -> list[float]:
+    """An axis's limits, if something already drawn depends on them."""
+    return list(limits) if any(ax.has_data() for ax in sharing) else []
+
+
 def _draw_mark(mark: Mark, ax: Axes) -> None:
     def points(values: Floats) -> Floats:
         values = np.where(np.isfinite(values), values, np.nan)
@@ -91,7 +100,9 @@ def _draw_mark(mark: Mark, ax: Axes) -> None:
 
 
 def _stroke(mark: Mark) -> dict[str, Any]:
-    return {"linestyle": "--", "linewidth": 1.1} if mark.style == "dashed" else {"linewidth": 1.5}
+    return (
+        {"linestyle": "--", "linewidth": 1.1} if mark.style == "dashed" else {"linewidth": 0.5 if mark.dense else 1.5}
+    )
 
 
 def _handle(mark: Mark, chart: Chart) -> Artist:

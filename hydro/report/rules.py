@@ -1,7 +1,8 @@
 """The rules that bind or are breached, ranked and put in plain sentences.
 
 Shadow prices come in different units, so rules are ranked by what easing each by 1 % would save: the sum over its
-rows of probability x shadow price x 1 % of the bound.
+rows of probability x shadow price x 1 % of the bound. A great lake's volume may be far more than it could release
+in a short horizon, so a rule on it is eased by 1 % of the water that leaves the lake, if that is less.
 """
 
 from dataclasses import dataclass
@@ -119,7 +120,18 @@ def _binding(figures: Figures, rows: pd.DataFrame) -> Binding:
     bounds = rows["bound"].abs() if key.endswith(".ramp") else rows["bound"]
     bound = " to ".join(dict.fromkeys(words.number(end) for end in (bounds.min(), bounds.max())))
     detail = f"Set at {bound} {unit}; binds {_when(figures, rows, worth, 'dearest')}."
-    return Binding(key, side, first["unit"], per_unit, EASING * float(worth @ rows["size"]), sentence, detail)
+    size = np.minimum(rows["size"], _released(figures, key) or np.inf)
+    return Binding(key, side, first["unit"], per_unit, EASING * float(worth.to_numpy() @ size), sentence, detail)
+
+
+def _released(figures: Figures, key: str) -> float:
+    """All that leaves a reservoir in the horizon, if the rule is on its volume; otherwise no limit."""
+    for ending in (".volume.final", ".safe_volume"):
+        if key.startswith("reservoirs.") and key.endswith(ending):
+            name = key.removeprefix("reservoirs.").removesuffix(ending)
+            drawn = [figures.drawn_from(name, table) for table in ("plants", "canals", "pumps")]
+            return figures.water(sum(drawn, figures.of("reservoirs", "spill", name)))
+    return np.inf
 
 
 def _breach(figures: Figures, rows: pd.DataFrame, soft: set[str]) -> Breach:

@@ -53,6 +53,13 @@ def test_the_overview_takes_three_axes_and_changes_no_setting(by_hand, pyplot):
     assert dict(matplotlib.rcParams) == settings
 
 
+def test_shared_axes_keep_both_plots_in_view(by_hand, levels, pyplot):
+    _, (left, right) = pyplot.subplots(1, 2, sharey=True)
+    report.plot_discharge(levels, "lake", ax=left)
+    report.plot_spill(by_hand, "lake", ax=right)
+    assert left.get_ylim()[1] > 75
+
+
 def test_what_cannot_be_drawn_is_explained(by_hand, many, pyplot):
     with pytest.raises(KeyError, match="'pond' is not one of the reservoirs: 'lake'"):
         report.plot_discharge(by_hand, "pond")

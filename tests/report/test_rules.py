@@ -28,6 +28,12 @@ def test_a_sentence_is_in_the_planners_units(variant):
     assert "One unit of 10⁴ m³ less for the minimum volume of “farm” saves 27.8 EUR." in sentences
 
 
+def test_a_great_lake_is_eased_by_what_it_releases(variant):
+    schedule = variant({"reservoirs.lake.volume": {"max": 9000, "initial": 5008.64, "final": {"min": 5000}}})
+    final = next(rule for rule in binding_rules(Figures(schedule)) if rule.key.endswith("final"))
+    assert final.per_percent == pytest.approx(240)  # 0.0864 hm3, or 24 MWh at 10
+
+
 def test_levels_count_by_their_probability(levels):
     schedule = hydro.solve(levels.scenario.replace({"generation_limits": {"line": {"max": 50}}}))
     line = next(rule for rule in binding_rules(Figures(schedule)) if rule.key == "generation_limits.line")

@@ -40,10 +40,11 @@ class Decomposition:
     def solve(self, work: Work, after_round: Callable[[], None]) -> int:
         """Minimise the work's cost from its point, which need not be feasible."""
         net, commodities = self.form.net, self.form.problem.commodities
-        self.x = np.clip(work.basis.x, net.lower, net.upper)[: net.flows]
+        lower, upper = net.lower[: net.flows], net.upper[: net.flows]
+        self.x = np.clip(work.basis.x[: net.flows], lower, upper)
         self.value, self.feasible = np.nan, False
         self.rows = as_matrix(net.rows, len(net.tail))[:, : net.flows]
-        self.objective = Objective(work.cost, work.basis.x, net.lower[: net.flows], net.upper[: net.flows])
+        self.objective = Objective(work.cost, work.basis.x, lower, upper, self.monitor)
         self.master = Master(net, commodities, self.columns, self.objective, self.stages[1])
         if not self._start():
             return INFEASIBLE

@@ -6,9 +6,8 @@ from solver.basis.partition import AT_LOWER, BASIC
 from solver.monitor import Monitor, Stop
 from solver.partitioning import Partitioning
 from solver.price_directive.decomposition import Decomposition
-from solver.price_directive.objective import ObjectiveFailed
 from solver.standard_form import StandardForm
-from solver.steps.work import CALL_FAILED, OPTIMAL, STALLED, UNBOUNDED, Cost
+from solver.steps.work import OPTIMAL, STALLED, UNBOUNDED, Cost
 
 
 class PriceDirective(Partitioning):
@@ -28,9 +27,6 @@ class PriceDirective(Partitioning):
         self.work.run.phase = 1
         try:
             outcome = self.decomposition.solve(self.work, self._publish)
-        except ObjectiveFailed:
-            self._publish()
-            return CALL_FAILED
         except Stop:
             self._publish()
             raise

@@ -5,13 +5,10 @@ from scipy.sparse import csr_array
 
 from solver.arrays import Floats
 from solver.callback import SIGNATURE
+from solver.monitor import Monitor
 from solver.sparse import Sparse
 from solver.steps.evaluation import PRODUCT, VALUE
 from solver.steps.work import GENERAL, Cost
-
-
-class ObjectiveFailed(Exception):
-    """The caller's function raised. Its owner holds the exception."""
 
 
 def as_matrix(matrix: Sparse, width: int) -> csr_array:
@@ -21,7 +18,8 @@ def as_matrix(matrix: Sparse, width: int) -> csr_array:
 class Objective:
     """A function of the flows alone. `point` is where the caller's Hessian products are taken."""
 
-    def __init__(self, cost: Cost, point: Floats, lower: Floats, upper: Floats) -> None:
+    def __init__(self, cost: Cost, point: Floats, lower: Floats, upper: Floats, monitor: Monitor) -> None:
+        self.monitor = monitor
         self.cost, self.point, self.lower, self.upper, self.size = cost, point, lower, upper, len(lower)
         self.is_general = bool(cost.info.kind == GENERAL)
         self.hessian = as_matrix(cost.hessian, len(cost.linear))[: self.size, : self.size]
@@ -45,5 +43,6 @@ class Objective:
 
     def _ask(self, request: int, vector: Floats) -> None:
         self.cost.trial[: self.size] = vector
-        if SIGNATURE(int(self.cost.info.address))(request) != 0:
-            raise ObjectiveFailed
+        SIGNATURE(int(self.cost.info.address))(request)
+        if self.monitor.error is not None:
+            raise self.monitor.error

@@ -106,6 +106,14 @@ def test_a_limit_on_iterations_gives_the_best_point_so_far(method):
 
 
 @each_method
+def test_a_feasible_point_has_its_objective_wherever_the_limit_falls(method):
+    function, problem = families.exact_fit(2)
+    for limit in range(8):
+        result = solver.minimize(function, problem, method=method, max_iterations=limit)
+        assert not result.feasible or result.objective == pytest.approx(function(result.x)[0])
+
+
+@each_method
 def test_time_limit(method):
     result = solver.minimize(*families.traffic(3, 3), method=method, time_limit=0)
     assert result.status == "stopped" and "time limit" in result.message and not result.feasible
@@ -192,6 +200,26 @@ def test_problems_of_the_published_kinds(family, direction, line_search):
     function, problem = getattr(families, family)()
     result = solver.minimize(function, problem, direction=direction, line_search=line_search, max_iterations=20_000)
     assert_stationary(problem, result, function(result.x)[1], floor=1e-3)
+
+
+@each_method
+@pytest.mark.filterwarnings("ignore:divide by zero")
+def test_a_gradient_that_is_infinite_on_the_bound(method):
+    function, problem = families.entropy(5, lower=0)
+    result = solver.minimize(function, problem, method=method)
+    assert_stationary(problem, result, function(result.x)[1])
+
+
+@pytest.mark.parametrize("direction", ["truncated-newton", "quasi-newton"])
+def test_gradient_and_curvature_that_both_vanish(direction):
+    result = solver.minimize(*families.exact_fit(6, power=4), direction=direction, max_iterations=20_000)
+    assert result.status == "optimal" and result.objective < 1e-12
+
+
+def test_the_tiebreak_chooses_among_equal_optima():
+    problem = solver.Problem([0, 0, 0], [1, 1, 1], [3, -3])
+    for tiebreak, x in (([0, 1, -9], [3, 0, 0]), ([1, 0, -9], [0, 3, 0])):
+        assert solver.minimize([1, 1, 2], problem, tiebreak=tiebreak).x.tolist() == x
 
 
 def test_the_solver_stands_alone():

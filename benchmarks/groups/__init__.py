@@ -13,5 +13,6 @@ GROUPS = (
     growth.PROCESS,
     schedules.VARIANTS,
     ensembles.WORKERS,
+    ensembles.STARTS,
     papers.PAPERS,
 )

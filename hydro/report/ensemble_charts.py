@@ -111,7 +111,8 @@ def magnitude(greatest: float) -> tuple[float, str]:
 def _volume_fan(title: str, rows: pd.DataFrame, units: dict[str, str]) -> Chart:
     start, end = (rows[rows["quantity"] == quantity] for quantity in ("volume_start", "volume_end"))
     quantiles = {share: np.r_[start[column].iloc[0], end[column]] for share, column in BANDS.items()}
-    return Chart(title, words.unit(units["volume"]), _marks(colours.VOLUME, _edges(end), quantiles))
+    marks = _marks(colours.VOLUME, _edges(end), quantiles)
+    return Chart(title, words.unit(units["volume"]), marks, finite_range(quantiles.values()))
 
 
 def _marks(colour: str, edges: pd.DatetimeIndex, quantiles: dict[float, Floats]) -> list[Mark]:

@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter
-from types import TracebackType
 
 from rich import progress
 from rich.console import Console
@@ -10,8 +9,8 @@ from rich.console import Console
 from hydro.studies.outcome import tally
 
 LOG_EVERY = 5.0
-NO_WORKERS = "waiting for workers to join the cluster"
-STARTING = "solving the first; after installing, the solver takes a minute to compile"
+NO_WORKERS = "waiting for workers to join"
+STARTING = "solving, or compiling on first use"
 
 
 class Progress:
@@ -20,7 +19,7 @@ class Progress:
         self._console = Console(stderr=True, force_jupyter=False, markup=False, highlight=False, quiet=not shown)
         self._began = self._logged = self._advanced = time.monotonic()
         self._bar = progress.Progress(
-            progress.BarColumn(bar_width=24),
+            progress.BarColumn(bar_width=20),
             progress.MofNCompleteColumn(),
             progress.TimeElapsedColumn(),
             progress.TimeRemainingColumn(),
@@ -28,7 +27,7 @@ class Progress:
             console=self._console,
             transient=True,
         )
-        self._live = shown and self._console.is_interactive
+        self._live = shown and self._console.is_interactive and self._console.file.isatty()  # Jupyter only claims to be
         self._task = self._bar.add_task("", total=total)
 
     def __enter__(self) -> "Progress":
@@ -36,7 +35,7 @@ class Progress:
             self._bar.start()
         return self
 
-    def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         if self._live:
             self._bar.stop()
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Floats
-from hydro.studies.digest import series_names
+from hydro.studies.digest import UNSERVED, series_names
 from hydro.studies.store import Store
 
 SHARES = {"min": 0.0, "p10": 0.1, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p90": 0.9, "max": 1.0}
@@ -75,7 +75,10 @@ def _rows(layout: dict[str, Any], zone: Any) -> pd.DataFrame:
 
 
 def breaches(store: Store, names: Sequence[str], folders: Sequence[str]) -> pd.DataFrame:
-    """For each rule, in how many members and intervals it is breached, and where worst. The most often first."""
+    """For each rule, in how many members and intervals it is breached, and where worst.
+
+    The load comes first, and then the rules most often breached.
+    """
     totals: dict[tuple[str, str], dict[str, Any]] = {}
     for name, folder in zip(names, folders, strict=True):
         for key, rule, unit, intervals, breached, worst in store.record(folder)["rules"]:
@@ -88,5 +91,7 @@ def breaches(store: Store, names: Sequence[str], folders: Sequence[str]) -> pd.D
             total["intervals_breached"] += breached
             if worst > total["worst_breach"]:
                 total["worst_breach"], total["worst_member"] = worst, name
-    table = pd.DataFrame(list(totals.values()), columns=BREACH_COLUMNS)
-    return table.sort_values("members_breached", ascending=False, kind="stable", ignore_index=True)
+    rows = sorted(
+        totals.values(), key=lambda r: (r["key"] != UNSERVED, -r["members_breached"], -r["intervals_breached"])
+    )
+    return pd.DataFrame(rows, columns=BREACH_COLUMNS)

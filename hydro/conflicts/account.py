@@ -45,10 +45,12 @@ class Account:
         alike: dict[tuple[Key, int, Kind], list[Limit]] = defaultdict(list)
         slight = self._slight()
         for limit in self.conflict.members:
-            if limit.kind != Kind.SIGN and limit not in slight:
+            if limit.kind not in (Kind.SIGN, Kind.WETTER) and limit not in slight:
                 alike[(limit.key[0], *limit.key[2:]), limit.side, limit.kind].append(limit)
         for group in alike.values():
             yield from map(self._limit, group) if len(group) <= MOST_ALIKE else [self._limits(group)]
+        if rising := [limit.key for limit in self.conflict.members if limit.kind == Kind.WETTER]:
+            yield f"{named(rising)}: cannot be less in a wetter hydrology level"
         yield from self._water()
         yield from self._delays()
         if slight:
@@ -114,7 +116,6 @@ class Account:
         fixed = {
             Kind.EMPTY: "cannot fall below 0",
             Kind.SHORTAGE: "stands in for no more than the load",
-            Kind.WETTER: "cannot be less in a wetter hydrology level",
         }
         if limit.kind in fixed:
             return fixed[limit.kind]

@@ -1,14 +1,13 @@
 """Put remedies into words. A new bound is rounded the safe way, so that it can be typed in as it stands."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from hydro.conflicts.isolation import Conflict
 from hydro.conflicts.limits import MIN, Kind
-from hydro.conflicts.remedies import Move, Remedies, Softening
-from hydro.conflicts.words import Words, decimals, quoted
+from hydro.conflicts.remedies import Move, Remedy, Softening
+from hydro.conflicts.words import Words, decimals, named, quoted
 from hydro.scenario.errors import printable
 from hydro.schedule.units import unit_of
 
@@ -16,9 +15,14 @@ ROUNDING, CURVED_MARGIN = 1e-12, 1e-7
 """Shares of a bound: what is rounding error, and what a solve with true MW may be off by."""
 
 
-def advice(conflict: Conflict, remedies: Remedies, words: Words) -> Iterator[str]:
-    yield from (_softening(softening, words) for softening in remedies.softenings)
-    yield from (_move(conflict, move, words) for move in remedies.moves)
+def advice(conflict: Conflict, remedy: Remedy, words: Words) -> str:
+    if isinstance(remedy, Softening):
+        return _softening(remedy, words)
+    if isinstance(remedy, Move):
+        return _move(conflict, remedy, words)
+    percent = 100 * (remedy.share + (-ROUNDING if conflict.missed is None else CURVED_MARGIN))
+    keys = named(limit.key for limit in remedy.limits)
+    return f"lower each of {keys} by {_typed(min(_up(percent, decimals(percent)), 100.0))} %"
 
 
 def _softening(softening: Softening, words: Words) -> str:

@@ -12,9 +12,9 @@ from hydro.conflicts.account import Account
 from hydro.conflicts.advice import advice
 from hydro.conflicts.isolation import Conflict, curved_conflicts, linear_conflicts
 from hydro.conflicts.limits import Limits
-from hydro.conflicts.remedies import Remedies, find_remedies
+from hydro.conflicts.remedies import Remedy, find_remedies
 from hydro.conflicts.trials import Trials, UndecidedError
-from hydro.conflicts.words import Words, named
+from hydro.conflicts.words import Words, named, quoted
 from hydro.model.formulation import Formulation
 
 MOST_CONFLICTS = 3
@@ -37,28 +37,37 @@ def explain_infeasible(model: Formulation, result: solver.Result, options: Mappi
     paragraphs, more = [], False
     with suppress(UndecidedError):
         for conflict in islice(linear_conflicts(trials) if proved else curved_conflicts(trials), most):
-            remedies = find_remedies(trials, conflict)
+            remedies, complete = find_remedies(trials, conflict)
             paragraphs.append("\n".join(_paragraph(conflict, remedies, words, trials.seconds_left > 0)))
-            more = not conflict.alone or (not remedies.complete and bool(remedies.moves or remedies.softenings))
-    first, *others = paragraphs or [_suspects(limits, result)]
+            more = not conflict.alone or (bool(remedies) and not complete)
+    first, *others = paragraphs or [("" if proved else _worst_breach(trials, words)) + _suspects(limits, result)]
     parts = [f"The rules cannot all hold. {first}", *(f"Another conflict: {text}" for text in others)]
     return "\n\n".join(parts + [MORE] * more + [NOT_PROVED] * (not proved))
 
 
-def _paragraph(conflict: Conflict, remedies: Remedies, words: Words, in_time: bool) -> Iterator[str]:
+def _paragraph(conflict: Conflict, remedies: list[Remedy], words: Words, in_time: bool) -> Iterator[str]:
     account = Account(conflict, words)
     yield account.headline()
     yield "These cannot hold together:"
     yield from (f"  - {fact}" for fact in account.facts())
-    if lines := list(advice(conflict, remedies, words)):
+    if lines := [advice(conflict, remedy, words) for remedy in remedies]:
         yield "Any one of these would relieve it:" if len(lines) > 1 else "This would relieve it:"
         yield from (f"  - {line}" for line in lines)
     elif not in_time:
         yield "There was no time left to work out what would relieve it."
     elif any(limit.can_be_eased for limit in conflict.members):
-        yield "No single bound was found that relieves it: ease several, or check the water."
+        yield "Easing any one of these is not enough: ease several, or check the water."
     else:
         yield "No bound or penalty can relieve it: check the `inflow`."
+
+
+def _worst_breach(trials: Trials, words: Words) -> str:
+    """Of a limit on true MW, in the schedule that came nearest."""
+    limits = trials.limits
+    breaches = limits.breaches(trials.x) * limits.curved
+    worst = int(breaches.argmax())
+    key, amount = quoted(limits.all[limits.owner[worst]].key), words.amount(breaches[worst], "power")
+    return f"The nearest schedule misses {key} by {amount} {words.during(limits.last[worst : worst + 1])}. "
 
 
 def _suspects(limits: Limits, result: solver.Result) -> str:

@@ -14,6 +14,12 @@ from hydro.conflicts.trials import Easing, Trial, Trials, UndecidedError
 BREACH = 1e-7
 """A limit on true MW is broken if it is missed by this share of its size, or of 1 MW."""
 
+LEEWAY = 1e-4
+"""A share of the shortfall."""
+
+HALVINGS = 3
+"""Of the search, between two guesses that it has found the first failure."""
+
 
 @dataclass(frozen=True, eq=False)
 class Conflict:
@@ -101,16 +107,25 @@ def _earliest(trials: Trials, kept: Flags, proof: Trial) -> Trial:
 
     holding, failing = 0, needed(proof, len(order))
     while True:
-        trial = trials.run(first(failing - 1), Easing(order[failing - 1 : failing]))
-        if trial.holds:
-            return trial
+        kept_before, last = first(failing - 1), Easing(order[failing - 1 : failing])
+        if (trial := trials.run(kept_before, last)).holds:
+            return _with_fewest_nodes(trials, kept_before, last, trial)
         failing = needed(trial, failing - 1)
-        while failing - holding > 1:
-            middle = (holding + failing) // 2
-            if not (trial := trials.run(first(middle))).holds:
-                failing = needed(trial, middle)
-                break
-            holding = middle
+        for _ in range(HALVINGS):
+            if (middle := (holding + failing) // 2) > holding:
+                trial = trials.run(first(middle))
+                holding, failing = (middle, failing) if trial.holds else (holding, needed(trial, middle))
+
+
+def _with_fewest_nodes(trials: Trials, kept: Flags, easing: Easing, trial: Trial) -> Trial:
+    """A reservoir that neither gains nor loses can be in a proof or out of it. Given a drop of leeway, it is out."""
+    if len(np.unique(trials.stack.lake[trial.potentials != 0])) < 2:
+        return trial
+    leeway = LEEWAY * trial.cost / np.abs(trial.potentials).sum()
+    lean = trials.run(kept, easing, trial.potentials != 0, leeway * np.sign(trial.potentials))
+    if not lean.holds or lean.cost <= 0:
+        return trial
+    return replace(lean, cost=lean.cost + leeway * np.abs(lean.potentials).sum())
 
 
 def curved_conflicts(trials: Trials) -> Iterator[Conflict]:

@@ -197,9 +197,9 @@ class Limits:
             self._add(("market",), "max_sale", MIN, Kind.SUPPLY, "power", places, -market.max_sale)
             self._add(("market",), "max_purchase", MAX, Kind.SUPPLY, "power", places, market.max_purchase)
         if balance.shortage is not None:
-            key, places = ("shortage_cost",), stack.arc_places(balance.shortage)
-            self._add(key, "", MIN, Kind.SIGN, "power", places, 0.0)
-            self._add(key, "", MAX, Kind.SHORTAGE, "power", places, np.maximum(scenario.load, 0.0))
+            places = stack.arc_places(balance.shortage)
+            self._add(("shortage_cost",), "", MIN, Kind.SIGN, "power", places, 0.0)
+            self._add(("shortage_cost",), "", MAX, Kind.SHORTAGE, "power", places, np.maximum(scenario.load, 0.0))
 
     def _add_rule(self, rule: Rule, rows: Ints) -> None:
         kinds = {"irrigation": Kind.IRRIGATION, "generation_limits": Kind.GENERATION, "plants": Kind.PLANT_POWER}

@@ -1,4 +1,4 @@
-"""The least change of one key that removes a conflict. Each amount comes from a solve with that key eased."""
+"""The least changes that remove a conflict. Each amount comes from a solve with the keys in question eased."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,22 +34,24 @@ class Softening:
 
 
 @dataclass(frozen=True, eq=False)
-class Remedies:
-    """Any one is enough. If they are `complete`, no other conflict remains."""
+class Rationing:
+    """Lower several minima by the same share."""
 
-    moves: list[Move]
-    softenings: list[Softening]
-    complete: bool
+    limits: list[Limit]
+    share: float
 
 
-def find_remedies(trials: Trials, conflict: Conflict) -> Remedies:
-    """Size them against as much of the scenario as they can mend."""
+Remedy = Softening | Move | Rationing
+
+
+def find_remedies(trials: Trials, conflict: Conflict) -> tuple[list[Remedy], bool]:
+    """Any one is enough. They are sized against as much of the scenario as they can mend; the flag says it is all."""
     for kept, nodes in _settings(conflict):
         sizing = _Sizing(trials, conflict, kept, nodes)
-        moves, softenings = sizing.moves(), sizing.softenings()
-        if moves or softenings:
-            return Remedies(moves, softenings, conflict.alone and nodes is None)
-    return Remedies([], [], False)
+        remedies: list[Remedy] = [*sizing.softenings(), *sizing.moves()]
+        if remedies := remedies or [*sizing.rationings()]:
+            return remedies, conflict.alone and nodes is None
+    return [], False
 
 
 def _settings(conflict: Conflict) -> Iterator[tuple[Flags, Flags | None]]:
@@ -74,7 +76,8 @@ class _Sizing:
         self.trials, self.conflict, self.limits, self.kept, self.nodes = trials, conflict, conflict.limits, kept, nodes
         tries = (1 if conflict.missed else MOST_MOVES) if self.limits.stack.is_large else MOST_TRIES
         hopeful = (limit for limit in conflict.members if limit.can_be_eased and self._could_be_enough(limit))
-        self.candidates = list({limit.key: limit for limit in islice(hopeful, tries)}.values())
+        sides = {(limit.key, limit.kind == Kind.RAMP or limit.side): limit for limit in islice(hopeful, tries)}
+        self.candidates = list(sides.values())
 
     def moves(self) -> list[Move]:
         return list(islice(filter(None, map(self._move, self.candidates)), MOST_MOVES))
@@ -82,6 +85,16 @@ class _Sizing:
     def softenings(self) -> list[Softening]:
         soft = {limit.band: limit for limit in self.candidates if _takes_a_price(self.limits, limit)}
         return list(filter(None, map(self._softening, soft.values())))
+
+    def rationings(self) -> Iterator[Rationing]:
+        """The minima of flows and powers if they are enough, or else with those of volumes."""
+        minima = [limit for limit in self.conflict.members if limit.key[-1] == "min"]
+        demands = [limit for limit in minima if limit.kind < Kind.FINAL]
+        for chosen in [demands, minima] if len(demands) < len(minima) else [minima]:
+            entries = np.flatnonzero(self.limits.of(chosen) & self.kept & (self.limits.value > 0))
+            if len(chosen) > 1 and (share := self._least(Easing(entries, None, 1.0, self.limits.value[entries]))):
+                yield Rationing(chosen, share)
+                return
 
     def _could_be_enough(self, limit: Limit) -> bool:
         """A minimum goes no lower than 0, which limits how much of the shortfall it can take away."""

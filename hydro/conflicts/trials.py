@@ -17,7 +17,8 @@ from hydro.model.builder import SEA
 NOISE, CURVED_NOISE = 1e-9, 1e-5
 """A multiplier under this share of the largest is rounding error, or the tolerance of a solve with true MW."""
 
-ITERATIONS_PER_FLOW = 50
+PATIENCE, PATIENT_SECONDS = 5, 30.0
+"""A trial is given up after this many times as long as the solve took, but not within these seconds."""
 
 
 class UndecidedError(Exception):
@@ -26,11 +27,15 @@ class UndecidedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Easing:
-    """Entries that may give way, in the units of their values: each at its price, or else all by one amount."""
+    """Entries that may give way, in the units of their values: each at its price, or else all by one amount.
+
+    An entry gives way by its `rate` times its amount, and no amount is over `most`.
+    """
 
     entries: Ints
     prices: Floats | None = None
     most: Floats | float = np.inf
+    rate: Floats | float = 1.0
 
 
 NO_EASING = Easing(np.zeros(0, np.int64), np.zeros(0))
@@ -57,8 +62,9 @@ class Trials:
     def __init__(self, limits: Limits, result: solver.Result, options: Mapping[str, Any]) -> None:
         self.limits, self.stack = limits, limits.stack
         self.x = self.stack.flows_from(result)
-        allowed = options.get("time_limit")
-        self._deadline = np.inf if allowed is None else time.monotonic() + allowed - result.statistics["seconds"]
+        allowed, spent = options.get("time_limit"), result.statistics["seconds"]
+        self._patience = max(PATIENCE * spent, PATIENT_SECONDS)
+        self._deadline = np.inf if allowed is None else time.monotonic() + allowed - spent
         self._reach = np.maximum(abs(self.stack.matrix).max(axis=1).toarray().ravel(), self.stack.curved)
 
     @property
@@ -66,17 +72,21 @@ class Trials:
         """Ctrl-C leaves none."""
         return self._deadline - time.monotonic()
 
-    def run(self, kept: Flags, easing: Easing = NO_EASING, nodes: Flags | None = None) -> Trial:
-        """Water balances at `nodes` only, if they are given. Any amount can be had from the others, or left there."""
+    def run(
+        self, kept: Flags, easing: Easing = NO_EASING, nodes: Flags | None = None, leeway: Floats | None = None
+    ) -> Trial:
+        """If `nodes` are given, water balances only there, and the others are as the sea.
+
+        With `leeway`, a node may be short by a negative amount or keep a positive one, and is free the other way.
+        """
         if (seconds := self.seconds_left) <= 0:
             raise UndecidedError("there is no time left")
-        part = _Part(self.limits, kept, easing, nodes)
+        part = _Part(self.limits, kept, easing, nodes, leeway)
         result = solver.minimize(
             part.objective(),
             part.problem,
-            part.start(self.x) if len(part.rows) else None,
-            time_limit=seconds if seconds < np.inf else None,
-            max_iterations=ITERATIONS_PER_FLOW * (len(part.problem.tails) + 100),
+            part.start(self.x),
+            time_limit=min(seconds, self._patience),
         )
         if result.status not in ("optimal", "infeasible"):
             if "interrupted" in result.message:
@@ -92,9 +102,12 @@ class Trials:
 
 
 class _Part:
-    """The problem of one trial. It has only the nodes, arcs and rows that matter, and then a loop for each easing."""
+    """The problem of one trial. It has only the nodes, arcs and rows that matter.
 
-    def __init__(self, limits: Limits, kept: Flags, easing: Easing, nodes: Flags | None) -> None:
+    After the stack's arcs come a loop for each amount of easing, and an arc to the sea for each node with leeway.
+    """
+
+    def __init__(self, limits: Limits, kept: Flags, easing: Easing, nodes: Flags | None, leeway: Floats | None) -> None:
         stack, eased = limits.stack, easing.entries
         self.limits, self.stack, self.easing = limits, stack, easing
         self.kept = kept.copy()
@@ -106,7 +119,7 @@ class _Part:
         latest = max(limits.last[kept].max(initial=0), limits.last[eased].max(initial=0))
         balanced = (stack.interval >= 0) & (stack.interval <= latest)
         self.nodes = np.flatnonzero(balanced if nodes is None else balanced & nodes)
-        self.problem = self._problem(stack.matrix[self.rows])
+        self.problem = self._problem(stack.matrix[self.rows], leeway)
 
     def _tightest(self, side: int) -> Floats:
         """side * the bound on each of the stack's quantities."""
@@ -115,7 +128,7 @@ class _Part:
         np.maximum.at(tightest, limits.place[chosen], side * limits.bound[chosen])
         return tightest
 
-    def _problem(self, matrix: sparse.csr_array) -> solver.Problem:
+    def _problem(self, matrix: sparse.csr_array, leeway: Floats | None) -> solver.Problem:
         stack, number = self.stack, np.full(len(self.stack.supply), SEA)
         number[self.nodes] = np.arange(1, len(self.nodes) + 1)
         tails, heads = number[stack.tails], number[stack.heads]
@@ -124,13 +137,16 @@ class _Part:
         supply = stack.supply[self.nodes]
         relief = self._relief()
         loops = self.loops = relief.shape[1]
+        room = np.zeros(0) if leeway is None else leeway[self.nodes]
+        leaks = self.leaks = 1 + np.arange(len(room))
+        columns = sparse.hstack([matrix[:, arcs], relief, sparse.coo_array((len(self.rows), len(leaks)))])
         return solver.Problem(
-            np.append(tails[arcs], np.full(loops, SEA)),
-            np.append(heads[arcs], np.full(loops, SEA)),
-            np.append(-supply.sum(), supply),
-            np.append(self.lower[arcs], np.zeros(loops)),
-            np.append(self.upper[arcs], np.broadcast_to(self.easing.most, loops)),
-            side=solver.Side(sparse.hstack([matrix[:, arcs], relief]), *self._row_bounds()),
+            np.r_[tails[arcs], np.full(loops, SEA), leaks],
+            np.r_[heads[arcs], np.full(loops + len(leaks), SEA)],
+            np.r_[-supply.sum(), supply],
+            np.r_[self.lower[arcs], np.zeros(loops), np.where(room < 0, room, -np.inf)],
+            np.r_[self.upper[arcs], np.broadcast_to(self.easing.most, loops), np.where(room > 0, room, np.inf)],
+            side=solver.Side(columns, *self._row_bounds()),
         )
 
     def _relief(self) -> sparse.coo_array:
@@ -138,7 +154,7 @@ class _Part:
         eased, each = self.easing.entries, np.arange(len(self.easing.entries))
         loop, loops = (0 * each, 1) if self.easing.prices is None else (each, len(each))
         places = (len(self.rows) - len(each) + each, loop)
-        weights = self.limits.side[eased] * self.limits.scale[eased]
+        weights = self.limits.side[eased] * self.limits.scale[eased] * self.easing.rate
         return sparse.coo_array((weights, places), shape=(len(self.rows), loops))
 
     def _row_bounds(self) -> tuple[Floats, Floats]:
@@ -151,6 +167,7 @@ class _Part:
 
     def objective(self) -> Floats | solver.Terms:
         cost = np.append(np.zeros(len(self.arcs)), 1.0 if self.easing.prices is None else self.easing.prices)
+        cost = np.append(cost, np.zeros(len(self.leaks)))
         if not self.is_curved:
             return cost
         stack, number = self.stack, np.full(self.stack.flows + 1, -1)
@@ -160,11 +177,12 @@ class _Part:
         flows[np.bincount(side.indices, minlength=len(flows)) == 0] = -1
         return solver.Terms(flows, terms.evaluate, 0.0, cost, 0.0, side, terms.coupled)
 
-    def start(self, x: Floats) -> Floats:
-        if not self.loops:
-            return x[self.arcs]
-        breaches = self.limits.breaches(x)[self.easing.entries]
-        return np.append(x[self.arcs], breaches.max() if self.easing.prices is None else breaches)
+    def start(self, x: Floats) -> Floats | None:
+        """A plain network is quicker from cold. So is a large problem on true MW whose flows must all move."""
+        if not len(self.rows) or (self.is_curved and self.stack.is_large and self.easing.prices is None):
+            return None
+        breaches = self.limits.breaches(x)[self.easing.entries] / self.easing.rate if self.loops else np.zeros(0)
+        return np.r_[x[self.arcs], breaches.max() if self.easing.prices is None else breaches, 0.0 * self.leaks]
 
     def read(self, result: solver.Result, x: Floats) -> Trial:
         proof = result.conflict

@@ -70,7 +70,7 @@ class Words:
         return f"{amount}h" if quantity == "power" else amount
 
     def start(self, interval: int) -> str:
-        return clock.show(self._wall[interval])
+        return clock.show(self._wall[interval]) if self._is_whole_days(interval, interval) else self._time(interval)
 
     def end(self, interval: int) -> str:
         """The last day of an interval of whole days, or else the time at which it ends."""

@@ -103,3 +103,30 @@ def test_start_from_the_optimum_of_another_objective(method, form, seed, options
         function.as_terms() if form == "terms" else function, problem, earlier, method=method, **options
     )
     assert_stationary(problem, result, function(result.x)[1], floor=1.0)
+
+
+def _products(arguments):
+    return arguments.prod(axis=1), arguments[:, ::-1], np.tile([[0.0, 1], [1, 0]], (len(arguments), 1, 1))
+
+
+@each_method
+@examples(15)
+@given(seed=seeds, options=choices)
+def test_without_convexity_the_end_is_still_a_first_order_point(method, seed, options):
+    """Products of two flows, as in head times discharge, are in the objective and in rows that are kept in a band."""
+    (linear, x), rng = random_problem(seed, feasible=True, bounded=True), np.random.default_rng(seed)
+    assume(x.size > 0)
+    pairs, costs = rng.integers(0, x.size, (6, 2)), random_costs(seed, linear)
+    weights, shares = rng.normal(size=6), rng.normal(size=(2, 6))
+    centre = shares @ x.ravel()[pairs].prod(axis=1)
+    side = solver.Side(np.zeros((2, x.size)), centre - 1, centre + 1)
+    problem = solver.Problem(linear.tails, linear.heads, linear.supply, linear.lower, linear.upper, linear.mutual, side)
+    terms = solver.Terms(pairs[:, :, None], _products, weights, costs, side=sparse.coo_array(shares))
+    result = solver.minimize(terms, problem, method=method, **options)
+    if result.status == "infeasible":
+        assert not result.conflict.proved
+        return
+    values, slopes, _ = _products(result.x.ravel()[pairs])
+    jacobian = np.zeros((6, x.size))
+    np.add.at(jacobian, (np.arange(6)[:, None], pairs), slopes)
+    assert_stationary(problem, result, costs.ravel() + weights @ jacobian, (shares @ values, shares @ jacobian), 1.0)

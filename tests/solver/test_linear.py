@@ -6,7 +6,7 @@ from hypothesis import given
 
 import solver
 from tests.solver.generators import examples, magnitudes, random_costs, random_problem, rescaled, seeds
-from tests.solver.oracle import assert_linear_verdict, highs
+from tests.solver.oracle import assert_linear_verdict, highs, rows_of
 
 WAYS = {"phases": {}, "interior": {"cold_start": "interior"}, "price-directive": {"method": "price-directive"}}
 each_way = pytest.mark.parametrize("way", WAYS)
@@ -71,3 +71,17 @@ def test_the_generator_draws_every_verdict():
     problems = [(seed, random_problem(seed)[0]) for seed in range(40)]
     verdicts = {highs(random_costs(seed, problem), problem)[0] for seed, problem in problems}
     assert verdicts == {"optimal", "infeasible", "unbounded"}
+
+
+@examples(30)
+@given(seed=seeds)
+def test_the_tiebreak_is_least_among_the_optima(seed):
+    problem, _ = random_problem(seed, feasible=True, bounded=True)
+    costs = np.abs(random_costs(seed, problem)) // 2
+    second = random_costs(seed + 1, problem) * (problem.tails != problem.heads)
+    result = solver.minimize(costs, problem, tiebreak=second)
+    assert_linear_verdict(problem, costs, result, *highs(costs, problem))
+    matrix, lb, ub = rows_of(problem)
+    side = solver.Side(np.r_[matrix.toarray(), [costs.ravel()]], np.r_[lb, -np.inf], np.r_[ub, result.objective + 1e-9])
+    optima = solver.Problem(problem.tails, problem.heads, problem.supply, problem.lower, problem.upper, side=side)
+    assert np.sum(second * result.x) == pytest.approx(highs(second, optima)[1], abs=1e-4)

@@ -1,6 +1,5 @@
 """Put one conflict into words: what is missing, the limits that take part, and the water that they share."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -42,12 +41,9 @@ class Account:
 
     def facts(self) -> Iterator[str]:
         """A line for each limit, and then for the water."""
-        alike: dict[tuple[Key, int, Kind], list[Limit]] = defaultdict(list)
         slight = self._slight()
-        for limit in self.conflict.members:
-            if limit.kind not in (Kind.SIGN, Kind.WETTER) and limit not in slight:
-                alike[(limit.key[0], *limit.key[2:]), limit.side, limit.kind].append(limit)
-        for group in alike.values():
+        for family in self.conflict.families:
+            group = [limit for limit in family if limit.kind not in (Kind.SIGN, Kind.WETTER) and limit not in slight]
             yield from map(self._limit, group) if len(group) <= MOST_ALIKE else [self._limits(group)]
         if rising := [limit.key for limit in self.conflict.members if limit.kind == Kind.WETTER]:
             yield f"{named(rising)}: cannot be less in a wetter hydrology level"

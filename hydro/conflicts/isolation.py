@@ -1,5 +1,6 @@
 """Find conflicts one at a time, the earliest first, each with only the limits that it needs."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -44,6 +45,14 @@ class Conflict:
             self.limits.owners(self.weights > 0),
             key=lambda limit: (limit is not self.missed, limit.kind, -self.heft(limit)),
         )
+
+    @cached_property
+    def families(self) -> list[list[Limit]]:
+        """The members, in groups that differ only in whose they are."""
+        groups = defaultdict(list)
+        for limit in self.members:
+            groups[limit.family].append(limit)
+        return list(groups.values())
 
     @cached_property
     def lakes(self) -> Ints:

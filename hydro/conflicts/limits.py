@@ -57,6 +57,11 @@ class Limit:
         return self.kind < Kind.EMPTY
 
     @property
+    def family(self) -> tuple[Key, int, Kind]:
+        """The same for limits that differ only in whose they are."""
+        return (self.key[0], *self.key[2:]), self.side, self.kind
+
+    @property
     def is_negated(self) -> bool:
         """Whether the planner wrote the bound without its minus sign, as the greatest fall or sale."""
         return self.side == MIN and (self.kind == Kind.RAMP or self.key[0] == "market")

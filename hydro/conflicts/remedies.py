@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
@@ -75,7 +75,8 @@ class _Sizing:
     def __init__(self, trials: Trials, conflict: Conflict, kept: Flags, nodes: Flags | None) -> None:
         self.trials, self.conflict, self.limits, self.kept, self.nodes = trials, conflict, conflict.limits, kept, nodes
         tries = (1 if conflict.missed else MOST_MOVES) if self.limits.stack.is_large else MOST_TRIES
-        hopeful = (limit for limit in conflict.members if limit.can_be_eased and self._could_be_enough(limit))
+        families = [filter(self._could_be_enough, family) for family in conflict.families if family[0].can_be_eased]
+        hopeful = filter(None, chain.from_iterable(zip_longest(*families)))  # the heaviest of each family first
         sides = {(limit.key, limit.kind == Kind.RAMP or limit.side): limit for limit in islice(hopeful, tries)}
         self.candidates = list(sides.values())
 

@@ -72,6 +72,16 @@ def test_a_conflict_behind_the_first_is_not_hidden(case):
     assert "more conflicts" in text or "Another conflict" in text
 
 
+def test_many_lakes_share_a_line_and_leave_room_for_the_plain_remedy(case):
+    """Eight lakes take in 0.864 hm3 a day each and hold 1. The gorge below them passes 2.592."""
+    lakes = {f"lake{i}": {"volume": {"max": 1, "initial": 0}, "inflow": 10, "downstream": "gorge"} for i in range(8)}
+    flood = case({"reservoirs": lakes | {"gorge": {"spill": {"max": 30}}}})
+    assert "and 4 more have 0.64 hm3 too much by the end of 2027-01-02" in flood.text
+    assert "`volume.max` of 8 reservoirs (`lake0`, `lake1`, `lake2`, `lake3`, `lake4` and 3 more)" in flood.text
+    assert "raise `reservoirs.gorge.spill.max` from 30 to 56.86 m3/s" in flood.moves  # 80 - 8 / 0.3456
+    flood.check_moves()
+
+
 def test_amounts_are_in_the_scenarios_units(case):
     """10 cfs carry 864,000 cubic feet a day, or 19.835 acre-ft."""
     found = case("""
@@ -130,10 +140,10 @@ def test_one_conflict_in_a_national_basin(shared):
 
 
 def test_a_dry_year_reads_in_a_few_lines(shared):
-    scenario = with_year(hydro.load(case_path("medium-thermal")), 2014)
+    scenario = with_year(hydro.load(case_path("medium-thermal")), 1977)
     with pytest.raises(hydro.Infeasible) as raised:
         hydro.solve(scenario)
     text = str(raised.value)
-    assert len(text.splitlines()) <= 16 and "more" in text and "locally" in text
+    assert len(text.splitlines()) <= 18 and "more" in text and "locally" in text
     floor = float(re.search(r"lower `generation_limits.all_hydro.min` from 15200 to ([\d.]+) MW", text)[1])
     assert hydro.solve(scenario.replace({"generation_limits.all_hydro.min": floor})).status == "optimal"

@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+import solver
 from solver.monitor import Monitor
 from solver.options import Options
-from solver.price_directive import PriceDirective
+from solver.price_directive import PriceDirective, decomposition
 from solver.standard_form import standard_form
 from solver.steps.work import INFEASIBLE, OPTIMAL, UNBOUNDED, new_cost
 from solver.terms import linear_terms
+from tests.solver import families
 from tests.solver.generators import examples, random_costs, random_problem, seeds
-from tests.solver.oracle import assert_feasible, highs
+from tests.solver.oracle import assert_feasible, assert_stationary, highs
 from tests.solver.test_published import SMALL_CASES, assert_case_reaches_optimum, assert_reaches_optimum
 
 
@@ -48,8 +50,14 @@ def test_hydro_case(shared, name):
     assert_little_is_left_to_partitioning(assert_case_reaches_optimum(shared, name, method="price-directive"))
 
 
-def test_partitioning_takes_over_when_the_rounds_tail_off(shared):
+def test_hydro_case_with_several_commodities(shared):
     statistics = assert_case_reaches_optimum(shared, "levels-small", method="price-directive")
-    assert (
-        statistics["tailed_off"] > 0 and statistics["phases"]["phase 2"]["iterations"] < 0.1 * statistics["iterations"]
-    )
+    assert statistics["phases"]["phase 2"]["iterations"] < 0.1 * statistics["iterations"]
+
+
+def test_partitioning_takes_over_when_the_rounds_tail_off(monkeypatch):
+    monkeypatch.setattr(decomposition, "TAILING_OFF", 1)
+    function, problem = families.quadratic_transport()
+    result = solver.minimize(function, problem, method="price-directive")
+    assert_stationary(problem, result, function(result.x)[1])
+    assert result.statistics["tailed_off"] == 1 and result.statistics["phases"]["phase 2"]["iterations"] > 0

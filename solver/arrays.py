@@ -1,5 +1,7 @@
 """Names for the arrays that the solver passes around."""
 
+import ctypes
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,18 @@ Codes = NDArray[np.int8]
 Record = Any
 
 
+_C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
+
+
 def record(**fields: type) -> Record:
-    """Named scalars, all zero, that kernels and Python can both read and write."""
-    return np.zeros(1, np.dtype((np.record, list(fields.items())), align=True))[0]
+    """Named scalars, all zero, that Python and the kernels can both read and write. A Struct carries them there."""
+    return _record_type(tuple(fields.items()))()
+
+
+@cache
+def _record_type(fields: tuple[tuple[str, type], ...]) -> type:
+    layout = [(name, _C_TYPES[kind]) for name, kind in fields]
+    return type("Record", (ctypes.Structure,), {"_fields_": layout, "__slots__": ()})
 
 
 def integers(size: int, fill: int = 0) -> Ints:

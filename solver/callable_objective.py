@@ -39,8 +39,8 @@ class CallableObjective:
             raise ValueError(f"{name} has shape {array.shape}, but x has shape {shape}")
         return array.ravel()
 
-    def _finite_answer(self, flows: Floats) -> tuple[float, Floats]:
-        """A function such as x log x has no slope on its bound. Once that shows, it is called just inside the bounds."""
+    def finite_answer(self, flows: Floats) -> tuple[float, Floats]:
+        """A function such as x log x has no slope on a bound. Once that shows, it is called just inside them."""
         value, gradient = self(self._inside(flows))
         if not self._keeps_inside and not np.isfinite(value + gradient.sum()):
             self._keeps_inside = True
@@ -58,7 +58,7 @@ class CallableObjective:
         cost, unit, shape = self.cost, self.form.unit, self.form.problem.shape
         trial = cost.trial[: len(unit)] * unit
         if request == VALUE:
-            cost.info.trial_value, gradient = self._finite_answer(trial)
+            cost.info.trial_value, gradient = self.finite_answer(trial)
             cost.trial_gradient[: len(unit)] = gradient * unit
         elif self.hessp is not None:
             product = self.hessp(self._inside(self.form.flows(self.x)).reshape(shape), trial.reshape(shape))

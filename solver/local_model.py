@@ -11,8 +11,8 @@ from solver.standard_form import Entries, StandardForm, gradient_entries, power_
 from solver.steps.work import Cost, new_cost
 from solver.terms import Terms, evaluate_terms
 
-ELASTIC_PRICE = 1e2
-"""The first price of a breach, as a multiple of the steepest slope of the objective."""
+ELASTIC_PRICE = 10.0
+"""The first price of a breach, as a multiple of the steepest slope of the objective or the largest dual in sight."""
 
 
 class Point(NamedTuple):
@@ -62,6 +62,13 @@ class LocalModel:
         breach = self.elastic_price * x[form.elastic].sum()
         return Point(x.copy(), float(self.weight * own + breach), residual, gradients, hessians)
 
+    def value(self, flows: Floats) -> float:
+        """The caller's objective at the caller's flat flows."""
+        terms = self.terms
+        return _quadratic(terms.linear, terms.quadratic, flows) + float(
+            (terms.weights * evaluate_terms(terms, flows)[0]).sum()
+        )
+
     def linearise(self, point: Point, duals: Floats) -> None:
         """Centre the model on a point, with the rows' curvature weighted by their duals."""
         form, net, cost = self.form, self.form.net, self.cost
@@ -80,11 +87,21 @@ class LocalModel:
             *self._hessian, self._term, self.multipliers(duals), point.hessians.ravel(), cost.hessian.value
         )
 
+    def raise_elastic_price(self, least: float) -> None:
+        self.elastic_price = self.cost.linear[self.form.elastic] = max(self.elastic_price, float(least))
+
     def multipliers(self, duals: Floats) -> Floats:
         """The weight of each term in the Lagrangian."""
         row, term, share = self._shares
         weights = self.terms.weights * (self.weight / self.cost_unit)
         return weights - np.bincount(term, share * duals[row], len(weights))
+
+    def priced_terms(self, duals: Floats, tolerance: float) -> Flags:
+        """Those whose weight in the Lagrangian is more than what is left when its parts cancel."""
+        row, term, share = self._shares
+        parts = np.abs(self.terms.weights) / self.cost_unit
+        parts = parts + np.bincount(term, np.abs(share * duals[row]), len(parts))
+        return np.abs(self.multipliers(duals)) > tolerance * parts
 
     def _row_shares(self) -> tuple[Ints, Ints, Floats]:
         side = self.terms.side

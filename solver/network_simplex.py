@@ -90,7 +90,7 @@ def _price_block(simplex: Simplex) -> int:
             rise = potential[np.uint64(simplex.head[k])] - potential[np.uint64(simplex.tail[k])]
             slope = simplex.sense[k] * (simplex.cost[k] + rise)
             if slope < best:
-                best, chosen = slope, np.int64(k)
+                best, chosen = slope, np.int64(k)  # type: ignore[assignment]
         seen += end - begin
         search.next = end if end < arcs else 0
     return chosen

@@ -17,7 +17,7 @@ from solver.steps.work import GENERAL, INFEASIBLE, LINEAR, NEEDS_MEMORY, RUNNING
 LARGEST_PRECONDITIONER, LARGEST_QUASI_NEWTON = 2500, 10_000
 """Orders of the dense factor R. With more superbasic variables, plain conjugate gradients find the direction."""
 
-QUASI_NEWTON_PAYS = 200
+QUASI_NEWTON_PAYS = 500
 """Up to this many superbasic variables, if every Hessian product would cost a gradient."""
 
 LINEAR_TOLERANCE = 1e-11
@@ -38,6 +38,7 @@ class Partitioning:
     def __init__(self, form: StandardForm, cost: Cost, monitor: Monitor, cost_unit: float, least_slope: float) -> None:
         options, general = monitor.options, cost.info.kind == GENERAL
         self.form, self.monitor, self.cost_unit = form, monitor, cost_unit
+        self._network_in_doubt = False
         self.offset = 0.0  # the scaled objective at the cost's centre
         secants_up_to = LARGEST_QUASI_NEWTON if options.direction == "quasi-newton" else -1
         if options.direction == "auto" and general and not cost.info.exact_products:
@@ -46,7 +47,6 @@ class Partitioning:
         run = self.work.run
         run.tolerance = min(options.tolerance, LINEAR_TOLERANCE) if cost.info.kind == LINEAR else options.tolerance
         run.floor, run.feasibility = least_slope, form.feasibility
-        run.most_short = int(__import__("os").environ.get("MS", 5))
         run.secants_up_to, run.projected = secants_up_to, options.line_search == "projected"
         run.nodes, run.hub = max(form.problem.supply.shape[-1], 1), form.hub
 
@@ -59,10 +59,12 @@ class Partitioning:
         simplex, batch, done = start_simplex(self.work.basis, guide), 2000, False
         while not done:
             self.monitor.check()
-            before = int(simplex.search.pivots)
+            before = simplex.search.pivots
             done = run_simplex(simplex, before + min(batch, self.monitor.iterations_left))
-            batch = next_batch(batch, self.monitor.record("phase 0", int(simplex.search.pivots) - before))
+            batch = next_batch(batch, self.monitor.record("phase 0", simplex.search.pivots - before))
         finish_simplex(self.work.basis)
+        left = np.abs(self.x[self.form.net.flows : self.form.net.first_slack]).max(initial=0.0)
+        self._network_in_doubt = bool(left > self.rounding)
 
     def start_at(self, x: Floats, preferred: Ints | None = None, state: Codes | None = None) -> None:
         """Crossover: choose a basis at any point, from the variables between their bounds.
@@ -84,41 +86,66 @@ class Partitioning:
 
     def run(self, settled: bool = False) -> int:
         """Phases 1 and 2, to an outcome. `settled` says that the partition is about right already."""
+        if self._network_in_doubt and self._run_without_rows() == INFEASIBLE:
+            return INFEASIBLE
+        return self._run(settled)
+
+    def _run_without_rows(self) -> int:
+        """Phase 0 has left flow on artificial arcs. If the network alone is infeasible, that is the plainest proof."""
+        net, slacks = self.form.net, slice(self.form.net.first_slack, None)
+        lower, upper, self._network_in_doubt = net.lower[slacks].copy(), net.upper[slacks].copy(), False
+        net.lower[slacks], net.upper[slacks] = -np.inf, np.inf
+        try:
+            return self._run(False, until_feasible=True)
+        finally:
+            net.lower[slacks], net.upper[slacks] = lower, upper
+
+    def _run(self, settled: bool, until_feasible: bool = False) -> int:
         run = self.work.run
-        run.outcome, run.stale, run.unsorted, run.settled = RUNNING, True, True, settled
+        run.outcome, run.stale, run.unsorted, run.settled, run.phase = RUNNING, True, True, settled, 0
         run.best_price = run.failures = run.degenerate_run = self.work.subspace.info.debt = 0
         run.best_value = np.inf
-        batch = 1 + 2_000_000 // len(self.x) if len(self.x) else 1
+        batch = 1 + 500_000 // (len(self.x) + 1)
         while True:
             batch = self._run_batch(batch)
             if run.outcome == NEEDS_MEMORY:
                 self._grow_etas()
-            elif run.outcome == INFEASIBLE and self._breach_is_rounding():
+            elif run.outcome == INFEASIBLE and self.work.basis.sizes.feasibility < self.breach() <= self.rounding:
                 run.feasibility, run.outcome, run.stale = self.breach(), RUNNING, True
-            elif run.outcome != RUNNING:
-                return int(run.outcome)
+            elif run.outcome != RUNNING or (until_feasible and run.phase == 2):
+                return run.outcome
 
     def breach(self) -> float:
         """The most by which a variable is outside its bounds."""
         return float(np.maximum(self.form.net.lower - self.x, self.x - self.form.net.upper).max(initial=0.0))
 
+    @property
+    def rounding(self) -> float:
+        """The largest breach that may be only rounding error."""
+        feasibility = max(self.form.feasibility, self.work.basis.sizes.feasibility / LOOSEST_FEASIBILITY)
+        return LOOSEST_FEASIBILITY * feasibility + 1e-14 * float(np.abs(self.form.net.supply).sum())
+
+    @property
+    def is_within_bounds(self) -> bool:
+        return self.breach() <= 2 * self.rounding
+
     def count(self) -> None:
         """Hand the kernels' counts to the monitor."""
         work, counts = self.work, self.monitor.counts
-        counts.update({name: int(work.run[name]) for name in COUNTS})
-        counts.update(function_calls=int(work.cost.info.evaluations), hessian_products=int(work.cost.info.products))
-        counts.update(q_size=int(work.basis.sizes.active), superbasics=int(work.basis.sizes.superbasics))
+        counts.update({name: getattr(work.run, name) for name in COUNTS})
+        counts.update(function_calls=work.cost.info.evaluations, hessian_products=work.cost.info.products)
+        counts.update(q_size=work.basis.sizes.active, superbasics=work.basis.sizes.superbasics)
 
     def _run_batch(self, batch: int) -> int:
         run, monitor = self.work.run, self.monitor
         monitor.check()
-        before, phase = int(run.iterations), int(run.phase)
+        before, phase = run.iterations, run.phase
         run.most_iterations = before + monitor.iterations_left
-        iterate(self.work, min(before + batch, int(run.most_iterations)))
+        iterate(self.work, min(before + batch, run.most_iterations))
         if monitor.error is not None:
-            monitor.record(f"phase {run.phase}", int(run.iterations) - before)
+            monitor.record(f"phase {run.phase}", run.iterations - before)
             raise monitor.error
-        done, feasible = int(run.iterations) - before, run.phase == 2
+        done, feasible = run.iterations - before, run.phase == 2
         objective = (self.offset + self.work.cost.info.value) * self.cost_unit if feasible else np.nan
         breach = 0.0 if feasible else self.breach() * self.form.flow_unit
         seconds = monitor.record(f"phase {phase or run.phase}", done, float(objective), breach)
@@ -129,6 +156,3 @@ class Partitioning:
         larger = new_etas(len(basis.etas.slot), 4 * len(basis.etas.value))
         self.work = replace(self.work, basis=replace(basis, etas=larger))
         self.work.run.outcome = RUNNING
-
-    def _breach_is_rounding(self) -> bool:
-        return bool(self.work.basis.sizes.feasibility < self.breach() <= LOOSEST_FEASIBILITY * self.form.feasibility)

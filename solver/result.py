@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
@@ -54,7 +54,8 @@ class Result:
     statistics: dict[str, Any]
     conflict: Conflict | None = None
     ray: Floats | None = None  # if unbounded: x + t * ray stays feasible, and the objective falls without limit
-    _partition: Codes | None = field(default=None, repr=False)
+    _partition: Codes | None = None  # what a later solve can reuse
+    _ordering: Any = None
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, objective {self.objective:.10g}, {self.statistics['iterations']} iterations>"

@@ -1,28 +1,26 @@
 """Solve a problem with terms as a sequence of local models, each from the basis of the last.
 
-A step is judged by a filter on the objective and the breach of the rows. One that fails is tried again in a smaller box.
+A step is judged by a filter on the objective and the breach of the rows. If it fails, the box of steps shrinks.
 """
 
-import os
 import numpy as np
 
 from solver.arrays import Floats
 from solver.local_model import LocalModel, Point
 from solver.optimality import residuals
 from solver.partitioning import Partitioning
-from solver.steps.work import INFEASIBLE, OPTIMAL, STALLED, UNBOUNDED
+from solver.steps.work import OPTIMAL, STALLED, UNBOUNDED
 
 ROW_TOLERANCE = 10.0
 """How far a row with terms may be off, in feasibility tolerances."""
 
 ENDLESS = 1e8
 MOST_MODELS, MOST_STALLS = 500, 5
-DEAREST_BREACH = 1e9
 
 
 class Sequence:
-    def __init__(self, model: LocalModel, engine: Partitioning, duals: Floats) -> None:
-        self.model, self.engine, self.duals = model, engine, duals
+    def __init__(self, model: LocalModel, engine: Partitioning) -> None:
+        self.model, self.engine, self.duals = model, engine, np.zeros(0)
         net, flows = model.form.net, model.terms.flows
         self.boxed = np.flatnonzero(np.bincount(flows[flows >= 0], minlength=1))
         self.lower, self.upper = net.lower[self.boxed], net.upper[self.boxed]
@@ -30,32 +28,13 @@ class Sequence:
         self.ray = engine.work.p.value
         self.engine.work.run.tolerance = engine.monitor.options.tolerance / 2
 
-    def solve(self, settled: bool) -> int:
-        """Minimise with the rows elastic. If they stay breached, see whether they can hold at all."""
-        model, dearest = self.model, DEAREST_BREACH * self.model.elastic_price
-        outcome = self._converge(settled)
-        while outcome in (OPTIMAL, UNBOUNDED) and self._leans_on_elastic(outcome):
-            model.weight, self.radius = 0.0, np.inf
-            outcome = self._converge(True)
-            if outcome == OPTIMAL and self._leans_on_elastic(outcome):
-                return INFEASIBLE
-            model.weight, model.elastic_price = 1.0, 1e3 * model.elastic_price
-            if outcome != OPTIMAL or model.elastic_price > dearest:
-                return STALLED
-            outcome = self._converge(True)
-        return outcome
-
-    def _leans_on_elastic(self, outcome: int) -> bool:
-        elastic = self.model.form.elastic
-        breached = self.engine.x[elastic].max(initial=0.0) > self._row_tolerance
-        return bool(breached or (outcome == UNBOUNDED and self.ray[elastic].max(initial=0.0) > 1e-9))
-
     @property
-    def _row_tolerance(self) -> float:
+    def row_tolerance(self) -> float:
         return ROW_TOLERANCE * float(self.engine.work.basis.sizes.feasibility)
 
-    def _converge(self, settled: bool) -> int:
-        model, engine = self.model, self.engine
+    def converge(self, duals: Floats, settled: bool) -> int:
+        """From the engine's point, with a first guess of the rows' duals."""
+        model, engine, self.duals, self.radius = self.model, self.engine, duals, np.inf
         point = model.evaluate(engine.x)
         model.linearise(point, self.duals)
         accepted: list[tuple[float, float]] = []
@@ -72,13 +51,7 @@ class Sequence:
                 return outcome
             trial = model.evaluate(engine.x)
             length = float(np.abs(trial.x - point.x)[self.boxed].max(initial=0.0))
-            ok = self._acceptable(point, trial, accepted)
-            if os.environ.get("V"):
-                r = engine.work.run
-                print(
-                    f"major out {outcome} f {trial.objective * model.cost_unit:.10e} theta {np.abs(trial.residual).sum():.1e} len {length:.1e} rad {self.radius:.1e} ok {ok} it {r.iterations} deg {r.degenerate} newton {r.newton_steps} cg {r.conjugate_gradients} S {engine.work.basis.sizes.superbasics} Q {engine.work.basis.sizes.active} el {engine.x[model.form.elastic].sum():.1e} t {engine.monitor.statistics()['seconds']:.3f} ph1 {engine.monitor.iterations['phase 1']}"
-                )
-            if not ok:
+            if not self._acceptable(point, trial, accepted):
                 self.radius = length / 4
                 engine.start_at(point.x, state=state)
                 continue
@@ -114,12 +87,12 @@ class Sequence:
             return False
         if not accepted:
             return True
-        noise = 1e-12 * abs(point.objective) + self._row_tolerance * np.abs(self.duals).max(initial=0.0)
+        noise = 1e-12 * abs(point.objective) + self.row_tolerance * np.abs(self.duals).max(initial=0.0)
         promised, gained = -self.engine.work.cost.info.value, point.objective - trial.objective
         curvature = self.duals @ trial.residual
         if promised > noise + abs(self.duals @ point.residual) and gained + curvature < 0.1 * promised - noise:
             return False
-        if max(breach, before) <= 10 * self._row_tolerance:
+        if max(breach, before) <= 10 * self.row_tolerance:
             return bool(gained >= -10 * noise)
         margin = 1e-3 * breach * max(np.abs(self.duals).mean(), self.model.least_slope)
         return all(breach < 0.9 * other or trial.objective < value - margin for other, value in accepted)
@@ -132,6 +105,4 @@ class Sequence:
     def _is_optimal(self) -> bool:
         work = self.engine.work
         found = residuals(work.basis, self.model.cost.linear, float(work.run.floor))
-        if os.environ.get("V"):
-            print("    ", found)
-        return found.primal <= self._row_tolerance and found.dual <= self.engine.monitor.options.tolerance
+        return found.primal <= self.row_tolerance and found.dual <= self.engine.monitor.options.tolerance

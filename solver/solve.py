@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.callable_objective import CallableObjective
+from solver.elastic import solve_elastic
 from solver.local_model import LocalModel
 from solver.monitor import Monitor, Stop
 from solver.options import read_options
@@ -31,6 +32,8 @@ VERDICTS = {
 TIE_TOLERANCE = 1e-5
 """The first-order error of the second objective, which only has to tell which bounds hold."""
 
+TIE_SLACK = 1e-7
+
 
 def minimize(objective: Any, problem: Problem, start: Any = None, **options: Any) -> Result:
     """Minimise an objective over the flows of a problem.
@@ -49,17 +52,34 @@ def minimize(objective: Any, problem: Problem, start: Any = None, **options: Any
     with monitor.catching_ctrl_c():
         solve = Solve(objective, problem, monitor)
         result = solve.run(start)
+        if second_start := solve.second_start(result, was_warm=start is not None):
+            solve, result = _better_of_two(solve, result, objective, second_start)
         return solve.break_ties(result, tiebreak) if tiebreak is not None and result.status == "optimal" else result
 
 
+def _better_of_two(first: "Solve", result: Result, objective: Any, cold_start: str) -> tuple["Solve", Result]:
+    with first.monitor.subsolve("second start", cold_start=cold_start) as inner:
+        second = Solve(objective, first.form.problem, inner)
+        rival = second.run()
+    margin = 1e-9 * max(abs(result.objective), first.model.cost_unit)
+    if rival.status == Status.OPTIMAL and (
+        result.status != Status.OPTIMAL or rival.objective < result.objective - margin
+    ):
+        second.monitor = first.monitor
+        return second, replace(rival, statistics=first.monitor.statistics())
+    return first, replace(result, statistics=first.monitor.statistics())
+
+
 class Solve:
-    def __init__(self, objective: Any, problem: Problem, monitor: Monitor) -> None:
+    def __init__(
+        self, objective: Any, problem: Problem, monitor: Monitor, scale: tuple[float, float] | None = None
+    ) -> None:
         if isinstance(objective, Terms):
             terms = checked_terms(objective, problem)
         else:
             costs = 0.0 if callable(objective) else objective
             terms = linear_terms(numbers("objective", costs, problem.shape, finite=True).ravel())
-        self.monitor, self.form = monitor, standard_form(problem, terms)
+        self.monitor, self.form = monitor, standard_form(problem, terms, scale)
         self.model = model = LocalModel(self.form, terms)
         self.function = CallableObjective(objective, self.form, monitor) if callable(objective) else None
         cost = self.function.cost if self.function else model.cost
@@ -83,32 +103,52 @@ class Solve:
         except Stop as stop:
             status, message = Status.STOPPED, str(stop)
         result = read_result(self.engine, status, message, *self._objective(status))
+        result = replace(result, _ordering=self.start.ordering)
         if status == Status.INFEASIBLE:
             return with_conflict(result, self.engine)
         return with_ray(result, self.engine, self.ray) if status == Status.UNBOUNDED else result
 
+    def second_start(self, result: Result, was_warm: bool) -> str | None:
+        """The cold start that might find a better answer to a problem that is not convex, if one is worth its time.
+
+        A breach that cannot be lessened near a warm start may be an accident of that start. The barrier keeps to the
+        middle, where symmetry can hold it on a saddle, while phase 0 sets out from a vertex.
+        """
+        choice = self.monitor.options.cold_start
+        if result.status == Status.UNBOUNDED or (result.conflict is not None and result.conflict.proved):
+            return None
+        if was_warm:
+            return choice if result.status == Status.INFEASIBLE else None
+        return "phases" if choice == "auto" and self.start.met_negative_curvature and not self.start.is_large else None
+
     def break_ties(self, result: Result, costs: Floats) -> Result:
         """Move to the best flows by a second objective among those that are as good by the first."""
-        monitor, terms = self.monitor, self.model.terms
-        face = optimal_face(self.model, self.engine, monitor.options.tolerance)
-        if face is None or face.side is None:
+        face, x = optimal_face(self.model, self.engine, costs), result.x.copy()
+        if face is None:
             return result
-        side = terms.side
-        if side is not None:
-            side = type(side)((side.data, (side.row, side.col)), shape=(len(face.side.lb), side.shape[1]))
-        second = replace(terms, weights=0.0, linear=costs, quadratic=0.0, side=side)
-        with monitor.subsolve("ties", tolerance=TIE_TOLERANCE, method="partitioning", guide=None) as inner:
-            solve = Solve(costs if self.model.is_exact else second, face, inner)
-            chosen = solve.run(None if solve.start.uses_barrier else result.x)
-        if chosen.status != Status.OPTIMAL:
-            return replace(result, message=f"{result.message}; ties were left unbroken because {chosen.message}")
+        with self.monitor.subsolve("ties", tolerance=TIE_TOLERANCE, method="partitioning", guide=None) as inner:
+            solve = Solve(
+                face.objective,
+                face.problem,
+                inner,
+                (self.form.flow_unit, float(self.engine.work.basis.sizes.feasibility)),
+            )
+            chosen = solve.run(None if solve.start.is_large else x.flat[face.loose])
+        result = replace(result, statistics=self.monitor.statistics())
+        x.flat[face.loose] = chosen.x
+        value = self.model.value(x.ravel())
+        if chosen.status != Status.OPTIMAL or value > result.objective + TIE_SLACK * max(
+            abs(value), self.model.cost_unit
+        ):
+            reason = "the objective would have risen" if chosen.status == Status.OPTIMAL else chosen.message
+            return replace(result, message=f"{result.message}; ties were left unbroken because {reason}")
         residuals = result.residuals._replace(primal=max(result.residuals.primal, chosen.residuals.primal))
-        return replace(result, x=chosen.x, residuals=residuals, statistics=monitor.statistics(), _partition=None)
+        return replace(result, x=x, objective=value, residuals=residuals, _partition=None)
 
     def _optimise(self) -> int:
         if not self.model.is_exact:
-            sequence = Sequence(self.model, self.engine, self.start.duals)
-            outcome = sequence.solve(self.start.settled)
+            sequence = Sequence(self.model, self.engine)
+            outcome = solve_elastic(sequence, self.start)
             self.ray = sequence.ray
             return outcome
         self.model.linearise(self.model.evaluate(np.zeros(len(self.engine.x))), self.start.duals)
@@ -121,7 +161,9 @@ class Solve:
         """The value in the caller's units, and the scaled gradient."""
         work, model = self.engine.work, self.model
         if self.function:
-            return float(work.cost.info.value) if work.run.phase == 2 else np.nan, work.cost.gradient
+            if work.run.phase != 2 and status == Status.STOPPED and self.engine.is_within_bounds:
+                return self.function.finite_answer(self.form.flows(self.engine.x))[0], work.cost.gradient
+            return work.cost.info.value if work.run.phase == 2 else np.nan, work.cost.gradient
         x = self.engine.x.copy()
         x[self.form.elastic], model.weight = 0.0, 1.0
         point = model.evaluate(x)

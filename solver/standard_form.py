@@ -14,7 +14,7 @@ from solver.terms import Terms, evaluate_terms
 FEASIBILITY = 1e-10
 """Bounds may be overshot by this share of a typical flow, and by less where some data are far smaller."""
 
-FARTHEST_NOMINAL = float(__import__("os").environ.get("FN", 10.0))
+FARTHEST_NOMINAL = 10.0
 """Slopes are sampled within this many typical flows of a bound, or of 0."""
 
 
@@ -56,12 +56,13 @@ class StandardForm:
         return np.minimum(np.maximum(x[:size], net.lower[:size]), net.upper[:size]) * self.unit[:size]
 
 
-def standard_form(problem: Problem, terms: Terms) -> StandardForm:
+def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | None = None) -> StandardForm:
+    """`scale` is the typical flow and the feasibility tolerance, if they are not to be found from the data."""
     size, nodes = problem.lower.size, problem.supply.size
     lower, upper = problem.lower.ravel(), problem.upper.ravel()
     offsets = problem.supply.shape[-1] * np.arange(problem.commodities)[:, None]
     tail, head = (problem.tails + offsets).ravel(), (problem.heads + offsets).ravel()
-    flow_unit, feasibility = _flow_scale(problem, tail != head)
+    flow_unit, feasibility = scale or _flow_scale(problem, tail != head)
     reach = max(np.abs(problem.supply).sum() / flow_unit, 2 * FARTHEST_NOMINAL)
     nominal = _nominal_point(lower, upper, flow_unit, reach)
 
@@ -147,7 +148,7 @@ def _flow_scale(problem: Problem, in_network: np.ndarray) -> tuple[float, float]
         sides = () if problem.side is None else problem.side[1:]
         data = np.concatenate([problem.lower.ravel(), problem.upper.ravel(), *sides])
     typical = float(power_of_two(quantile(data, 0.5, 1.0)))
-    return typical, FEASIBILITY * min(1.0, 1e4 * quantile(data, 0.0, 1.0) / typical)
+    return typical, FEASIBILITY * min(1.0, max(1e4 * quantile(data, 0.0, 1.0) / typical, 1e-3))
 
 
 def _nominal_point(lower: Floats, upper: Floats, unit: Floats | float, reach: float) -> Floats:
@@ -202,7 +203,7 @@ def _term_entries(terms: Terms) -> tuple[Ints, Ints, Ints, Floats]:
 def _units(
     row: Ints, column: Ints, size: Floats, is_loop: np.ndarray, flow_unit: float, rows: int
 ) -> tuple[Floats, Floats]:
-    """Scale each row's largest entry to 1. The network has one unit, but a loop may have its own, which its rows set."""
+    """Scale each row's largest entry to 1. The network has one unit, but a loop has its own, set by its rows."""
     on_loop = is_loop[column]
     in_network, in_loops = np.zeros(rows), np.zeros(rows)
     np.maximum.at(in_network, row[~on_loop], size[~on_loop])

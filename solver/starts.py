@@ -1,13 +1,15 @@
 """The ways to a first basis: phase 0, the barrier, or an earlier point."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from solver.arrays import Floats
-from solver.interior.barrier import Barrier, P
+from solver.interior.barrier import Barrier
 from solver.interior.first_point import start_centred, start_near
+from solver.interior.ldl import Ordering
 from solver.interior.newton_system import NewtonSystem
 from solver.interior.preconditioner import SparsePreconditioner
 from solver.local_model import LocalModel
@@ -15,8 +17,8 @@ from solver.monitor import Stop
 from solver.partitioning import Partitioning
 from solver.problem import numbers
 
-INTERIOR_FROM = 700
-"""With second derivatives to work on, the barrier pays from about this many variables that can move."""
+LARGE = 700
+"""From this many variables that can move, sparse factors beat pivots for warm starts and for Newton steps."""
 
 
 class Start:
@@ -29,26 +31,31 @@ class Start:
         self.duals, self.settled = np.zeros(len(self.form.row_unit)), False
         options, movable = self.monitor.options, int((self.form.net.lower < self.form.net.upper).sum())
         curved = not model.is_exact or model.quadratic.any()
-        pays = curved and movable >= INTERIOR_FROM and options.method == "partitioning"
+        pays = curved and options.method == "partitioning"
         self.uses_barrier = movable > 0 and (
             options.cold_start == "interior" or (options.cold_start == "auto" and pays)
         )
-        if self.uses_barrier and pays:
+        self.is_large = self.uses_barrier and pays and movable >= LARGE
+        self.from_barrier = False
+        self.ordering: Ordering | None = None
+        self.met_negative_curvature = False
+        if self.is_large:
             self._preconditioner = SparsePreconditioner(engine, lambda: self.system)
 
     @cached_property
     def system(self) -> NewtonSystem:
-        system = NewtonSystem(self.model)
+        system = NewtonSystem(self.model, self.ordering)
+        self.ordering = system.system.ordering
         self.monitor.record("ordering", 0)
         return system
 
     def cold(self) -> None:
-        if self.uses_barrier:
-            barrier = Barrier(self.system, self.monitor)
-            start_centred(barrier)
-            if self._cross_over_from(barrier):
-                return
-        self.engine.start_cold(self._guide())
+        if not self.again():
+            self.engine.start_cold(self._guide())
+
+    def again(self) -> bool:
+        """Run the barrier, if it is in use, on the model as it now stands. Returns whether that gave a new basis."""
+        return self.uses_barrier and self._run_barrier(start_centred)
 
     def warm(self, start: Any) -> None:
         """From flows, or from a result or anything else with `x`, `potentials`, `side_duals` and `mutual_duals`."""
@@ -60,21 +67,20 @@ class Start:
         x[: flows.size] = flows.ravel() / form.unit
         x = np.clip(x, net.lower, net.upper)
         x[net.first_slack :] += self.model.evaluate(x).residual
-        potential = self._take_duals(start)
-        if potential is not None and self.uses_barrier and not P("NOWI", 0):
-            barrier = Barrier(self.system, self.monitor)
-            start_near(barrier, np.clip(x, net.lower, net.upper), potential, self.duals)
-            if not self._cross_over_from(barrier):
+        potential, self.ordering = self._take_duals(start), getattr(start, "_ordering", None)
+        if potential is not None and self.is_large:
+            near = partial(start_near, x=np.clip(x, net.lower, net.upper), potential=potential, duals=self.duals)
+            if not self._run_barrier(near):
                 self.cold()
             return
         state = getattr(start, "_partition", None)
         self.engine.start_at(x, state=state if state is not None and len(state) == len(x) else None)
-        self.settled = not P("UNSET", 0)
+        self.settled = True
 
     def _take_duals(self, start: Any) -> Floats | None:
         """Scale the start's duals, if it has any that fit. Returns the potentials, measured from each hub."""
         form, unit = self.form, self.model.cost_unit
-        if np.shape(getattr(start, "potentials", None)) != form.problem.supply.shape:
+        if np.shape(getattr(start, "potentials", 0.0)) != form.problem.supply.shape:
             return None
         duals = np.concatenate([start.side_duals, start.mutual_duals[form.mutual_arcs]])
         if len(duals) != len(self.duals) or not start.potentials.size:
@@ -82,18 +88,23 @@ class Start:
         self.duals = duals * form.row_unit / unit
         return np.append(start.potentials - start.potentials[..., [form.hub]], 0.0) * form.flow_unit / unit
 
-    def _cross_over_from(self, barrier: Barrier) -> bool:
+    def _run_barrier(self, place: Callable[[Barrier], None]) -> bool:
+        """Cross over to a basis if it gets near a solution, and return whether it did."""
+        barrier = Barrier(self.system, self.monitor)
+        place(barrier)
         try:
-            self.settled = barrier.run()
+            arrived = barrier.run()
         except Stop:
             self.engine.x[:] = barrier.x
             raise
+        self.met_negative_curvature = self.system.met_negative_curvature
         self.monitor.counts["factorisations"] = self.system.factorisations
-        self.duals = self.system.duals(barrier.y)[1] if self.settled else np.zeros(len(self.duals))
-        if self.settled:
+        self.from_barrier = arrived
+        if arrived:
             self.engine.start_at(*barrier.vertex_guess())
+            self.duals, self.settled = self.system.duals(barrier.y)[1], True
             self.monitor.record("crossover", 0)
-        return self.settled
+        return arrived
 
     def _guide(self) -> Floats:
         """The costs of phase 0. It does not see the rows, so it leaves alone the loops that are in them."""

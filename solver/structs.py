@@ -4,12 +4,13 @@ Numba passes a NamedTuple by value, seven words to an array. With the seventy ar
 doubles the time to compile, and slows every call. A Struct keeps the addresses in a table instead.
 """
 
+import ctypes
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 from llvmlite import ir
-from numba import typeof, types
+from numba import from_dtype, typeof, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 from numba.np.arrayobj import populate_array
@@ -37,14 +38,14 @@ class Struct:
             if isinstance(value, np.ndarray):
                 assert value.flags.c_contiguous
                 words += (value.ctypes.data, *value.shape)
-            elif isinstance(value, np.record):
-                words.append(value.base.ctypes.data)  # type: ignore[union-attr]
+            elif isinstance(value, ctypes.Structure):
+                words.append(ctypes.addressof(value))
             else:
                 words.append(value._address if isinstance(value, Struct) else value)
         kind = type(self)
         if "_numba_type_" not in vars(kind):
             kind._numba_type_ = StructType(
-                kind.__name__, tuple((f.name, typeof(vars(self)[f.name])) for f in fields(self))
+                kind.__name__, tuple((name, _type_of(value)) for name, value in vars(self).items())
             )
         table = np.array(words, np.int64)
         vars(self).update(_table=table, _address=table.ctypes.data)
@@ -52,6 +53,10 @@ class Struct:
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """A copy needs a table of its own."""
         return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+
+def _type_of(value: Any) -> Any:
+    return from_dtype(np.dtype(type(value))) if isinstance(value, ctypes.Structure) else typeof(value)
 
 
 class StructType(types.Type):

@@ -59,12 +59,17 @@ def linear_terms(cost: Floats) -> Terms:
     return Terms(flows, lambda _: nothing, nothing[0], cost, np.zeros(len(cost)), None, np.zeros((0, 1, 1), np.bool_))
 
 
-def evaluate_terms(terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
-    """Values, gradients and Hessians at the flat flows x."""
+def term_arguments(terms: Terms, x: Floats) -> Floats:
     padded = np.append(x, 0.0)
     arguments = padded[terms.flows[:, :, 0]]
     for addend in range(1, terms.flows.shape[2]):
         arguments += padded[terms.flows[:, :, addend]]
+    return arguments
+
+
+def evaluate_terms(terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """Values, gradients and Hessians at the flat flows x."""
+    arguments = term_arguments(terms, x)
     values, gradients, hessians = (np.ascontiguousarray(part, dtype=float) for part in terms.evaluate(arguments))
     count, width = arguments.shape
     if (values.shape, gradients.shape, hessians.shape) != ((count,), (count, width), (count, width, width)):

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Floats
+from solver.basis.partition import Basis
 from solver.optimality import residuals
-from solver.partitioning import LOOSEST_FEASIBILITY, Partitioning
+from solver.partitioning import Partitioning
 from solver.result import Conflict, Result, Status
 from solver.sparse import multiply
 
@@ -28,10 +29,7 @@ def read_result(engine: Partitioning, status: Status, message: str, value: float
         value,
         form.flows(basis.x).reshape(form.problem.shape),
         *_duals(engine, gradient, scale),
-        bool(
-            status != Status.INFEASIBLE
-            and breach <= LOOSEST_FEASIBILITY * max(basis.sizes.feasibility, form.feasibility)
-        ),
+        bool(status != Status.INFEASIBLE and breach <= 10 * engine.rounding),
         found,
         engine.monitor.statistics(),
         _partition=basis.state.copy(),
@@ -42,6 +40,8 @@ def with_conflict(result: Result, engine: Partitioning) -> Result:
     """The duals of the least breach are the proof: the flows themselves cost nothing there."""
     problem, proved = engine.form.problem, bool(engine.work.run.phase == 1)
     basis = engine.work.basis
+    if proved and not basis.dual.any():
+        _keep_one_cut(basis)
     size = max(np.abs(basis.potential).max(initial=0.0), np.abs(basis.dual).max(initial=0.0))
     basis.potential[np.abs(basis.potential) < ROUNDING * size] = 0.0
     basis.dual[np.abs(basis.dual) < ROUNDING * size] = 0.0
@@ -62,6 +62,20 @@ def with_conflict(result: Result, engine: Partitioning) -> Result:
         potentials, side_duals, mutual_duals, bound_duals, nodes, np.flatnonzero(side_duals), shortfall, proved
     )
     return replace(result, conflict=conflict)
+
+
+def _keep_one_cut(basis: Basis) -> None:
+    """Phase 1 marks the nodes with too much supply +1 and those with too little -1. Either set is a proof by itself,
+    and the smaller says more.
+    """
+    sides = [basis.potential * sign > 0.5 for sign in (1.0, -1.0)]
+    if all(side.any() for side in sides) and np.abs(basis.potential).max() < 1.5 and _only_artificial_breach(basis):
+        basis.potential[max(sides, key=np.count_nonzero)] = 0.0
+
+
+def _only_artificial_breach(basis: Basis) -> bool:
+    net, flows = basis.net, slice(basis.net.flows)
+    return bool((np.maximum(net.lower - basis.x, basis.x - net.upper)[flows] <= 2 * basis.sizes.feasibility).all())
 
 
 def with_ray(result: Result, engine: Partitioning, direction: Floats) -> Result:

@@ -52,7 +52,9 @@ class RuleAccounts:
         breached = (value < rule.min - near) | (value > rule.max + near)
         return np.where(breached, rule.penalty, np.minimum(shadow, rule.penalty))
 
-    def _shadow_of_final(self, rule: Rule, value: Floats, margin: Floats, on_min: Floats, on_max: Floats) -> Floats:
+    def _shadow_of_final(
+        self, rule: Rule, value: Floats, margin: Floats, on_min: np.ndarray, on_max: np.ndarray
+    ) -> Floats:
         """Easing a final volume helps only within the lake's own bounds, and may cost the penalty of a safe volume."""
         storage = self.model.scenario.reservoirs[rule.key[1]].storage
         assert storage is not None

@@ -142,7 +142,8 @@ def _attach_far_surface(net: RiverNetwork, machine: Machine, lake: str | None) -
 
 def pack(machines: list[Machine], volume_per_flow: Floats) -> Machines:
     curves: dict[Curve, int] = {ZERO: 0}
-    records, monomials = [], []
+    records = []
+    monomials: list[tuple[float, int, int]] = []
     for m in machines:
         used = (m.efficiency, m.tailrace, m.head_loss, m.level, m.far_level)
         numbers = [-1 if curve is None else curves.setdefault(curve, len(curves)) for curve in used]

@@ -1,4 +1,4 @@
-"""The time-expanded network: a node for each reservoir and interval, and an arc for each way that water can leave it."""
+"""The time-expanded network: a node for each reservoir and interval, and an arc for each way out of it."""
 
 from dataclasses import dataclass, field
 

@@ -3,7 +3,6 @@
 They only have to find out which bounds hold. Primal partitioning does the rest, and takes over if they fail.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -22,14 +21,28 @@ from solver.interior.newton_system import NewtonSystem
 from solver.local_model import Point
 from solver.monitor import Monitor
 
-P = lambda name, default: float(os.environ.get(name, default))
+LAST_MU = 1e-10
+"""The mean of gap * z, in typical prices times typical flows, at which partitioning takes over."""
 
 MOST_STEPS = 150
 CORRECTORS = 2
 TO_BOUNDARY = 0.99
+NEARLY_FEASIBLE = 0.1
 
 PATIENCE = 20
-"""The barrier gives up when neither the residual nor the mean of gap * z has halved in this many steps."""
+
+
+class _Progress:
+    """It has ended when, for PATIENCE steps, the residual has not halved, nor mu at a nearly feasible point."""
+
+    def __init__(self) -> None:
+        self.mu, self.breach, self.idle = np.inf, np.inf, 0
+
+    def has_ended(self, mu: float, breach: float) -> bool:
+        self.idle += 1
+        if breach < self.breach / 2 or (breach <= NEARLY_FEASIBLE and mu < self.mu / 2):
+            self.mu, self.breach, self.idle = min(mu, self.mu), min(breach, self.breach), 0
+        return self.idle > PATIENCE
 
 
 class Step(NamedTuple):
@@ -60,37 +73,37 @@ class Barrier:
         self.model.linearise(point, self.system.duals(self.y)[1])
         return point
 
+    @property
+    def price(self) -> float:
+        """A typical multiplier."""
+        return max(float(np.abs(self.y).sum()) / max(len(self.y), 1), 1e-3)
+
     def run(self) -> bool:
         """Returns whether it got near a solution."""
-        model, system, halved, best = self.model, self.system, 0, np.full(2, np.inf)
-        near = False
-        for count in range(MOST_STEPS):
+        system, progress, near = self.system, _Progress(), False
+        for _ in range(MOST_STEPS):
             self.monitor.check()
-            point = self.linearise()
-            residual, downhill = system.residual(point), -system.reduced_costs(self.y)[system.free]
-            mu, breach = barrier_curvature(self.bounds, self._diagonal), np.abs(residual).max(initial=0.0)
-            price = max(np.abs(self.y).sum() / max(len(self.y), 1), 1e-3)
-            near = mu <= 1e-5 * price and breach <= 1e-2
-            if mu <= P("MUEND", 1e-10) * price and breach <= P("PEND", 1e-3):
-                return True
-            if (np.array([mu, breach]) < best / 2).any():
-                halved, best = count, np.minimum(best, [mu, breach])
-            if not price + mu < 1e14 or count - halved > PATIENCE:
+            point, price = self.linearise(), self.price
+            residual, mu = system.residual(point), barrier_curvature(self.bounds, self._diagonal)
+            breach = float(np.abs(residual).max(initial=0.0))
+            near = mu <= 1e-5 * price and breach <= NEARLY_FEASIBLE
+            if (mu <= LAST_MU * price and breach <= 1e-3) or not price + mu < 1e14 or progress.has_ended(mu, breach):
                 break
             system.factorise(self._diagonal, price)
-            step = self._corrected_step(downhill, residual, mu, P("MUEND", 1e-10) * price / 10)
+            step = self._corrected_step(-system.reduced_costs(self.y)[system.free], residual, mu, LAST_MU * price / 10)
             if not np.isfinite(step.dx.sum() + step.dy.sum()):
                 break
-            primal, dual = min(1.0, TO_BOUNDARY * step.primal), min(1.0, TO_BOUNDARY * step.dual)
-            self.x[system.free] += primal * step.dx
-            self.y += dual * step.dy
-            advance(self.bounds, step.dgap, step.dz, primal, dual)
-            if P("V", 0):
-                print(
-                    f"{count:3} f {point.objective * model.cost_unit:.10e} mu {mu:.1e} p {breach:.1e} a {primal:.3f} b {dual:.3f} dx {np.abs(step.dx).max():.1e} y {price:.1e} fac {system.factorisations}"
-                )
-            self.monitor.record("interior", 1, point.objective * model.cost_unit, breach * model.form.flow_unit)
-        return bool(near)
+            self._take(step)
+            self.monitor.record(
+                "interior", 1, point.objective * self.model.cost_unit, breach * self.model.form.flow_unit
+            )
+        return near
+
+    def _take(self, step: Step) -> None:
+        primal, dual = min(1.0, TO_BOUNDARY * step.primal), min(1.0, TO_BOUNDARY * step.dual)
+        self.x[self.system.free] += primal * step.dx
+        self.y += dual * step.dy
+        advance(self.bounds, step.dgap, step.dz, primal, dual)
 
     def _corrected_step(self, downhill: Floats, residual: Floats, mu: float, least_target: float) -> Step:
         """Mehrotra's corrector, whose second-order term is trusted only after a fair predictor, then Gondzio's."""
@@ -125,7 +138,6 @@ class Barrier:
         variable, freedom = self.system.free[bounds.variable], np.full(len(x), -np.inf)
         freedom[self.system.free] = np.inf
         np.minimum.at(freedom, variable, bounds.gap / bounds.z)
-        price = max(np.abs(self.y).sum() / max(len(self.y), 1), 1e-3)
-        pressed = (bounds.gap * price * P("SNAPR", 1) < bounds.z) & (bounds.gap < P("SNAP", 1e-3))
+        pressed = (bounds.gap * self.price < bounds.z) & (bounds.gap < 1e-3)
         x[variable[pressed]] = bounds.value[pressed]
         return x, np.argsort(-freedom[: self.model.form.net.flows])

@@ -4,66 +4,79 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.interior.barrier import Barrier, P
+from solver.arrays import Flags, Floats
+from solver.interior.barrier import Barrier
+from solver.local_model import ELASTIC_PRICE, Point
 from solver.sparse import multiply
 
-OPEN_RANGE, ELASTIC_RANGE = 10.0, 1e-3
+OPEN_RANGE, ELASTIC_RANGE = 10.0, 100.0
 """Widths, in typical flows, for a variable without two bounds within reach, and for a row's elastic loops."""
+
+WARM_SHARE = 0.02
 
 
 def start_centred(barrier: Barrier) -> None:
-    """Project the middle of the bounds onto the equations, and fit the multipliers by least squares."""
-    form, system = barrier.model.form, barrier.system
-    free = system.free
-    barrier.x[: len(form.unit)] = form.nominal / form.unit
-    slacks = slice(form.net.first_slack, None)
-    activity = barrier.x[slacks] + barrier.model.evaluate(barrier.x).residual
-    barrier.x[slacks] = np.clip(activity, form.net.lower[slacks], form.net.upper[slacks])
-    point, columns = barrier.linearise(), form.net.columns
-    residual, asked = (
-        system.residual(point),
-        multiply(replace(columns, value=np.abs(columns.value)), np.abs(point.residual)),
-    )
-    width = _widths(barrier, np.maximum(OPEN_RANGE, P("ASK", 1) * asked * (form.net.tail == form.net.head))[free])
+    """Project a point between the bounds onto the equations, and fit the multipliers by least squares.
+
+    Each variable gives way in proportion to its width. All gap * z then start alike, but for the reduced costs.
+    """
+    system, free, bounds = barrier.system, barrier.system.free, barrier.bounds
+    point = _nominal_point(barrier)
+    width, own = _widths(barrier, point), ~_is_elastic(barrier)
     system.factorise(1 / width**2, 0.1, curved=False)
-    moved = barrier.x[free] + system.solve(np.zeros(system.size), residual)[0]
-    margin = 0.1 * np.minimum(width, P("MM", 1e9))
-    barrier.x[free] = np.clip(moved, barrier.lower + margin, barrier.upper - margin)
-    own = ~_is_elastic(barrier)
+    moved = barrier.x[free] + system.solve(np.zeros(system.size), system.residual(point))[0]
+    margin = 0.1 * np.minimum(width, OPEN_RANGE)
+    barrier.x[free] = np.minimum(np.maximum(moved, barrier.lower + margin), barrier.upper - margin)
     barrier.y = system.solve(-barrier.model.cost.linear[free] * own, np.zeros(system.equations))[1]
-    bounds, push = barrier.bounds, _set_gaps(barrier)
+    barrier.model.raise_elastic_price(ELASTIC_PRICE * np.abs(barrier.y).max(initial=0.0))
+    _set_gaps(barrier)
+    push = _push(barrier)
     products = (push * bounds.gap)[own[bounds.variable]]
-    bounds.z[:] = push + max(P("MU0", 3.0) * products.sum() / max(len(products), 1), 1e-2) / bounds.gap
+    bounds.z[:] = push + max(3.0 * products.sum() / max(len(products), 1), 1e-2) / bounds.gap
 
 
 def start_near(barrier: Barrier, x: Floats, potential: Floats, duals: Floats) -> None:
-    """Step back from an earlier solution, until each gap * z is a small share of a typical price times a typical flow."""
-    system, bounds = barrier.system, barrier.bounds
-    barrier.x[:], barrier.y = x, np.concatenate([potential[system.nodes], duals])
+    """An earlier solution, moved a small share of the way to the centred point and so off its bounds."""
+    start_centred(barrier)
+    centre_x, centre_y, z = barrier.x, barrier.y, barrier.bounds.z
+    barrier.x, barrier.y = x.copy(), np.concatenate([potential[barrier.system.nodes], duals])
     barrier.linearise()
-    price = max(np.abs(barrier.y).sum() / max(len(barrier.y), 1), 1e-3)
-    mu, push, width = P("WMU", 1e-4) * price, _set_gaps(barrier), _widths(barrier)
-    least = np.minimum(mu / np.maximum(push, np.sqrt(mu * price) * P("WZ", 1)), 0.1 * width[bounds.variable])
-    np.add.at(barrier.x, system.free[bounds.variable], bounds.side * np.maximum(least - bounds.gap, 0.0))
+    z += (1 - WARM_SHARE) * (_push(barrier) - z)
+    barrier.x += WARM_SHARE * (centre_x - barrier.x)
+    barrier.y += WARM_SHARE * (centre_y - barrier.y)
     _set_gaps(barrier)
-    bounds.z[:] = np.maximum(push, mu / bounds.gap)
 
 
-def _is_elastic(barrier: Barrier) -> np.ndarray:
+def _nominal_point(barrier: Barrier) -> Point:
+    form, x = barrier.model.form, barrier.x
+    x[: len(form.unit)] = form.nominal / form.unit
+    point, slacks = barrier.linearise(), slice(form.net.first_slack, None)
+    activity = x[slacks] + point.residual
+    x[slacks] = np.minimum(np.maximum(activity, form.net.lower[slacks]), form.net.upper[slacks])
+    return point._replace(residual=activity - x[slacks])
+
+
+def _is_elastic(barrier: Barrier) -> Flags:
     elastic = barrier.model.form.elastic
     return (barrier.system.free >= elastic.start) & (barrier.system.free < elastic.stop)
 
 
-def _widths(barrier: Barrier, open_range: Floats | float = OPEN_RANGE) -> Floats:
-    span = barrier.upper - barrier.lower
-    width = np.where(span <= barrier.model.form.reach, span, np.minimum(span, open_range))
-    return np.where(_is_elastic(barrier), ELASTIC_RANGE, width)
+def _widths(barrier: Barrier, point: Point) -> Floats:
+    """A loop without bounds is as wide as what its rows ask of it."""
+    form, span = barrier.model.form, barrier.upper - barrier.lower
+    asked = multiply(replace(form.net.columns, value=np.abs(form.net.columns.value)), np.abs(point.residual))
+    open_range = np.maximum(OPEN_RANGE, asked * (form.net.tail == form.net.head))[barrier.system.free]
+    return np.where(
+        _is_elastic(barrier), ELASTIC_RANGE, np.where(span <= form.reach, span, np.minimum(span, open_range))
+    )
 
 
-def _set_gaps(barrier: Barrier) -> Floats:
-    """Returns how hard the reduced costs push on each bound."""
+def _set_gaps(barrier: Barrier) -> None:
     bounds = barrier.bounds
-    variable = barrier.system.free[bounds.variable]
-    bounds.gap[:] = np.maximum(bounds.side * (barrier.x[variable] - bounds.value), 1e-20)
-    return np.maximum(bounds.side * barrier.system.reduced_costs(barrier.y)[variable], 0.0)
+    bounds.gap[:] = np.maximum(bounds.side * (barrier.x[barrier.system.free[bounds.variable]] - bounds.value), 1e-20)
+
+
+def _push(barrier: Barrier) -> Floats:
+    """How hard the reduced costs push on each bound."""
+    system, bounds = barrier.system, barrier.bounds
+    return np.maximum(bounds.side * system.reduced_costs(barrier.y)[system.free[bounds.variable]], 0.0)

@@ -4,6 +4,8 @@ The order is fixed once, by approximate minimum degree, and there is no pivoting
 quasi-definite. The signs of D give its inertia.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.arrays import Floats, Ints, integers
@@ -27,11 +29,20 @@ class Factors(Struct):
     work: Floats
 
 
+class Ordering(NamedTuple):
+    """Any order is correct. One that was found for a matrix of the same size and entry count is likely good too."""
+
+    order: Ints
+    entries: int
+
+
 class SymmetricSystem:
     """A matrix with entries at (first[k], second[k]), each pair given once, and all of its diagonal among them."""
 
-    def __init__(self, first: Ints, second: Ints, size: int) -> None:
-        self.order = _minimum_degree(first, second, size)
+    def __init__(self, first: Ints, second: Ints, size: int, known: Ordering | None = None) -> None:
+        fits = known is not None and (len(known.order), known.entries) == (size, len(first))
+        self.ordering = known if known and fits else Ordering(_minimum_degree(first, second, size), len(first))
+        self.order = self.ordering.order
         rank = np.empty(size, np.int64)
         rank[self.order] = np.arange(size)
         i, j = rank[first], rank[second]
@@ -55,8 +66,9 @@ def _minimum_degree(first: Ints, second: Ints, size: int) -> Ints:
     import qdldl
     from scipy.sparse import csc_matrix
 
-    values = np.where(first == second, float(size), 1.0)
-    upper = csc_matrix((values, (np.minimum(first, second), np.maximum(first, second))), shape=(size, size))
+    pattern, slot = compress(np.maximum(first, second), np.minimum(first, second), (size, size))
+    pattern.value[slot] = np.where(first == second, float(size), 1.0)
+    upper = csc_matrix((pattern.value, pattern.at, pattern.start), shape=(size, size))
     return np.asarray(qdldl.Solver(upper, upper=True).factors()[2], dtype=np.int64)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, integers
-from solver.interior.ldl import SymmetricSystem
+from solver.interior.ldl import Ordering, SymmetricSystem
 from solver.local_model import LocalModel, Point
 from solver.sparse import lines_of, multiply
 
@@ -17,9 +17,9 @@ class NewtonSystem:
     The hub of each commodity is left out: its equation follows from the others and would fill the factors.
     """
 
-    def __init__(self, model: LocalModel) -> None:
+    def __init__(self, model: LocalModel, ordering: Ordering | None = None) -> None:
         form, net, hessian = model.form, model.form.net, model.cost.hessian
-        self.model, self.factorisations = model, 0
+        self.model, self.factorisations, self.met_negative_curvature = model, 0, False
         self.free = np.flatnonzero(net.lower < net.upper)
         self.nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
         self.size, self.equations = len(self.free), len(self.nodes) + len(net.rhs)
@@ -42,7 +42,7 @@ class NewtonSystem:
             (node[net.head[arriving]], variable[arriving]),
         )
         first, second = (np.concatenate(side) for side in zip(*blocks, strict=True))
-        self.system = SymmetricSystem(first, second, len(diagonal))
+        self.system = SymmetricSystem(first, second, len(diagonal), ordering)
         slots = np.split(self.system.slot, np.cumsum([len(block[0]) for block in blocks[:-1]]))
         self._diagonal_slots, self._mixed_slots, self._row_slots, leaving_slots, arriving_slots = slots
         self.system.matrix.value[leaving_slots], self.system.matrix.value[arriving_slots] = 1.0, -1.0
@@ -62,7 +62,7 @@ class NewtonSystem:
         value[self._diagonal_slots[self.size :]] = -REGULARISATION / price
         self.factorisations += 1
         if self.system.factorise() != self.equations:
-            self.factorisations += 1
+            self.factorisations, self.met_negative_curvature = self.factorisations + 1, True
             self.system.factorise(positive=self.size)
 
     def solve(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:

@@ -51,7 +51,7 @@ class Master:
         engine.start_at(x, state=np.concatenate([columns.state, np.full(between, AT_LOWER, np.int8), self.slack_state]))
         outcome = engine.run(settled=True)
         for name in ("newton_steps", "projected_steps", "conjugate_gradients"):
-            whole.run[name] += engine.work.run[name]
+            setattr(whole.run, name, getattr(whole.run, name) + getattr(engine.work.run, name))
         basis = engine.work.basis
         columns.weight, columns.state = form.flows(basis.x), basis.state[: form.net.flows].copy()
         self.duals, self.slack_state = basis.dual / form.row_unit, basis.state[form.net.first_slack :].copy()

@@ -5,7 +5,7 @@ import numpy as np
 from solver.basis.partition import Basis
 from solver.compiled import call_address, inlined, kernel
 from solver.sparse import Vector, add_line, copy, fill, largest, line_dot, support
-from solver.steps.work import GENERAL, NOT_FINITE, CALL_FAILED, QUADRATIC, RUNNING, Cost, Work
+from solver.steps.work import CALL_FAILED, GENERAL, NOT_FINITE, QUADRATIC, RUNNING, Cost, Work
 
 VALUE, PRODUCT = range(2)
 """What a general objective is asked for."""

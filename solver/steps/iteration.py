@@ -67,8 +67,21 @@ def _note_progress(work: Work, progress: bool) -> None:
     run.failures = 0 if progress else run.failures + 1
     if not progress and run.outcome == RUNNING:
         run.stale, work.subspace.info.factored = True, False
+        if run.phase == 2:
+            _raise_floor(work)
         if run.failures >= MOST_FAILURES:
             run.outcome = INFEASIBLE if run.phase == 1 else STALLED
+
+
+@kernel
+def _raise_floor(work: Work) -> None:
+    """Prices that no step bears out may be rounding error, left where large duals cancel."""
+    largest = 0.0
+    for potential in work.basis.potential:
+        largest = max(largest, abs(potential))
+    for dual in work.basis.dual:
+        largest = max(largest, abs(dual))
+    work.run.floor = max(work.run.floor, ROUNDING * largest / work.run.tolerance)
 
 
 @kernel

@@ -16,7 +16,7 @@ from solver.steps.ratio_test import ratio_test
 from solver.steps.reduced_hessian import update_by_secant
 from solver.steps.work import QUADRATIC, RUNNING, UNBOUNDED, Work
 
-SHORT = 0.1
+SHORT, MOST_SHORT = 0.1, 5
 """After some steps this short the partition is still far from right, which steps along edges mend more cheaply."""
 
 SPLIT_AGAIN_AFTER = 10
@@ -48,7 +48,7 @@ def newton_step(work: Work) -> bool:
             block(work, blocker)
     run.newton_steps += 1
     run.short_steps = run.short_steps + 1 if run.latest_step < SHORT else 0
-    if run.short_steps >= run.most_short:
+    if run.short_steps >= MOST_SHORT:
         run.settled, run.short_steps = False, 0
     count_step(work, distance)
     return blocked > 0 or distance > 1e-4 * basis.sizes.feasibility

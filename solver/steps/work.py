@@ -92,7 +92,6 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         feasibility=float,
         secants_up_to=int,  # superbasic variables; with more, the direction is truncated Newton
         projected=bool,
-        most_short=int,
         most_iterations=int,
         nodes=int,  # in each commodity
         hub=int,  # the busiest of them

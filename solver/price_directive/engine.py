@@ -14,7 +14,7 @@ class PriceDirective(Partitioning):
     """The decomposition ends on a mix of vertices, but a verdict's proof and a later warm start need a basis.
 
     So partitioning has the last word, and its work is counted apart, as phases 1 and 2. That is little unless the
-    decomposition has tailed off, which is counted too.
+    decomposition has tailed off. It would do so again on the next local model, so partitioning then solves those too.
     """
 
     def __init__(self, form: StandardForm, cost: Cost, monitor: Monitor, cost_unit: float, least_slope: float) -> None:
@@ -23,6 +23,8 @@ class PriceDirective(Partitioning):
         monitor.counts.update(rounds=0, vertices=0, most_vertices=0, tailed_off=0)
 
     def run(self, settled: bool = False) -> int:
+        if self.monitor.counts["tailed_off"]:
+            return super().run(settled)
         start, state = self.x.copy(), self.work.basis.state.copy()
         self.work.run.phase = 1
         try:

@@ -49,14 +49,14 @@ def start_simplex(basis: Basis, cost: Floats) -> Simplex:
     high = 2.0 ** np.ceil(np.log2((np.abs(cost).max(initial=0.0) or 1.0) * (nodes + 1)))
     basis.potential[:-1] = np.where(spare, high, -high)
 
-    block = max(int(np.sqrt(flows)), 10)
+    block = max(int(2.5 * np.sqrt(flows)), 10)
     arc = np.arange(-(-flows // block) * block).reshape(block, -1).T.ravel()
     arc = arc[arc < flows]
     place = np.full(net.first_slack, -1)
     place[arc] = np.arange(flows)
     sense = np.where(state == AT_UPPER, -1.0, 1.0) * (state != FIXED)
-    search = record(next=int, block=int, threshold=float, high=float, pivots=int)
-    search.block, search.threshold, search.high = block, ROUNDING * high, high
+    search = record(next=int, block=int, threshold=float, pivots=int)
+    search.block, search.threshold = block, ROUNDING * high
     return Simplex(
         basis.tree, x, lower, upper, basis.potential, arc, tail[arc], head[arc], cost[arc], sense[arc], place, search
     )
@@ -124,8 +124,20 @@ def _pivot(simplex: Simplex, place: int) -> bool:
     sign = 1.0 if inner == tail else -1.0
     rehang(tree, top, inner, outer, arc, sign)
     shift = simplex.potential[outer] + sign * simplex.cost[place] - simplex.potential[inner]
-    shift_subtree(tree, inner, shift, simplex.potential)
+    _shift_smaller_side(tree, inner, shift, simplex.potential)
     return True
+
+
+@inlined
+def _shift_smaller_side(tree: Tree, top: int, amount: float, potential: Floats) -> None:
+    """Only differences of potential matter, so the nodes outside a subtree may move the other way instead."""
+    if 2 * tree.size[top] <= len(potential):
+        shift_subtree(tree, top, amount, potential)
+        return
+    node = tree.after[tree.last[top]]
+    while node != top:
+        potential[node] -= amount
+        node = tree.after[node]
 
 
 @inlined

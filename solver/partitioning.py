@@ -27,13 +27,16 @@ LOOSEST_FEASIBILITY = 1e2
 """Phase 1 may end with a breach that is only rounding error, up to this multiple of the feasibility tolerance."""
 
 COUNTS = (
-    *("pivots", "degenerate", "reinversions", "newton_steps", "projected_steps", "split_steps"),
+    *("pivots", "breakpoints", "degenerate", "reinversions", "newton_steps", "projected_steps", "split_steps"),
     *("conjugate_gradients", "largest_q", "most_superbasics"),
 )
 
 
 class Partitioning:
     """Primal partitioning on one network and cost, whose numbers may change between runs."""
+
+    FIRST_ERROR = 0.1
+    """A local model is solved to a tenth of the first-order error at its centre; after phase 0, this is the guess."""
 
     def __init__(self, form: StandardForm, cost: Cost, monitor: Monitor, cost_unit: float, least_slope: float) -> None:
         options, general = monitor.options, cost.info.kind == GENERAL

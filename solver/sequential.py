@@ -14,6 +14,7 @@ from solver.steps.work import OPTIMAL, STALLED, UNBOUNDED
 ROW_TOLERANCE = 10.0
 """How far a row with terms may be off, in feasibility tolerances."""
 
+LARGE_RESIDUAL = 1e-3
 ENDLESS = 1e8
 MOST_MODELS, MOST_STALLS = 500, 5
 
@@ -26,7 +27,6 @@ class Sequence:
         self.lower, self.upper = net.lower[self.boxed], net.upper[self.boxed]
         self.radius = np.inf
         self.ray = engine.work.p.value
-        self.engine.work.run.tolerance = engine.monitor.options.tolerance / 2
 
     @property
     def row_tolerance(self) -> float:
@@ -38,9 +38,10 @@ class Sequence:
         point = model.evaluate(engine.x)
         model.linearise(point, self.duals)
         accepted: list[tuple[float, float]] = []
-        stalls = 0
+        stalls, error = 0, 0.0 if settled else engine.FIRST_ERROR
         for _ in range(MOST_MODELS):
             state = engine.work.basis.state.copy()
+            engine.work.run.tolerance = max(error / 10, engine.monitor.options.tolerance / 2)
             outcome = self._solve_model(point, settled)
             if outcome == UNBOUNDED and self.radius == np.inf:
                 self.radius = max(10.0, np.abs(point.x).max())
@@ -63,14 +64,18 @@ class Sequence:
                 return UNBOUNDED
             point, self.duals, settled = trial, engine.work.basis.dual.copy(), len(accepted) > 1 or settled
             model.linearise(point, self.duals)
-            if self._is_optimal():
+            found = residuals(engine.work.basis, model.cost.linear, engine.work.run.floor)
+            if found.primal <= self.row_tolerance and found.dual <= engine.monitor.options.tolerance:
                 return OPTIMAL
+            error = min(error, found.dual)
         return STALLED
 
     def _solve_model(self, point: Point, settled: bool) -> int:
         net, centre = self.model.form.net, point.x[self.boxed]
         self.engine.offset = point.objective
         self.engine.monitor.counts["linearisations"] += 1
+        if np.abs(point.residual).max(initial=0.0) > LARGE_RESIDUAL:
+            self._absorb(point)
         if self.radius == np.inf:
             return self.engine.run(settled)
         net.lower[self.boxed] = np.clip(centre - self.radius, self.lower, self.upper)
@@ -79,6 +84,19 @@ class Sequence:
             return self.engine.run(settled)
         finally:
             net.lower[self.boxed], net.upper[self.boxed] = self.lower, self.upper
+
+    def _absorb(self, point: Point) -> None:
+        """Let the slacks and the elastic loops take up the rows' residuals, so that no flow has to move.
+
+        A small residual is better left to the basic variables. A large one would throw them out of their bounds, and
+        phase 1, which knows no costs, would undo the work so far.
+        """
+        form, x, rows = self.model.form, self.engine.x, self.model.form.elastic_rows
+        slack = form.net.first_slack + rows
+        wanted = point.x[slack] + point.residual[rows]
+        x[slack] = np.clip(wanted, form.net.lower[slack], form.net.upper[slack])
+        sign = form.net.columns.value[form.net.columns.start[form.elastic]]
+        x[form.elastic] = point.x[form.elastic] + np.maximum(sign * (x[slack] - wanted), 0.0)
 
     def _acceptable(self, point: Point, trial: Point, accepted: list[tuple[float, float]]) -> bool:
         """No earlier point may be better on both counts, and a step taken for the objective must deliver some of it."""
@@ -101,8 +119,3 @@ class Sequence:
         """Whether some flow has leapt far towards a bound that is not there."""
         step = (trial.x - point.x)[self.boxed]
         return bool((np.abs(step) > ENDLESS)[np.isinf(np.where(step > 0, self.upper, self.lower))].any())
-
-    def _is_optimal(self) -> bool:
-        work = self.engine.work
-        found = residuals(work.basis, self.model.cost.linear, float(work.run.floor))
-        return found.primal <= self.row_tolerance and found.dual <= self.engine.monitor.options.tolerance

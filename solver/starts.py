@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.interior.barrier import Barrier
 from solver.interior.first_point import start_centred, start_near
 from solver.interior.ldl import Ordering
@@ -16,6 +16,7 @@ from solver.local_model import LocalModel
 from solver.monitor import Stop
 from solver.partitioning import Partitioning
 from solver.problem import numbers
+from solver.sparse import multiply
 
 LARGE = 700
 """From this many variables that can move, sparse factors beat pivots for warm starts and for Newton steps."""
@@ -30,7 +31,7 @@ class Start:
         self.model, self.engine, self.form, self.monitor = model, engine, model.form, engine.monitor
         self.duals, self.settled = np.zeros(len(self.form.row_unit)), False
         options, movable = self.monitor.options, int((self.form.net.lower < self.form.net.upper).sum())
-        curved = not model.is_exact or model.quadratic.any()
+        curved = not model.is_exact or bool(model.quadratic.any())
         pays = curved and options.method == "partitioning"
         self.uses_barrier = movable > 0 and (
             options.cold_start == "interior" or (options.cold_start == "auto" and pays)
@@ -90,6 +91,7 @@ class Start:
 
     def _run_barrier(self, place: Callable[[Barrier], None]) -> bool:
         """Cross over to a basis if it gets near a solution, and return whether it did."""
+        self.monitor.check()
         barrier = Barrier(self.system, self.monitor)
         place(barrier)
         try:
@@ -107,11 +109,28 @@ class Start:
         return arrived
 
     def _guide(self) -> Floats:
-        """The costs of phase 0. It does not see the rows, so it leaves alone the loops that are in them."""
+        """The costs of phase 0: the caller's, or the slopes at the nominal point with the equations priced.
+
+        Phase 0 does not see the rows, so it leaves alone the loops that are in them.
+        """
         form, net, given = self.form, self.form.net, self.monitor.options.guide
-        guide = self.model.linear[: net.flows].copy()
+        in_rows = (np.diff(net.columns.start) > 0) & (net.tail == net.head)
+        guide = self.model.linear.copy()
         if given is not None:
             guide[: len(form.unit)] = numbers("guide", given, form.problem.shape, finite=True).ravel() * form.unit
-        in_rows = net.columns.start[1 : net.flows + 1] > net.columns.start[: net.flows]
-        guide[in_rows & (net.tail == net.head)[: net.flows]] = 0.0
-        return guide
+        elif not self.model.is_exact:
+            x = np.zeros(len(guide))
+            x[: len(form.unit)] = form.nominal / form.unit
+            self.model.linearise(self.model.evaluate(x), self.duals)
+            self.duals = self._going_prices(in_rows)
+            guide = self.model.cost.linear - multiply(net.columns, self.duals)
+        return np.where(in_rows, 0.0, guide)[: net.flows]
+
+    def _going_prices(self, in_rows: Flags) -> Floats:
+        """For each row that is an equation, the mean cost of meeting it with one of its loops."""
+        net, rows = self.form.net, len(self.duals)
+        loops = np.flatnonzero(in_rows[: len(self.form.unit)])
+        row, share = net.columns.at[net.columns.start[loops]], net.columns.value[net.columns.start[loops]]
+        prices = np.divide(self.model.cost.linear[loops], share, out=np.zeros(len(loops)), where=share != 0)
+        mean = np.bincount(row, prices, rows) / np.maximum(np.bincount(row, minlength=rows), 1)
+        return mean * (net.lower == net.upper)[net.first_slack :]

@@ -48,7 +48,7 @@ class Basis(Struct):
 def new_basis(net: Network) -> Basis:
     """The basis of artificial arcs and slacks, with every flow as near to 0 as its bounds allow."""
     variables, nodes, rows = len(net.tail), len(net.supply) - 1, len(net.rhs)
-    slots = rows + MOST_UPDATES + 1
+    slots = rows + MOST_UPDATES + 2
     lower, upper = net.lower, net.upper
     x = np.minimum(np.maximum(lower, 0.0), upper)
     state = np.full(variables, SUPERBASIC, np.int8)
@@ -58,7 +58,7 @@ def new_basis(net: Network) -> Basis:
     return Basis(
         net,
         star(nodes, net.flows),
-        new_etas(3 * rows + 2 * MOST_UPDATES + 4, 40 * len(net.rows.at) + 8 * slots),
+        new_etas(3 * rows + 2 * MOST_UPDATES + 8, 40 * len(net.rows.at) + 8 * slots),
         x,
         state,
         integers(variables),

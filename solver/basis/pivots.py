@@ -20,11 +20,13 @@ def pivot(basis: Basis, entering: int, leaving: int, p: Vector) -> None:
     The caller gives the leaving variable its new state, and asks `needs_reinversion` before the next pivot.
     """
     basis.state[entering] = BASIC
+    etas_before = basis.etas.used.etas
     if leaving >= basis.net.first_slack:
         _activate_row(basis, leaving)
     elif basis.slot_of_arc[leaving] < 0 and not _leave_tree(basis, leaving, entering):
         return
     _replace_column(basis, entering, leaving, p)
+    basis.sizes.updates += basis.etas.used.etas > etas_before
 
 
 @inlined
@@ -88,7 +90,6 @@ def _replace_column(basis: Basis, entering: int, leaving: int, p: Vector) -> Non
         if basis.slot_of_arc[arc] >= 0:
             push(etas, basis.slot_of_arc[arc], scale * p.value[arc])
     close(etas, slot, scale * p.value[leaving], False, begin, etas.used.entries)
-    basis.sizes.updates += 1
     row = entering - basis.net.first_slack
     if row >= 0:
         basis.nonkey_in[slot] = basis.row_in[basis.slot_of_row[row]] = -1

@@ -45,7 +45,7 @@ def reinvert(basis: Basis, arcs: Ints, keys: Floats, row_counts: Ints) -> int:
 @kernel
 def has_room(basis: Basis) -> bool:
     """Whether the eta file can take another column of the factors and a pivot after it."""
-    return basis.etas.used.entries + 3 * (basis.sizes.slots + 1) <= len(basis.etas.value)
+    return basis.etas.used.entries + 4 * (basis.sizes.slots + 2) <= len(basis.etas.value)
 
 
 @kernel

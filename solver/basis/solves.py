@@ -31,13 +31,35 @@ def edge_direction(basis: Basis, arc: int, p: Vector) -> None:
                 if slot >= 0:
                     z[slot] -= columns.value[k] * p.value[moved]
         solve(basis.etas, z)
-        for slot in range(len(z)):
-            if abs(z[slot]) > ROUNDING and basis.nonkey_in[slot] >= 0:
-                add_cycle(basis, basis.nonkey_in[slot], z[slot], p)
+        _add_nonkey_cycles(basis, z, p)
     for moved in support(p):
         for k in range(columns.start[moved], columns.start[moved + 1]):
             if basis.slot_of_row[columns.at[k]] < 0:
                 add(p, basis.net.first_slack + columns.at[k], columns.value[k] * p.value[moved])
+
+
+@kernel
+def _add_nonkey_cycles(basis: Basis, amounts: Floats, p: Vector) -> None:
+    """Walk round each cycle, until that has cost as much as one pass over the trees; the pass then does the rest."""
+    tree, excess = basis.tree, basis.on_nodes
+    steps_left = len(excess) // 2
+    for slot in range(len(amounts)):
+        arc, amount = basis.nonkey_in[slot], amounts[slot]
+        if abs(amount) > ROUNDING and arc >= 0:
+            add(p, arc, amount)
+            if steps_left >= 0:
+                steps_left -= add_path(tree, basis.net.head[arc], basis.net.tail[arc], amount, p)
+            else:
+                excess[basis.net.tail[arc]] -= amount
+                excess[basis.net.head[arc]] += amount
+    if steps_left < 0:
+        node = tree.before[len(excess) - 1]
+        for _ in range(len(excess) - 1):
+            if abs(excess[node]) > ROUNDING:
+                add(p, tree.arc[node], tree.sign[node] * excess[node])
+                excess[tree.parent[node]] += excess[node]
+            excess[node], node = 0.0, tree.before[node]
+        excess[node] = 0.0
 
 
 @kernel

@@ -54,15 +54,18 @@ def apex(tree: Tree, u: int, v: int) -> int:
 
 
 @kernel
-def add_path(tree: Tree, source: int, target: int, amount: float, flow: Vector) -> None:
-    """Send an amount through the tree from one node to another."""
+def add_path(tree: Tree, source: int, target: int, amount: float, flow: Vector) -> int:
+    """Send an amount through the tree from one node to another, and return the number of arcs on the way."""
+    length = 0
     while source != target:
+        length += 1
         if tree.size[source] < tree.size[target]:
             add(flow, tree.arc[source], amount * tree.sign[source])
             source = tree.parent[source]
         else:
             add(flow, tree.arc[target], -amount * tree.sign[target])
             target = tree.parent[target]
+    return length
 
 
 @kernel

@@ -17,6 +17,9 @@ class PriceDirective(Partitioning):
     decomposition has tailed off. It would do so again on the next local model, so partitioning then solves those too.
     """
 
+    FIRST_ERROR = 0.0
+    """A rough mix of vertices is far from any basis, so every local model is solved in full."""
+
     def __init__(self, form: StandardForm, cost: Cost, monitor: Monitor, cost_unit: float, least_slope: float) -> None:
         super().__init__(form, cost, monitor, cost_unit, least_slope)
         self.decomposition = Decomposition(form, monitor, least_slope)

@@ -47,9 +47,9 @@ def _round(work: Work) -> None:
     newton = curved and run.settled and run.failures < 2 and not follows_bland(work)
     error = price_superbasics(work) if newton else 0.0
     candidates = 0
-    if error <= ZIGZAG * run.best_price:
+    if not error > ZIGZAG * run.best_price:
         candidates = price(work, not newton)
-        run.best_price = -work.keys[0] if candidates > 0 else 0.0
+        run.best_price = -work.keys[0] * work.length[work.arcs[0]] if candidates > 0 else 0.0
     if error > ZIGZAG * run.best_price:
         _note_progress(work, newton_step(work))
     elif candidates > 0:
@@ -70,7 +70,7 @@ def _note_progress(work: Work, progress: bool) -> None:
         if run.phase == 2:
             _raise_floor(work)
         if run.failures >= MOST_FAILURES:
-            run.outcome = INFEASIBLE if run.phase == 1 else STALLED
+            run.outcome = STALLED
 
 
 @kernel

@@ -46,6 +46,7 @@ def newton_step(work: Work) -> bool:
     for blocker in work.arcs[:blocked]:
         if not run.stale:
             block(work, blocker)
+    subspace.info.factored &= blocked > 0 or distance > basis.sizes.feasibility
     run.newton_steps += 1
     run.short_steps = run.short_steps + 1 if run.latest_step < SHORT else 0
     if run.short_steps >= MOST_SHORT:

@@ -24,15 +24,20 @@ def magnitude(basis: Basis, gradient: Floats, arc: int) -> float:
 
 
 @inlined
+def _tolerance(work: Work) -> float:
+    """In phase 1 it widens after each list of candidates that proved to be rounding error."""
+    return PHASE_1_TOLERANCE * (1 << 3 * work.run.failures) if work.run.phase == 1 else work.run.tolerance
+
+
+@inlined
 def least_slope(work: Work) -> float:
     """No reduced cost below this is worth a step."""
-    return PHASE_1_TOLERANCE if work.run.phase == 1 else work.run.tolerance * work.run.floor
+    return _tolerance(work) * (1.0 if work.run.phase == 1 else work.run.floor)
 
 
 @inlined
 def _matters(work: Work, arc: int, slope: float) -> bool:
-    tolerance = PHASE_1_TOLERANCE if work.run.phase == 1 else work.run.tolerance
-    return slope > least_slope(work) and slope > tolerance * magnitude(work.basis, work.cost.gradient, arc)
+    return slope > least_slope(work) and slope > _tolerance(work) * magnitude(work.basis, work.cost.gradient, arc)
 
 
 @inlined
@@ -59,7 +64,8 @@ def price(work: Work, with_superbasics: bool) -> int:
     """Multiple and partial pricing: list candidates in `arcs`, best first, and return how many.
 
     The slacks are priced first, since each that enters makes Q smaller. The arcs are scanned on from where the last
-    scan ended, until the list is full. `keys` has the candidates' slopes.
+    scan ended, until the list is full. The best is the steepest edge, by the length that its direction had when it was
+    last computed; `keys` has minus those slopes.
     """
     run, net = work.run, work.basis.net
     if follows_bland(work):
@@ -86,8 +92,8 @@ def _offer_best(work: Work, begin: int, end: int, count: int, with_superbasics: 
         state = basis.state[arc]
         if state in (AT_LOWER, AT_UPPER) or (state == SUPERBASIC and with_superbasics):
             slope = downhill(state, reduced_cost(basis, work.cost.gradient, arc))
-            if slope > best and _matters(work, arc, slope):
-                best, chosen = slope, arc
+            if slope > best * work.length[arc] and _matters(work, arc, slope):
+                best, chosen = slope / work.length[arc], arc
     if chosen < 0:
         return count
     work.arcs[count], work.keys[count] = chosen, -best

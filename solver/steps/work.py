@@ -52,6 +52,7 @@ class Work(Struct):
     part: Vector
     arcs: Ints  # scratch: candidates, or the columns of a reinversion
     keys: Floats
+    length: Floats  # of each variable's edge direction, when it was last seen
     leader: Ints  # scratch for independent sets, or row counts
     sibling: Ints
     run: Record
@@ -118,6 +119,7 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         # counts
         iterations=int,
         pivots=int,
+        breakpoints=int,
         degenerate=int,
         newton_steps=int,
         projected_steps=int,
@@ -127,4 +129,6 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         largest_q=int,
         most_superbasics=int,
     )
-    return Work(basis, cost, subspace, new_vector(size), new_vector(size), arcs, keys, leader, sibling, run)
+    return Work(
+        basis, cost, subspace, new_vector(size), new_vector(size), arcs, keys, np.ones(size), leader, sibling, run
+    )

@@ -46,7 +46,7 @@ def test_symmetry_does_not_hold_the_solve_on_a_saddle(solved):
 
 @pytest.mark.parametrize("cold_start", ["phases", "interior"])
 def test_water_is_stored_first_when_a_generation_limit_makes_it_surplus(solved, cold_start):
-    """The price stays at 50, but the limit leaves water worthless. 3 hm3 an hour would overfill the lake in the third."""
+    """The price stays at 50, but the limit leaves water worthless. The lake fills in the third hour."""
     schedule = solved(
         """
         horizon: {start: 2027-01-01, step: 1 h, count: 4}
@@ -148,3 +148,17 @@ def test_solve_names_a_wrong_argument(scenario_from):
         hydro.solve("basin.yaml")
     with pytest.raises(TypeError, match="start"):
         hydro.solve(scenario_from(PEAKS), start="results")
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {f"plants.{name}.tailrace": "downstream" for name in ("furnas", "estreito", "marimbondo")}]
+)
+@pytest.mark.parametrize("year", [1955, 1976])
+def test_the_barrier_and_the_crossover_hold_in_hard_weeks(shared, year, change):
+    """1976 has surplus water and head effects that chain through the week. Starting again from phase 0 takes long."""
+    from hydro.scenario import with_year
+
+    schedule = hydro.solve(with_year(hydro.load(shared / "cases" / "medium-hourly.yaml", change), year))
+    phases = schedule.summary["solver"]["phases"]
+    assert schedule.status == "optimal"
+    assert "phase 0" not in phases and phases.get("phase 1", {"iterations": 0})["iterations"] < 1000

@@ -26,7 +26,7 @@ LAST_MU = 1e-10
 
 MOST_STEPS = 150
 CORRECTORS = 2
-TO_BOUNDARY = 0.99
+TO_BOUNDARY, SHORT_STEP = 0.99, 0.3
 NEARLY_FEASIBLE = 0.1
 
 PATIENCE = 20
@@ -66,6 +66,7 @@ class Barrier:
         self.bounds = finite_bounds(self.lower, self.upper)
         self.x = np.where(net.lower == net.upper, net.lower, 0.0)
         self.y = np.zeros(system.equations)
+        system.damping = 0.0
         self._diagonal = np.empty(system.size)
 
     def linearise(self) -> Point:
@@ -101,18 +102,30 @@ class Barrier:
 
     def _take(self, step: Step) -> None:
         primal, dual = min(1.0, TO_BOUNDARY * step.primal), min(1.0, TO_BOUNDARY * step.dual)
+        if min(primal, dual) < 0.2 and self.system.met_negative_curvature:
+            self.system.damp()
+        elif min(primal, dual) > 0.5:
+            self.system.damping /= 3
         self.x[self.system.free] += primal * step.dx
         self.y += dual * step.dy
         advance(self.bounds, step.dgap, step.dz, primal, dual)
 
     def _corrected_step(self, downhill: Floats, residual: Floats, mu: float, least_target: float) -> Step:
-        """Mehrotra's corrector, whose second-order term is trusted only after a fair predictor, then Gondzio's."""
+        """Mehrotra's corrector, whose second-order term is trusted only after a fair predictor, then Gondzio's.
+
+        Where Mehrotra's gives a short step, plain centring is tried in its place.
+        """
         step = self._newton(np.zeros(len(self.bounds.z)), downhill, residual)
         primal, dual = step.lengths
         shrink = mean_product(self.bounds, step.dgap, step.dz, primal, dual) / max(mu, 1e-300)
         target = max(mu * min(max(shrink**3, 1e-3), 1.0), least_target)
-        aim = target - step.dgap * step.dz * (1.0 if min(primal, dual) > 0.3 else primal * dual)
+        aim = target - step.dgap * step.dz * (1.0 if min(primal, dual) > SHORT_STEP else primal * dual)
         step = self._newton(aim, downhill, residual)
+        if min(step.lengths) < SHORT_STEP:
+            halving = np.full(len(aim), mu / 2)
+            plain = self._newton(halving, downhill, residual)
+            if min(plain.lengths) > min(step.lengths):
+                step, aim, target = plain, halving, mu / 2
         for _ in range(CORRECTORS):
             primal, dual = step.lengths
             if min(primal, dual) > 0.8:

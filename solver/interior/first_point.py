@@ -66,6 +66,7 @@ def _widths(barrier: Barrier, point: Point) -> Floats:
     form, span = barrier.model.form, barrier.upper - barrier.lower
     asked = multiply(replace(form.net.columns, value=np.abs(form.net.columns.value)), np.abs(point.residual))
     open_range = np.maximum(OPEN_RANGE, asked * (form.net.tail == form.net.head))[barrier.system.free]
+    open_range[np.isinf(barrier.lower) & np.isinf(barrier.upper)] += form.reach
     return np.where(
         _is_elastic(barrier), ELASTIC_RANGE, np.where(span <= form.reach, span, np.minimum(span, open_range))
     )

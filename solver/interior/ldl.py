@@ -47,14 +47,15 @@ class SymmetricSystem:
         rank[self.order] = np.arange(size)
         i, j = rank[first], rank[second]
         self.matrix, self.slot = compress(np.maximum(i, j), np.minimum(i, j), (size, size))
-        self.factors = _analyse(self.matrix)
+        self.factors, self._none = _analyse(self.matrix), np.zeros(size)
 
-    def factorise(self, positive: int = 0) -> int:
+    def factorise(self, least: Floats | None = None, most: float = 0.0) -> int:
         """Factorise the values now at `matrix.value[slot]`, and return the number of negative pivots.
 
-        The first `positive` unknowns get positive pivots: where one is not, its diagonal entry is raised.
+        Where `least` is above zero, the diagonal entry is raised until the pivot is that, or half its own size if more.
+        A pivot below -most * least ends the attempt, with the answer -1.
         """
-        return _factorise(self.matrix, self.factors, self.order, positive)
+        return _factorise(self.matrix, self.factors, self._none if least is None else least[self.order], most)
 
     def solve(self, rhs: Floats) -> Floats:
         solution = np.empty(len(rhs))
@@ -119,7 +120,7 @@ def _list_fill(matrix: Sparse, parent: Ints, factors: Factors, seen: Ints, stack
 
 
 @entry
-def _factorise(matrix: Sparse, factors: Factors, order: Ints, positive: int) -> int:
+def _factorise(matrix: Sparse, factors: Factors, least: Floats, most: float) -> int:
     """Row by row: row k of L D solves a triangular system with the rows above it."""
     start, at, value, filled, inverse = factors.start, factors.at, factors.value, factors.filled, factors.inverse
     row_start, row_at, work = factors.row_start, factors.row_at, factors.work
@@ -137,8 +138,10 @@ def _factorise(matrix: Sparse, factors: Factors, order: Ints, positive: int) -> 
             value[filled[j]] = ratio = share * inverse[j]
             pivot -= share * ratio
             filled[j] += 1
-        if pivot <= 0.0 and order[k] < positive:
-            pivot = max(-0.5 * pivot, 1e-12)
+        if pivot < least[k] and least[k] > 0.0:
+            if pivot < -most * least[k]:
+                return -1
+            pivot = max(-0.5 * pivot, least[k])
         inverse[k] = 1.0 / pivot
         negative += not pivot > 0.0
     return negative

@@ -1,5 +1,7 @@
 """The Newton system of the barrier method, over the variables that can move."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.arrays import Floats, integers
@@ -9,6 +11,9 @@ from solver.sparse import lines_of, multiply
 
 REGULARISATION = 1e-7
 """Added to both blocks of the diagonal. With much less, rounding error decides the signs of pivots."""
+
+LEAST_DAMPING, MOST_DAMPING = 0.03, 3.0
+LARGEST_RAISE = 100.0
 
 
 class NewtonSystem:
@@ -20,6 +25,8 @@ class NewtonSystem:
     def __init__(self, model: LocalModel, ordering: Ordering | None = None) -> None:
         form, net, hessian = model.form, model.form.net, model.cost.hessian
         self.model, self.factorisations, self.met_negative_curvature = model, 0, False
+        self.damping = 0.0  # the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
+        self._is_free = (net.lower < net.upper).astype(np.float64)
         self.free = np.flatnonzero(net.lower < net.upper)
         self.nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
         self.size, self.equations = len(self.free), len(self.nodes) + len(net.rhs)
@@ -50,20 +57,34 @@ class NewtonSystem:
     def factorise(self, diagonal: Floats, price: float, curved: bool = True) -> None:
         """Factorise with H, or without it. `price` is a typical multiplier, to which the regularisation is scaled.
 
-        If the inertia is not that of a minimum, the variables whose pivots are negative get more curvature. That leaves
-        the rest of the step as it is, where a multiple of the identity would shorten all of it.
+        If the inertia is not that of a minimum, the variables whose pivots are negative get more curvature. That
+        leaves the rest of the step as it is. If it feeds on itself, all get more, in proportion to their own.
         """
         value, hessian = self.system.matrix.value, self.model.cost.hessian.value
         total = diagonal + REGULARISATION * price
         total[self._own_places] += curved * hessian[self._own]
         value[self._mixed_slots] = hessian[self._mixed] if curved else 0.0
         value[self._row_slots] = self.model.form.net.rows.value[self._in_rows]
-        value[self._diagonal_slots[: self.size]] = total
         value[self._diagonal_slots[self.size :]] = -REGULARISATION / price
+        while not self._try_factors(total, REGULARISATION * price) and self.damping < MOST_DAMPING:
+            self.damp()
+
+    def damp(self) -> None:
+        self.damping = min(max(4 * self.damping, LEAST_DAMPING), MOST_DAMPING)
+
+    def _try_factors(self, diagonal: Floats, least: float) -> bool:
+        damped = diagonal + self.damping * self._row_sums() if self.damping else diagonal
+        self.system.matrix.value[self._diagonal_slots[: self.size]] = damped
         self.factorisations += 1
-        if self.system.factorise() != self.equations:
-            self.factorisations, self.met_negative_curvature = self.factorisations + 1, True
-            self.system.factorise(positive=self.size)
+        if self.system.factorise() == self.equations:
+            return True
+        self.factorisations, self.met_negative_curvature = self.factorisations + 1, True
+        floors = np.concatenate([0.1 * (self._row_sums() + least), np.zeros(self.equations)])
+        return self.system.factorise(floors, LARGEST_RAISE if self.damping < 1 else np.inf) >= 0
+
+    def _row_sums(self) -> Floats:
+        hessian = self.model.cost.hessian
+        return multiply(replace(hessian, value=np.abs(hessian.value)), self._is_free)[self.free]
 
     def solve(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:
         """The changes dx and dy with (H + diagonal) dx - C' dy = force and C dx = -residual."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.basis.partition import SUPERBASIC
 from solver.callback import Callback
-from solver.interior.newton_system import NewtonSystem
+from solver.interior.newton_system import LEAST_DAMPING, NewtonSystem
 from solver.partitioning import Partitioning
 from solver.steps.directions import REFACTORISE
 
@@ -29,9 +29,10 @@ class SparsePreconditioner:
             self._places = np.searchsorted(system.free, basis.superbasic[:size])
             diagonal = np.where(basis.state[system.free] <= SUPERBASIC, 0.0, FROZEN)
             diagonal[self._places[self.subspace.held[:size]]] = FROZEN
+            system.damping = system.damping / 4 if system.damping > LEAST_DAMPING else 0.0
             system.factorise(diagonal, max(np.abs(basis.potential).mean(), 1e-3 * self.floor))
         force = np.zeros(system.size)
         force[self._places] = self.subspace.spare[:size]
         move = system.solve(force, np.zeros(system.equations))[0][self._places]
-        if 0 < (move * self.subspace.spare[:size]).sum() < np.inf:
+        if np.abs(move).max(initial=0.0) < 1e100 and (move * self.subspace.spare[:size]).sum() > 0:
             self.subspace.spare[:size] = move

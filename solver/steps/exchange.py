@@ -1,8 +1,10 @@
 """What happens when a variable reaches a bound: it becomes nonbasic, and if it was basic another takes its place."""
 
+import numpy as np
+
 from solver.basis.partition import BASIC, FIXED, SUPERBASIC, add_superbasic, nearer_bound, room, superbasics
 from solver.basis.pivots import needs_reinversion, pivot
-from solver.basis.solves import edge_direction, row_of_z
+from solver.basis.solves import edge_direction, expand, row_of_z
 from solver.compiled import inlined, kernel
 from solver.sparse import Vector, largest, support
 from solver.steps.reduced_hessian import building_cost, drop_superbasic, make_superbasic, prepare_exchange
@@ -10,6 +12,7 @@ from solver.steps.work import Work
 
 POOR_PIVOT = 1e-4
 NO_PIVOT = 1e-11
+ILL_CONDITIONED = 1e4
 
 
 @kernel
@@ -53,16 +56,40 @@ def block(work: Work, blocker: int) -> None:
 @kernel
 def rebalance(work: Work, arc: int, p: Vector) -> None:
     """Make an arc basic, and superbasic instead the variable that moves most along its edge direction p."""
-    basis, fastest = work.basis, arc
-    for moved in support(p):
-        if abs(p.value[moved]) > abs(p.value[fastest]):
-            fastest = moved
+    basis, fastest = work.basis, _fastest(p)
     work.subspace.info.factored = False
     if basis.state[arc] == SUPERBASIC:
         drop_superbasic(work, arc)
     _swap(work, arc, fastest, p)
     if basis.state[fastest] != FIXED:
         add_superbasic(basis, fastest)
+
+
+@kernel
+def improve_conditioning(work: Work) -> bool:
+    """Sound pivots can still multiply up along a chain. Try one move of all superbasic variables, and if it is
+    lopsided, swap the basic variable that moves most for the superbasic one that drives it. Returns whether it did.
+    """
+    basis, move, p = work.basis, work.subspace.move, work.p
+    for place in range(basis.sizes.superbasics):
+        move[place] = np.cos(place)
+    expand(basis, move, p)
+    if not largest(p) > ILL_CONDITIONED:
+        return False
+    place = _best_replacement(work, _fastest(p))
+    if place >= 0:
+        edge_direction(basis, basis.superbasic[place], p)
+        rebalance(work, basis.superbasic[place], p)
+    return place >= 0
+
+
+@kernel
+def _fastest(p: Vector) -> int:
+    fastest = p.support[0]
+    for moved in support(p):
+        if abs(p.value[moved]) > abs(p.value[fastest]):
+            fastest = moved
+    return fastest
 
 
 @kernel

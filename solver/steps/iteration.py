@@ -8,6 +8,7 @@ from solver.basis.solves import restore_basics, set_duals
 from solver.compiled import entry, kernel
 from solver.steps.edge_step import sweep
 from solver.steps.evaluation import set_gradient
+from solver.steps.exchange import improve_conditioning
 from solver.steps.newton_step import newton_step
 from solver.steps.pricing import price, price_superbasics
 from solver.steps.ratio_test import follows_bland
@@ -17,7 +18,7 @@ ZIGZAG = 0.3
 """No variable leaves its bound while the reduced gradient is above this share of the best price."""
 
 ROUNDING = 4e-15
-MOST_FAILURES = 4
+MOST_FAILURES, MOST_SWAPS = 4, 50
 
 
 @entry
@@ -110,9 +111,12 @@ def _refresh(work: Work) -> None:
     if outcome == REPAIRED or run.unsorted:
         classify(basis)
         work.subspace.info.factored = False
+        if run.swaps < MOST_SWAPS and improve_conditioning(work):
+            run.swaps, run.unsorted = run.swaps + 1, True
+            return
     restore_basics(basis)
     set_gradient(work)
-    run.stale, run.unsorted, run.fresh = False, False, True
+    run.stale, run.unsorted, run.fresh, run.swaps = False, False, True, 0
     run.reinversions += 1
     run.largest_q = max(run.largest_q, basis.sizes.active)
     run.most_superbasics = max(run.most_superbasics, basis.sizes.superbasics)

@@ -115,6 +115,7 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         next_price=int,
         degenerate_run=int,
         failures=int,
+        swaps=int,  # made for conditioning since the last full refresh
         next_split=int,
         # counts
         iterations=int,

@@ -97,6 +97,15 @@ def _tight_ramps(document: Document) -> Changes:
     yield from _softened(document)
 
 
+def _efficiency_curves(document: Document) -> Changes:
+    """Every turbine is best at 80 % of its flow, and a quarter worse when nearly shut."""
+    shape = ((0.0, 0.75), (0.4, 0.93), (0.8, 1.0), (1.0, 0.98))
+    for name, plant in document["plants"].items():
+        points = [[flow * plant["flow"]["max"], share * plant["efficiency"]] for flow, share in shape]
+        yield f"plants.{name}.efficiency", {"points": points}
+    yield from _softened(document)
+
+
 def _tenfold(document: Document) -> Changes:
     yield "horizon.count", 10 * document["horizon"]["count"]
 
@@ -113,4 +122,5 @@ KINDS: dict[str, Callable[[Document], Changes]] = STRESSES | {
     "wetter": lambda document: _scaled(document, 1.02),
     "drier": lambda document: _scaled(document, 0.98),
     "long": _tenfold,
+    "curves": _efficiency_curves,
 }

@@ -12,6 +12,7 @@ GROUPS = (
     growth.HORIZON,
     growth.PROCESS,
     schedules.VARIANTS,
+    schedules.CURVES,
     ensembles.WORKERS,
     ensembles.STARTS,
     papers.PAPERS,

@@ -49,6 +49,15 @@ def _run_variant(member: str) -> Row:
     return _row(our, peer, fault, "" if finished else f"unfinished ({peer.answer.status})")
 
 
+def _run_curved(case: str) -> Row:
+    """The local optima are many, so the two objectives are shown against each other and not checked."""
+    peer = isolated(measure_ipopt, case, "curves", PATIENCE).answer
+    our = isolated(measure_ours, case, "curves", 1).answer
+    gap = f"{our.objective / peer.objective - 1:+.1e}" if peer.status == "optimal" else f"IPOPT: {peer.status}"
+    fault = None if our.status == "optimal" else f"ours is {our.status}"
+    return Row((our.seconds, peer.seconds, our.iterations, peer.iterations, gap), peer.seconds / our.seconds, fault)
+
+
 CASES = Group(
     "cases",
     "IPOPT's time over ours, from a cold start. Only IPOPT's solve is timed, against all of `hydro.solve`, or against "
@@ -79,4 +88,14 @@ VARIANTS = Group(
     _run_variant,
     Target(2),
     mean_target=Target(5),
+)
+CURVES = Group(
+    "curves",
+    "Every plant has an efficiency that rises with its flow, which makes the problem far from convex. "
+    f"IPOPT is given {PATIENCE:g} s. The last column is our objective over IPOPT's, less 1.",
+    ("ours s", "IPOPT s", "our iterations", "IPOPT iterations", "objective"),
+    lambda: ["small-6x13", "medium-thermal", "medium-energy", "medium-hourly"],
+    _run_curved,
+    Target(2),
+    mean=False,
 )

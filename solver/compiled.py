@@ -11,17 +11,47 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 from llvmlite import ir
 from numba import njit, types
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _LinkOnly(JITCodeLibrary):
+    """The code of a function that only other kernels call.
+
+    Numba would optimise it and turn it into machine code, with all that it calls, at every level of the call tree.
+    Doing so once, in the entry, halves the time to compile.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None, _create_empty_module=self._codegen._create_empty_module)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _InnerCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _LinkOnly(target.codegen(), "kernel"), *rest)
 
 
 class _Inner(CPUDispatcher):
@@ -35,7 +65,10 @@ class _Inner(CPUDispatcher):
 
 
 def _inner(function: Function, **options: Any) -> Function:
-    return cast(Function, _Inner(function, {}, {"nopython": True, "no_cpython_wrapper": True, **_OPTIONS, **options}))
+    return cast(
+        Function,
+        _Inner(function, {}, {"nopython": True, "no_cpython_wrapper": True, **_OPTIONS, **options}, _InnerCompiler),
+    )
 
 
 def kernel(function: Function) -> Function:
@@ -61,6 +94,11 @@ def entry(function: Function) -> Function:
         # Numba watches the function's own file only, not those of the kernels that it calls.
         compiled._cache._cache_file._source_stamp = _sources_digest(function.__module__)
     return cast(Function, compiled)
+
+
+def was_compiled_here(function: Any) -> bool:
+    """Whether this process has compiled an entry, as against loading it from disk or not needing it yet."""
+    return bool(function.stats.cache_misses)
 
 
 @cache

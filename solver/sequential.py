@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.local_model import LocalModel, Point
-from solver.optimality import residuals
+from solver.optimality import Residuals, residuals
 from solver.partitioning import Partitioning
 from solver.steps.work import OPTIMAL, STALLED, UNBOUNDED
 
@@ -40,7 +40,7 @@ class Sequence:
         accepted: list[tuple[float, float]] = []
         stalls, error = 0, 0.0 if settled else engine.FIRST_ERROR
         for _ in range(MOST_MODELS):
-            state = engine.work.basis.state.copy()
+            state, iterations = engine.work.basis.state.copy(), engine.work.run.iterations
             engine.work.run.tolerance = max(error / 10, engine.monitor.options.tolerance / 2)
             outcome = self._solve_model(point, settled)
             if outcome == UNBOUNDED and self.radius == np.inf:
@@ -65,10 +65,20 @@ class Sequence:
             point, self.duals, settled = trial, engine.work.basis.dual.copy(), len(accepted) > 1 or settled
             model.linearise(point, self.duals)
             found = residuals(engine.work.basis, model.cost.linear, engine.work.run.floor)
-            if found.primal <= self.row_tolerance and found.dual <= engine.monitor.options.tolerance:
+            if self._is_feasible(point, found) and found.dual <= engine.monitor.options.tolerance:
                 return OPTIMAL
+            stalls += (
+                error < engine.monitor.options.tolerance
+                and length <= self.row_tolerance
+                and engine.work.run.iterations == iterations
+            )
             error = min(error, found.dual)
         return STALLED
+
+    def _is_feasible(self, point: Point, found: Residuals) -> bool:
+        """A node that sums all the flows, as the sea does, has more rounding error than a row."""
+        rows = np.abs(point.residual).max(initial=0.0)
+        return bool(rows <= self.row_tolerance and found.primal <= self.row_tolerance + self.engine.rounding)
 
     def _solve_model(self, point: Point, settled: bool) -> int:
         net, centre = self.model.form.net, point.x[self.boxed]

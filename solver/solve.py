@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.callable_objective import CallableObjective
+from solver.compiled import was_compiled_here
 from solver.elastic import solve_elastic
 from solver.local_model import LocalModel
 from solver.monitor import Monitor, Stop
@@ -17,6 +18,7 @@ from solver.result import Result, Status
 from solver.sequential import Sequence
 from solver.standard_form import standard_form
 from solver.starts import Start
+from solver.steps.iteration import iterate
 from solver.steps.work import INFEASIBLE, NOT_FINITE, OPTIMAL, STALLED, UNBOUNDED
 from solver.terms import Terms, checked_terms, linear_terms
 from solver.ties import optimal_face
@@ -49,12 +51,25 @@ def minimize(objective: Any, problem: Problem, start: Any = None, **options: Any
         if callable(objective):
             raise ValueError("tiebreak needs linear costs or Terms: a callable does not say where it is flat")
         tiebreak = numbers("tiebreak", tiebreak, problem.shape, finite=True)
+    compiled_before = was_compiled_here(iterate)
     with monitor.catching_ctrl_c():
         solve = Solve(objective, problem, monitor)
         result = solve.run(start)
         if second_start := solve.second_start(result, was_warm=start is not None):
             solve, result = _better_of_two(solve, result, objective, second_start)
-        return solve.break_ties(result, tiebreak) if tiebreak is not None and result.status == "optimal" else result
+        if tiebreak is not None and result.status == Status.OPTIMAL:
+            result = solve.break_ties(result, tiebreak)
+    if was_compiled_here(iterate) and not compiled_before and not monitor.interrupted:
+        _compile_the_rest()
+    return result
+
+
+def _compile_the_rest() -> None:
+    """Use every kernel once, so that only the first run has to wait for the compiler."""
+    problem = Problem([0, 0], [1, 1], [1.0, -1.0])
+    squares = Terms(np.array([[[0]]]), lambda x: (x[:, 0] ** 2, 2 * x, np.full((1, 1, 1), 2.0)), linear=[0.0, 1.0])
+    minimize(squares, problem, tiebreak=1.0)
+    minimize([1.0, 2.0], problem)
 
 
 def _better_of_two(first: "Solve", result: Result, objective: Any, cold_start: str) -> tuple["Solve", Result]:

@@ -162,3 +162,10 @@ def test_the_barrier_and_the_crossover_hold_in_hard_weeks(shared, year, change):
     phases = schedule.summary["solver"]["phases"]
     assert schedule.status == "optimal"
     assert "phase 0" not in phases and phases.get("phase 1", {"iterations": 0})["iterations"] < 1000
+
+
+def test_rounding_at_the_sea_does_not_keep_a_national_solve_from_ending(shared):
+    from benchmarks.variants import variant
+
+    schedule = hydro.solve(variant("large-hourly", "drier"), max_iterations=20_000)
+    assert schedule.status == "optimal" and schedule.summary["solver"]["linearisations"] < 20

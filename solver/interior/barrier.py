@@ -24,7 +24,7 @@ from solver.monitor import Monitor
 LAST_MU = 1e-10
 """The mean of gap * z, in typical prices times typical flows, at which partitioning takes over."""
 
-MOST_STEPS = 150
+MOST_STEPS = 400
 CORRECTORS = 2
 TO_BOUNDARY, SHORT_STEP = 0.99, 0.3
 NEARLY_FEASIBLE = 0.1

@@ -81,6 +81,11 @@ def inlined(function: Function) -> Function:
     return _inner(function, forceinline=True)
 
 
+def vectorised(function: Function) -> Function:
+    """A kernel whose sums and maxima may be taken in any order. It must not be relied on to notice a NaN."""
+    return _inner(function, forceinline=False, fastmath=True)
+
+
 def view(function: Function) -> Function:
     """A kernel that returns part of an array. Without reference counts, its text must be put in the caller's."""
     return _inner(function, inline="always")

@@ -1,5 +1,6 @@
 """Drive the compiled phases: start a basis, run in batches, and give kernels the memory that they ask for."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -42,6 +43,7 @@ class Partitioning:
         options, general = monitor.options, cost.info.kind == GENERAL
         self.form, self.monitor, self.cost_unit = form, monitor, cost_unit
         self._network_in_doubt = False
+        self.restore: Callable[[Floats, float], None] | None = None  # moves a point onto the equations, if it can
         self.offset = 0.0  # the scaled objective at the cost's centre
         secants_up_to = LARGEST_QUASI_NEWTON if options.direction == "quasi-newton" else -1
         if options.direction == "auto" and general and not cost.info.exact_products:
@@ -108,15 +110,28 @@ class Partitioning:
         run.outcome, run.stale, run.unsorted, run.settled, run.phase = RUNNING, True, True, settled, 0
         run.best_price = run.failures = run.degenerate_run = self.work.subspace.info.debt = 0
         run.best_value = np.inf
-        batch = 1 + 500_000 // (len(self.x) + 1)
+        batch, given = 1 + 500_000 // (len(self.x) + 1), self.x.copy() if self.restore else None
         while True:
             batch = self._run_batch(batch)
+            if given is not None and run.phase != 0:
+                self._spare_phase_1(given)
+                given = None
             if run.outcome == NEEDS_MEMORY:
                 self._grow_etas()
             elif run.outcome == INFEASIBLE and self.work.basis.sizes.feasibility < self.breach() <= self.rounding:
                 run.feasibility, run.outcome, run.stale = self.breach(), RUNNING, True
             elif run.outcome != RUNNING or (until_feasible and run.phase == 2):
                 return run.outcome
+
+    def _spare_phase_1(self, given: Floats) -> None:
+        """Left to the basic variables, a small residual can grow and break their bounds. Phase 1 knows no costs, and
+        would undo much of the work so far.
+        """
+        run = self.work.run
+        if self.restore and run.phase == 1 and not self.is_within_bounds:
+            self.x[:] = given
+            self.restore(self.x, float(self.work.basis.sizes.feasibility))
+            run.stale, run.unsorted, run.phase = True, True, 0
 
     def breach(self) -> float:
         """The most by which a variable is outside its bounds."""

@@ -56,7 +56,7 @@ class Sequence:
                 self.radius = length / 4
                 engine.start_at(point.x, state=state)
                 continue
-            accepted.append((float(np.abs(trial.residual).sum()), trial.objective))
+            accepted.append((float(np.abs(trial.residual).sum()), self._restored(trial)))
             if length >= 0.99 * self.radius:
                 self.radius *= 2 if self.radius < 10 else 10
             if self._runs_away(point, trial):
@@ -123,7 +123,13 @@ class Sequence:
         if max(breach, before) <= 10 * self.row_tolerance:
             return bool(gained >= -10 * noise)
         margin = 1e-3 * breach * max(np.abs(self.duals).mean(), self.model.least_slope)
-        return all(breach < 0.9 * other or trial.objective < value - margin for other, value in accepted)
+        return all(breach < 0.9 * other or self._restored(trial) < value - margin for other, value in accepted)
+
+    def _restored(self, point: Point) -> float:
+        """The Lagrangian: what the objective will be once the rows hold. By the objective itself, a good step along a
+        curved row would look bad.
+        """
+        return point.objective - float(self.engine.work.basis.dual @ point.residual)
 
     def _runs_away(self, point: Point, trial: Point) -> bool:
         """Whether some flow has leapt far towards a bound that is not there."""

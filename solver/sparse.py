@@ -15,6 +15,14 @@ class Sparse(Struct):
     value: Floats
 
 
+class Entries(Struct):
+    """A linear map, as a list: place slot[k] of the result gets factor[k] times place source[k] of the argument."""
+
+    slot: Ints
+    source: Ints
+    factor: Floats
+
+
 class Vector(Struct):
     """A dense array that is zero outside the first length[0] places listed in `support`."""
 

@@ -1,14 +1,14 @@
 """Turn a problem into one scaled network, and answers back into the caller's units."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Ints, integers
+from solver.compiled import entry
 from solver.network import Network
 from solver.problem import Problem
-from solver.sparse import Sparse, compress, lines_of
+from solver.sparse import Entries, Sparse, compress, lines_of
 from solver.terms import Terms, evaluate_terms
 
 FEASIBILITY = 1e-10
@@ -16,14 +16,6 @@ FEASIBILITY = 1e-10
 
 FARTHEST_NOMINAL = 10.0
 """Slopes are sampled within this many typical flows of a bound, or of 0."""
-
-
-class Entries(NamedTuple):
-    """Entries of a matrix that are each a factor times one derivative of one term."""
-
-    slot: Ints
-    source: Ints
-    factor: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +44,15 @@ class StandardForm:
 
     def flows(self, x: Floats) -> Floats:
         """The caller's flat flows, cut back to their bounds."""
-        size, net = self.problem.lower.size, self.net
-        return np.minimum(np.maximum(x[:size], net.lower[:size]), net.upper[:size]) * self.unit[:size]
+        flows = np.empty(len(self.unit))
+        _unscale(self.net, self.unit, x, flows)
+        return flows
+
+
+@entry
+def _unscale(net: Network, unit: Floats, x: Floats, flows: Floats) -> None:
+    for k in range(len(flows)):
+        flows[k] = np.minimum(np.maximum(x[k], net.lower[k]), net.upper[k]) * unit[k]
 
 
 def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | None = None) -> StandardForm:

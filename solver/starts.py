@@ -9,9 +9,9 @@ import numpy as np
 from solver.arrays import Flags, Floats
 from solver.interior.barrier import Barrier
 from solver.interior.first_point import start_centred, start_near
-from solver.interior.ldl import Ordering
-from solver.interior.newton_system import NewtonSystem
+from solver.interior.newton_system import NewtonSystem, Ordering, new_system
 from solver.interior.preconditioner import SparsePreconditioner
+from solver.interior.restoration import restore
 from solver.local_model import LocalModel
 from solver.monitor import Stop
 from solver.partitioning import Partitioning
@@ -42,11 +42,12 @@ class Start:
         self.met_negative_curvature = False
         if self.is_large:
             self._preconditioner = SparsePreconditioner(engine, lambda: self.system)
+            engine.restore = lambda x, on_bound: restore(self.system, x, on_bound)
 
     @cached_property
     def system(self) -> NewtonSystem:
-        system = NewtonSystem(self.model, self.ordering)
-        self.ordering = system.system.ordering
+        system = new_system(self.model, self.ordering)
+        self.ordering = system.ordering
         self.monitor.record("ordering", 0)
         return system
 
@@ -92,15 +93,15 @@ class Start:
     def _run_barrier(self, place: Callable[[Barrier], None]) -> bool:
         """Cross over to a basis if it gets near a solution, and return whether it did."""
         self.monitor.check()
-        barrier = Barrier(self.system, self.monitor)
+        barrier = Barrier(self.model, self.system, self.monitor)
         place(barrier)
         try:
             arrived = barrier.run()
         except Stop:
             self.engine.x[:] = barrier.x
             raise
-        self.met_negative_curvature = self.system.met_negative_curvature
-        self.monitor.counts["factorisations"] = self.system.factorisations
+        self.met_negative_curvature = self.system.info.met_negative_curvature
+        self.monitor.counts["factorisations"] = self.system.info.factorisations
         self.from_barrier = arrived
         if arrived:
             self.engine.start_at(*barrier.vertex_guess())

@@ -36,8 +36,7 @@ class Struct:
         words: list[int] = []
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
-                assert value.flags.c_contiguous
-                words += (value.ctypes.data, *value.shape)
+                words += (_address_of(value), *value.shape)
             elif isinstance(value, ctypes.Structure):
                 words.append(ctypes.addressof(value))
             else:
@@ -48,11 +47,20 @@ class Struct:
                 kind.__name__, tuple((name, _type_of(value)) for name, value in vars(self).items())
             )
         table = np.array(words, np.int64)
-        vars(self).update(_table=table, _address=table.ctypes.data)
+        vars(self).update(_table=table, _address=_address_of(table))
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """A copy needs a table of its own."""
         return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+
+def _address_of(array: Any) -> int:
+    """`array.ctypes.data` takes four times as long, which small problems would notice."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # it is empty or read-only
+        assert array.flags.c_contiguous
+        return array.ctypes.data
 
 
 def _type_of(value: Any) -> Any:

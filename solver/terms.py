@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
+from solver.compiled import entry
 from solver.problem import Problem, numbers
 
 
@@ -60,17 +61,26 @@ def linear_terms(cost: Floats) -> Terms:
 
 
 def term_arguments(terms: Terms, x: Floats) -> Floats:
-    padded = np.append(x, 0.0)
-    arguments = padded[terms.flows[:, :, 0]]
-    for addend in range(1, terms.flows.shape[2]):
-        arguments += padded[terms.flows[:, :, addend]]
+    arguments = np.empty(terms.flows.shape[:2])
+    _add_flows(terms.flows, x, arguments)
     return arguments
+
+
+@entry
+def _add_flows(flows: Ints, x: Floats, arguments: Floats) -> None:
+    for term in range(len(flows)):
+        for argument in range(flows.shape[1]):
+            total = 0.0
+            for addend in range(flows.shape[2]):
+                flow = flows[term, argument, addend]
+                total += x[np.uint64(flow)] if flow >= 0 else 0.0
+            arguments[term, argument] = total
 
 
 def evaluate_terms(terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
     """Values, gradients and Hessians at the flat flows x."""
     arguments = term_arguments(terms, x)
-    values, gradients, hessians = (np.ascontiguousarray(part, dtype=float) for part in terms.evaluate(arguments))
+    values, gradients, hessians = [np.ascontiguousarray(part, float) for part in terms.evaluate(arguments)]
     count, width = arguments.shape
     if (values.shape, gradients.shape, hessians.shape) != ((count,), (count, width), (count, width, width)):
         raise ValueError(f"evaluate must return shapes {(count,)}, {(count, width)} and {(count, width, width)}")

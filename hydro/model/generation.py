@@ -86,9 +86,7 @@ class Generation:
 
     def _at(self, volumes: Floats, machine: Ints, interval: Ints) -> Output:
         count, width = volumes.shape
-        output = Output(
-            np.zeros(count), np.zeros((count, width)), np.zeros((count, width, width)), np.full(count, np.nan)
-        )
+        output = Output(np.empty(count), np.zeros((count, width)), np.zeros((count, width, width)), np.empty(count))
         evaluate(self._table, machine, interval, np.ascontiguousarray(volumes), *output)
         return output
 

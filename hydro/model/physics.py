@@ -56,11 +56,11 @@ def evaluate(
     curvature: Floats,
     head: Floats,
 ) -> None:
-    """Term e is machine[e] in interval[e]. The outputs start at zero; `head` is left alone where there is none."""
+    """Term e is machine[e] in interval[e]. The derivatives start at zero. `head` is NaN where there is none."""
     for e in range(len(machine)):
         m, t = table.machines[machine[e]], interval[e]
         per_volume, v, g, h = 1.0 / table.volume_per_flow[t], volumes[e], slope[e], curvature[e]
-        start = v[START] + (m.initial if t == 0 else 0.0)
+        start, head[e] = v[START] + (m.initial if t == 0 else 0.0), np.nan
         if m.formula == BY_HEAD:
             value[e], head[e] = _by_head(table, m, t, per_volume, start, v, g, h)
         elif m.formula == BY_PRODUCTIVITY:

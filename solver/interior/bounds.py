@@ -1,85 +1,128 @@
-"""The barrier's view of the bounds: each finite one has a gap to its variable and a multiplier, both positive."""
+"""The barrier's view of the bounds, and the arithmetic of a step on them."""
 
-import numpy as np
-
-from solver.arrays import Floats, Ints
-from solver.compiled import entry
+from solver.arrays import Floats
+from solver.compiled import inlined, kernel, vectorised
 from solver.sparse import copy, fill
 from solver.structs import Struct
 
+Lengths = tuple[float, float]
+"""How far a step can go in x, and in y and z."""
+
 
 class Bounds(Struct):
-    """gap = side * (x[variable] - value), where side is +1 for a lower bound and -1 for an upper one.
+    """Each array has a line for the lower bounds and one for the upper. The central path is gap * z = mu * weight.
 
-    Gaps are kept apart from x, in which rounding would lose them.
+    Gaps are kept apart from x, in which rounding would lose them. A bound that is not there has weight and z at 0.
     """
 
-    variable: Ints
-    side: Floats
-    value: Floats
+    weight: Floats
     gap: Floats
     z: Floats
+    rate: Floats  # the relative change of the gap for a unit move of its variable
+    centre: Floats  # weight / (gap * z)
 
 
-def finite_bounds(lower: Floats, upper: Floats) -> Bounds:
-    variable, is_upper = np.divmod(np.flatnonzero(np.isfinite(np.column_stack([lower, upper]))), 2)
-    value = np.where(is_upper, upper[variable], lower[variable])
-    return Bounds(variable, 1.0 - 2.0 * is_upper, value, np.ones(len(value)), np.ones(len(value)))
+class Step(Struct):
+    """`move` is (dx, -dy). To first order it changes each gap * z by the share `aim` of itself.
+
+    So gap changes by the share rate * dx, and z by the share aim - rate * dx.
+    """
+
+    move: Floats
+    aim: Floats
 
 
-@entry
-def barrier_curvature(bounds: Bounds, diagonal: Floats) -> float:
-    """diagonal = the sum of z / gap on each variable. Returns the mean of gap * z."""
+@vectorised
+def measure(bounds: Bounds, diagonal: Floats) -> float:
+    """Set the rates and centres, and diagonal = the sum of z / gap on each variable. Returns mu."""
     fill(diagonal, 0.0)
-    total = 0.0
-    for k in range(len(bounds.gap)):
-        diagonal[np.uint64(bounds.variable[k])] += bounds.z[k] / bounds.gap[k]
-        total += bounds.z[k] * bounds.gap[k]
-    return total / max(len(bounds.gap), 1)
+    products = weights = 0.0
+    for side in range(2):
+        weight, gap, z, sign = bounds.weight[side], bounds.gap[side], bounds.z[side], 1.0 - 2.0 * side
+        rate, centre = bounds.rate[side], bounds.centre[side]
+        for j in range(len(gap)):
+            rate[j] = (sign if weight[j] > 0.0 else 0.0) / gap[j]
+        for j in range(len(gap)):
+            centre[j] = weight[j] / max(gap[j] * z[j], 1e-300)
+            products, weights = products + gap[j] * z[j], weights + weight[j]
+        for j in range(len(gap)):
+            diagonal[j] += sign * z[j] * rate[j]
+    return products / max(weights, 1e-300)
 
 
-@entry
-def barrier_force(bounds: Bounds, aim: Floats, downhill: Floats, force: Floats) -> None:
-    """The right-hand side of the Newton step towards gap * z = aim."""
-    copy(downhill, force)
-    for k in range(len(aim)):
-        force[np.uint64(bounds.variable[k])] += bounds.side[k] * aim[k] / bounds.gap[k]
+@vectorised
+def aim_at(bounds: Bounds, target: float, second_order: float, predictor: Step, step: Step) -> None:
+    """Aim each gap * z at target * weight, less a share of the product of the predictor's changes to gap and z."""
+    for side in range(2):
+        rate, centre, before, aim = bounds.rate[side], bounds.centre[side], predictor.aim[side], step.aim[side]
+        for j in range(len(aim)):
+            primal = rate[j] * predictor.move[j]
+            aim[j] = (
+                target * centre[j] - (1.0 if centre[j] > 0.0 else 0.0) - second_order * primal * (before[j] - primal)
+            )
 
 
-@entry
-def follow_step(bounds: Bounds, aim: Floats, dx: Floats, dgap: Floats, dz: Floats) -> tuple[float, float]:
-    """The changes of gap and z that go with dx, and the longest primal and dual steps that keep them positive."""
+@vectorised
+def recentre(bounds: Bounds, target: float, primal: float, dual: float, step: Step, better: Step) -> None:
+    """Gondzio's corrector: move the aim of each product that steps of these lengths would leave far from the target."""
+    for side in range(2):
+        rate, centre, before, aim = bounds.rate[side], bounds.centre[side], step.aim[side], better.aim[side]
+        for j in range(len(aim)):
+            product, wanted = _product(rate[j] * step.move[j], before[j], primal, dual), target * centre[j]
+            aim[j] = before[j] + max(min(max(product, 0.1 * wanted), 10.0 * wanted) - product, -10.0 * wanted)
+
+
+@inlined
+def _product(change: float, aim: float, primal: float, dual: float) -> float:
+    """gap * z after a step, as a share of what it was."""
+    return (1.0 + primal * change) * (1.0 + dual * (aim - change))
+
+
+@vectorised
+def shrinkage(bounds: Bounds, step: Step, primal: float, dual: float) -> float:
+    """The sum of gap * z after a step, as a share of what it was."""
+    before = after = 0.0
+    for side in range(2):
+        gap, z, rate, aim = bounds.gap[side], bounds.z[side], bounds.rate[side], step.aim[side]
+        for j in range(len(aim)):
+            before += gap[j] * z[j]
+            after += gap[j] * z[j] * _product(rate[j] * step.move[j], aim[j], primal, dual)
+    return after / max(before, 1e-300)
+
+
+@kernel
+def set_force(bounds: Bounds, residual: Floats, step: Step) -> None:
+    """move = the right-hand side of the Newton step: the residuals of the equations, and the push of the bounds."""
+    size, z, aim, move = bounds.z.shape[1], bounds.z, step.aim, step.move
+    for j in range(size):
+        move[j] = residual[j] + z[0, j] * (1.0 + aim[0, j]) - z[1, j] * (1.0 + aim[1, j])
+    copy(residual[size:], move[size:])
+
+
+@vectorised
+def longest(bounds: Bounds, step: Step, other: Step, share: float) -> Lengths:
+    """The primal and dual lengths, up to 2, that keep gap and z positive, for a step with a share of another in it."""
     primal = dual = 0.5
-    for k in range(len(aim)):
-        gap, z = bounds.gap[k], bounds.z[k]
-        dgap[k] = change = bounds.side[k] * dx[np.uint64(bounds.variable[k])]
-        dz[k] = (aim[k] - z * change) / gap - z
-        if -change > primal * gap:
-            primal = -change / gap
-        if -dz[k] > dual * z:
-            dual = -dz[k] / z
+    for j in range(bounds.z.shape[1]):
+        dx = step.move[j] + share * (other.move[j] - step.move[j])
+        for side in range(2):
+            change, aim = bounds.rate[side, j] * dx, step.aim[side, j]
+            primal, dual = max(primal, -change), max(dual, change - aim - share * (other.aim[side, j] - aim))
     return 1.0 / primal, 1.0 / dual
 
 
-@entry
-def mean_product(bounds: Bounds, dgap: Floats, dz: Floats, primal: float, dual: float) -> float:
-    """The mean of gap * z after a step."""
-    total = 0.0
-    for k in range(len(dz)):
-        total += (bounds.gap[k] + primal * dgap[k]) * (bounds.z[k] + dual * dz[k])
-    return total / max(len(dz), 1)
+@kernel
+def blend(step: Step, other: Step, share: float) -> None:
+    for mine, theirs in ((step.move, other.move), (step.aim[0], other.aim[0]), (step.aim[1], other.aim[1])):
+        for j in range(len(mine)):
+            mine[j] += share * (theirs[j] - mine[j])
 
 
-@entry
-def recentre(bounds: Bounds, dgap: Floats, dz: Floats, primal: float, dual: float, target: float, aim: Floats) -> None:
-    """Gondzio's corrector: move the aim of each product that a longer step would leave far from the target."""
-    for k in range(len(aim)):
-        product = (bounds.gap[k] + primal * dgap[k]) * (bounds.z[k] + dual * dz[k])
-        aim[k] += max(min(max(product, 0.1 * target), 10.0 * target) - product, -10.0 * target)
-
-
-@entry
-def advance(bounds: Bounds, dgap: Floats, dz: Floats, primal: float, dual: float) -> None:
-    for k in range(len(dz)):
-        bounds.gap[k] += primal * dgap[k]
-        bounds.z[k] += dual * dz[k]
+@kernel
+def advance(bounds: Bounds, step: Step, primal: float, dual: float) -> None:
+    for side in range(2):
+        gap, z, rate, aim = bounds.gap[side], bounds.z[side], bounds.rate[side], step.aim[side]
+        for j in range(len(aim)):
+            z[j] *= 1.0 + dual * (aim[j] - rate[j] * step.move[j])
+        for j in range(len(aim)):
+            gap[j] *= 1.0 + primal * rate[j] * step.move[j]

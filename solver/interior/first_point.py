@@ -1,4 +1,4 @@
-"""Where the barrier starts."""
+"""Where the barrier starts: in the middle of things, or near an earlier solution."""
 
 from dataclasses import replace
 
@@ -6,54 +6,79 @@ import numpy as np
 
 from solver.arrays import Flags, Floats
 from solver.interior.barrier import Barrier
-from solver.local_model import ELASTIC_PRICE, Point
+from solver.interior.newton_system import refactorise, solve_system
+from solver.interior.predictor_corrector import assess
+from solver.local_model import ELASTIC_PRICE
 from solver.sparse import multiply
 
 OPEN_RANGE, ELASTIC_RANGE = 10.0, 100.0
 """Widths, in typical flows, for a variable without two bounds within reach, and for a row's elastic loops."""
 
-WARM_SHARE = 0.02
+COLD_PROJECTIONS, COLD_BREACH = 5, 5.0
+WARM_PROJECTIONS, WARM_BREACH = 2, 1e-4
+"""So many affine-scaling steps are taken before the first Newton step, unless the breach is below this."""
+
+WARM_MU = 2.0
+"""As a multiple of what the change of the problem has added to the duality gap, for each bound."""
+
+SIDES = np.array([[1.0], [-1.0]])
 
 
 def start_centred(barrier: Barrier) -> None:
     """Project a point between the bounds onto the equations, and fit the multipliers by least squares.
 
-    Each variable gives way in proportion to its width. All gap * z then start alike, but for the reduced costs.
+    Each variable gives way in proportion to its width. All gap * z then start on the central path, but for the reduced
+    costs.
     """
-    system, free, bounds = barrier.system, barrier.system.free, barrier.bounds
-    point = _nominal_point(barrier)
-    width, own = _widths(barrier, point), ~_is_elastic(barrier)
-    system.factorise(1 / width**2, 0.1, curved=False)
-    moved = barrier.x[free] + system.solve(np.zeros(system.size), system.residual(point))[0]
+    system, free, bounds, (lower, upper) = barrier.system, barrier.system.free, barrier.bounds, barrier.limits
+    _set_weights(barrier)
+    width, own = _widths(barrier, _go_to_nominal(barrier)), ~_is_elastic(barrier)
+    refactorise(system, width**-2, 0.1, 0.0)
+    fitted = np.concatenate([_downhill(barrier) * own, np.zeros(len(barrier.y))])
+    solve_system(system, fitted)
     margin = 0.1 * np.minimum(width, OPEN_RANGE)
-    barrier.x[free] = np.minimum(np.maximum(moved, barrier.lower + margin), barrier.upper - margin)
-    barrier.y = system.solve(-barrier.model.cost.linear[free] * own, np.zeros(system.equations))[1]
+    barrier.x[free] = np.minimum(np.maximum(barrier.x[free] + _mending_move(barrier), lower + margin), upper - margin)
+    barrier.y[:] = -fitted[len(free) :]
     barrier.model.raise_elastic_price(ELASTIC_PRICE * np.abs(barrier.y).max(initial=0.0))
-    _set_gaps(barrier)
+    _project(barrier, width, COLD_PROJECTIONS, COLD_BREACH)
     push = _push(barrier)
-    products = (push * bounds.gap)[own[bounds.variable]]
-    bounds.z[:] = push + max(3.0 * products.sum() / max(len(products), 1), 1e-2) / bounds.gap
+    mu = 3.0 * (push * bounds.gap * own).sum() / max(np.count_nonzero(bounds.weight * own), 1)
+    bounds.z[:] = push + max(mu, 1e-2) * bounds.weight / bounds.gap
 
 
 def start_near(barrier: Barrier, x: Floats, potential: Floats, duals: Floats) -> None:
-    """An earlier solution, moved a small share of the way to the centred point and so off its bounds."""
-    start_centred(barrier)
-    centre_x, centre_y, z = barrier.x, barrier.y, barrier.bounds.z
-    barrier.x, barrier.y = x.copy(), np.concatenate([potential[barrier.system.nodes], duals])
+    """Put an earlier solution on the central path, at a mu that grows with how much the problem has changed.
+
+    Each bound keeps gap - scale * z, and gets gap * z = mu. Those that were in no doubt hardly move.
+    """
+    bounds, free, (lower, upper) = barrier.bounds, barrier.system.free, barrier.limits
+    barrier.x[:], barrier.y[:] = x, np.concatenate([potential[barrier.system.nodes], duals])
+    barrier.model.raise_elastic_price(2 * np.abs(duals).max(initial=0.0))
+    _set_weights(barrier)
     barrier.linearise()
-    z += (1 - WARM_SHARE) * (_push(barrier) - z)
-    barrier.x += WARM_SHARE * (centre_x - barrier.x)
-    barrier.y += WARM_SHARE * (centre_y - barrier.y)
     _set_gaps(barrier)
+    push, price, is_there = _push(barrier), barrier.info.price, bounds.weight > 0
+    added = price * np.abs(barrier.iterate.residual[len(free) :]).sum() + (push * np.minimum(bounds.gap, 1.0)).sum()
+    mu = max(WARM_MU * added / max(is_there.sum(), 1), 1e-9 * price) * bounds.weight
+    scale = 3 * np.minimum(upper - lower, 1.0) / price
+    half = (bounds.gap - scale * push) / 2
+    larger = np.sqrt(half**2 + mu * scale) + np.abs(half)
+    gap = np.minimum(np.where(half > 0, larger, mu * scale / larger), (upper - lower) / 2)
+    inside = np.where(is_there, barrier.limits + SIDES * gap, barrier.limits)
+    barrier.x[free] = np.minimum(np.maximum(barrier.x[free], inside[0]), inside[1])
+    _project(barrier, 1e3, WARM_PROJECTIONS, WARM_BREACH)
+    bounds.z[:] = mu / bounds.gap
 
 
-def _nominal_point(barrier: Barrier) -> Point:
+def _go_to_nominal(barrier: Barrier) -> Floats:
+    """Assess the nominal point, with the slacks as near to their rows as they can be. Returns what the rows lack."""
     form, x = barrier.model.form, barrier.x
     x[: len(form.unit)] = form.nominal / form.unit
     point, slacks = barrier.linearise(), slice(form.net.first_slack, None)
     activity = x[slacks] + point.residual
     x[slacks] = np.minimum(np.maximum(activity, form.net.lower[slacks]), form.net.upper[slacks])
-    return point._replace(residual=activity - x[slacks])
+    assess(barrier.iterate, barrier.model.cost.linear, activity - x[slacks])
+    return activity - x[slacks]
 
 
 def _is_elastic(barrier: Barrier) -> Flags:
@@ -61,23 +86,64 @@ def _is_elastic(barrier: Barrier) -> Flags:
     return (barrier.system.free >= elastic.start) & (barrier.system.free < elastic.stop)
 
 
-def _widths(barrier: Barrier, point: Point) -> Floats:
+def _widths(barrier: Barrier, lacking: Floats) -> Floats:
     """A loop without bounds is as wide as what its rows ask of it."""
-    form, span = barrier.model.form, barrier.upper - barrier.lower
-    asked = multiply(replace(form.net.columns, value=np.abs(form.net.columns.value)), np.abs(point.residual))
+    form, (lower, upper) = barrier.model.form, barrier.limits
+    span = upper - lower
+    asked = multiply(replace(form.net.columns, value=np.abs(form.net.columns.value)), np.abs(lacking))
     open_range = np.maximum(OPEN_RANGE, asked * (form.net.tail == form.net.head))[barrier.system.free]
-    open_range[np.isinf(barrier.lower) & np.isinf(barrier.upper)] += form.reach
+    open_range[np.isinf(lower) & np.isinf(upper)] += form.reach
     return np.where(
         _is_elastic(barrier), ELASTIC_RANGE, np.where(span <= form.reach, span, np.minimum(span, open_range))
     )
 
 
+def _set_weights(barrier: Barrier) -> None:
+    """A bounded loop weighs more the more arcs share its rows.
+
+    With equal weights, the hundreds of barriers on a power balance would drive its price through the merit order one
+    unit at a time, and the path would bend at each.
+    """
+    net, free, is_there = barrier.model.form.net, barrier.system.free, np.isfinite(barrier.limits)
+    ones, is_loop = np.ones(len(net.rows.at)), net.tail == net.head
+    company = multiply(replace(net.columns, value=ones), multiply(replace(net.rows, value=ones), 1.0 - is_loop))
+    is_source = is_loop[free] & (free < net.flows) & is_there[0] & is_there[1]
+    weight = is_there * np.maximum(np.sqrt(company[free]) / 2 * is_source, 1.0)
+    barrier.bounds.weight[:] = weight * (np.count_nonzero(weight) / max(weight.sum(), 1.0))
+    barrier.bounds.gap[:] = 1.0
+
+
+def _project(barrier: Barrier, width: Floats | float, most: int, enough: float) -> None:
+    """Affine-scaling steps towards the equations. Each is taken whole, but no gap shrinks more than tenfold."""
+    bounds, free = barrier.bounds, barrier.system.free
+    for left in range(most, -1, -1):
+        _set_gaps(barrier)
+        barrier.linearise()
+        if left == 0 or barrier.info.breach < enough:
+            return
+        stiffness = ((bounds.weight > 0) / bounds.gap**2).sum(axis=0)
+        refactorise(barrier.system, np.maximum(stiffness, 1e-3 / width**2), 0.1, 0.0)
+        room = 0.9 * np.abs(barrier.x[free] - barrier.limits)
+        barrier.x[free] += np.minimum(np.maximum(_mending_move(barrier), -room[0]), room[1])
+
+
+def _mending_move(barrier: Barrier) -> Floats:
+    """The shortest, by the latest factors, that would end the breach of the equations."""
+    move, size = barrier.iterate.residual.copy(), len(barrier.system.free)
+    move[:size] = 0.0
+    solve_system(barrier.system, move)
+    return move[:size]
+
+
 def _set_gaps(barrier: Barrier) -> None:
-    bounds = barrier.bounds
-    bounds.gap[:] = np.maximum(bounds.side * (barrier.x[barrier.system.free[bounds.variable]] - bounds.value), 1e-20)
+    gap = SIDES * (barrier.x[barrier.system.free] - barrier.limits)
+    barrier.bounds.gap[:] = np.where(gap < np.inf, np.maximum(gap, 1e-20), 1.0)
+
+
+def _downhill(barrier: Barrier) -> Floats:
+    return barrier.iterate.residual[: len(barrier.system.free)]
 
 
 def _push(barrier: Barrier) -> Floats:
     """How hard the reduced costs push on each bound."""
-    system, bounds = barrier.system, barrier.bounds
-    return np.maximum(bounds.side * system.reduced_costs(barrier.y)[system.free[bounds.variable]], 0.0)
+    return np.maximum(-SIDES * _downhill(barrier), 0.0) * (barrier.bounds.weight > 0)

@@ -1,109 +1,177 @@
 """The Newton system of the barrier method, over the variables that can move."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, integers
-from solver.interior.ldl import Ordering, SymmetricSystem
-from solver.local_model import LocalModel, Point
-from solver.sparse import lines_of, multiply
+from solver.arrays import Floats, Ints, Places, Record, integers, record
+from solver.compiled import entry, inlined, kernel
+from solver.interior.factors import Factors, new_factors, solve
+from solver.interior.inertia import excuse_paired_pivots
+from solver.interior.ldl import factorise
+from solver.interior.ordering import elimination_order
+from solver.interior.pattern import analyse
+from solver.local_model import LocalModel
+from solver.network import Network
+from solver.sparse import Sparse, fill
+from solver.structs import Struct
 
 REGULARISATION = 1e-7
 """Added to both blocks of the diagonal. With much less, rounding error decides the signs of pivots."""
 
-LEAST_DAMPING, MOST_DAMPING = 0.03, 3.0
-LARGEST_RAISE = 100.0
+LATE_SHARE = 0.01
+"""Near a solution the multipliers hardly move, so this share of a typical one is taken as the price. Less of the
+regularisation then falls on the variables, which it would hold back where the cost is nearly flat.
+"""
+
+FROZEN = 1e20
+"""A curvature that keeps a variable still."""
 
 
-class NewtonSystem:
+class Ordering(NamedTuple):
+    """Any order is correct. One that was found for a matrix of the same size and entry count is likely good too."""
+
+    order: Ints
+    entries: int
+
+
+class NewtonSystem(Struct):
     """[[H + diagonal, C'], [C, 0]], where C has the node equations and then the rows.
 
     The hub of each commodity is left out: its equation follows from the others and would fill the factors.
+    Entry k goes to slot[k] in the factors. The diagonal comes first, then from part[0] on the entries source[k] of H,
+    from part[1] on those of the rows, and from part[2] on those of the nodes, whose source is their value.
     """
 
-    def __init__(self, model: LocalModel, ordering: Ordering | None = None) -> None:
-        form, net, hessian = model.form, model.form.net, model.cost.hessian
-        self.model, self.factorisations, self.met_negative_curvature = model, 0, False
-        self.damping = 0.0  # the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
-        self._is_free = (net.lower < net.upper).astype(np.float64)
-        self.free = np.flatnonzero(net.lower < net.upper)
-        self.nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
-        self.size, self.equations = len(self.free), len(self.nodes) + len(net.rhs)
-        variable, node = integers(len(net.tail), -1), integers(len(net.supply), -1)
-        variable[self.free], node[self.nodes] = np.arange(self.size), self.size + np.arange(len(self.nodes))
+    net: Network
+    hessian: Sparse
+    free: Ints
+    nodes: Ints
+    unknown: Ints  # the number of each variable in the system, or -1
+    part: Ints
+    source: Ints
+    slot: Places
+    factors: Factors
+    info: Record
 
-        line, place = variable[lines_of(hessian)], variable[hessian.at]
-        self._own = np.flatnonzero((line == place) & (line >= 0))
-        self._own_places = line[self._own]
-        self._mixed = np.flatnonzero((line > place) & (place >= 0))
-        self._in_rows = np.flatnonzero(variable[net.rows.at] >= 0)
-        arcs = self.free[net.tail[self.free] != net.head[self.free]]
-        leaving, arriving = arcs[node[net.tail[arcs]] >= 0], arcs[node[net.head[arcs]] >= 0]
-        diagonal = np.arange(self.size + self.equations)
-        blocks = (
-            (diagonal, diagonal),
-            (line[self._mixed], place[self._mixed]),
-            (self.size + len(self.nodes) + lines_of(net.rows)[self._in_rows], variable[net.rows.at[self._in_rows]]),
-            (node[net.tail[leaving]], variable[leaving]),
-            (node[net.head[arriving]], variable[arriving]),
-        )
-        first, second = (np.concatenate(side) for side in zip(*blocks, strict=True))
-        self.system = SymmetricSystem(first, second, len(diagonal), ordering)
-        slots = np.split(self.system.slot, np.cumsum([len(block[0]) for block in blocks[:-1]]))
-        self._diagonal_slots, self._mixed_slots, self._row_slots, leaving_slots, arriving_slots = slots
-        self.system.matrix.value[leaving_slots], self.system.matrix.value[arriving_slots] = 1.0, -1.0
-
-    def factorise(self, diagonal: Floats, price: float, curved: bool = True) -> None:
-        """Factorise with H, or without it. `price` is a typical multiplier, to which the regularisation is scaled.
-
-        If the inertia is not that of a minimum, the variables whose pivots are negative get more curvature. That
-        leaves the rest of the step as it is. If it feeds on itself, all get more, in proportion to their own.
-        """
-        value, hessian = self.system.matrix.value, self.model.cost.hessian.value
-        total = diagonal + REGULARISATION * price
-        total[self._own_places] += curved * hessian[self._own]
-        value[self._mixed_slots] = hessian[self._mixed] if curved else 0.0
-        value[self._row_slots] = self.model.form.net.rows.value[self._in_rows]
-        value[self._diagonal_slots[self.size :]] = -REGULARISATION / price
-        while not self._try_factors(total, REGULARISATION * price) and self.damping < MOST_DAMPING:
-            self.damp()
-
-    def damp(self) -> None:
-        self.damping = min(max(4 * self.damping, LEAST_DAMPING), MOST_DAMPING)
-
-    def _try_factors(self, diagonal: Floats, least: float) -> bool:
-        damped = diagonal + self.damping * self._row_sums() if self.damping else diagonal
-        self.system.matrix.value[self._diagonal_slots[: self.size]] = damped
-        self.factorisations += 1
-        if self.system.factorise() == self.equations:
-            return True
-        self.factorisations, self.met_negative_curvature = self.factorisations + 1, True
-        floors = np.concatenate([0.1 * (self._row_sums() + least), np.zeros(self.equations)])
-        return self.system.factorise(floors, LARGEST_RAISE if self.damping < 1 else np.inf) >= 0
-
-    def _row_sums(self) -> Floats:
-        hessian = self.model.cost.hessian
-        return multiply(replace(hessian, value=np.abs(hessian.value)), self._is_free)[self.free]
-
-    def solve(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:
-        """The changes dx and dy with (H + diagonal) dx - C' dy = force and C dx = -residual."""
-        step = self.system.solve(np.concatenate([force, -residual]))
-        return step[: self.size], -step[self.size :]
+    @property
+    def ordering(self) -> Ordering:
+        return Ordering(self.factors.pattern.order, len(self.slot))
 
     def duals(self, y: Floats) -> tuple[Floats, Floats]:
         """The potentials and the row duals among the multipliers of the equations."""
-        potential = np.zeros(len(self.model.form.net.supply))
+        potential = np.zeros(len(self.net.supply))
         potential[self.nodes] = y[: len(self.nodes)]
         return potential, y[len(self.nodes) :]
 
-    def residual(self, point: Point) -> Floats:
-        net, nodes = self.model.form.net, len(self.model.form.net.supply)
-        tail, head, x = net.tail[: net.flows], net.head[: net.flows], point.x[: net.flows]
-        surplus = np.bincount(tail, x, nodes) - np.bincount(head, x, nodes) - net.supply
-        return np.concatenate([surplus[self.nodes], point.residual])
 
-    def reduced_costs(self, y: Floats) -> Floats:
-        """Of every variable, at the point of the linearisation."""
-        net, (potential, duals) = self.model.form.net, self.duals(y)
-        return self.model.cost.linear - potential[net.tail] + potential[net.head] - multiply(net.columns, duals)
+def new_system(model: LocalModel, known: Ordering | None = None) -> NewtonSystem:
+    form, net, hessian = model.form, model.form.net, model.cost.hessian
+    free = np.flatnonzero(net.lower < net.upper)
+    nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
+    size, part = len(free) + len(nodes) + len(net.rhs), integers(4)
+    unknown, equation = integers(len(net.tail), -1), integers(len(net.supply), -1)
+    unknown[free], equation[nodes] = np.arange(len(free)), np.arange(len(free), len(free) + len(nodes))
+    entries = np.empty((3, size + len(hessian.at) + len(net.rows.at) + 2 * len(free)), np.int64)
+    _list_entries(net, hessian, unknown, equation, size, entries, part)
+    first, second, source = entries[:, : part[3]]
+    fits = known is not None and (len(known.order), known.entries) == (size, len(first))
+    pattern, slot = analyse(first, second, known.order if known and fits else elimination_order(first, second, size))
+    # damping is the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
+    info = record(damping=float, factorisations=int, met_negative_curvature=bool)
+    return NewtonSystem(net, hessian, free, nodes, unknown, part, source.copy(), slot, new_factors(pattern), info)
+
+
+@entry
+def _list_entries(
+    net: Network, hessian: Sparse, unknown: Ints, equation: Ints, size: int, entries: Ints, part: Ints
+) -> None:
+    count = 0
+    for j in range(size):
+        count = _list(entries, count, j, j, 0)
+    part[0] = count
+    for arc in range(len(unknown)):
+        for k in range(hessian.start[arc], hessian.start[arc + 1]):
+            if hessian.at[k] <= arc:
+                count = _list(entries, count, unknown[arc], unknown[hessian.at[k]], k)
+    part[1] = count
+    for row in range(len(net.rhs)):
+        for k in range(net.rows.start[row], net.rows.start[row + 1]):
+            count = _list(entries, count, size - len(net.rhs) + row, unknown[net.rows.at[k]], k)
+    part[2] = count
+    for arc in range(len(unknown)):
+        if net.tail[arc] != net.head[arc]:
+            count = _list(entries, count, equation[net.tail[arc]], unknown[arc], 1)
+            count = _list(entries, count, equation[net.head[arc]], unknown[arc], -1)
+    part[3] = count
+
+
+@inlined
+def _list(entries: Ints, count: int, first: int, second: int, source: int) -> int:
+    if first < 0 or second < 0:
+        return count
+    entries[0, count], entries[1, count], entries[2, count] = first, second, source
+    return count + 1
+
+
+@entry
+def refactorise(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> None:
+    """Factorise with `curvature` times H. `price` is a typical multiplier, to which the regularisation is scaled.
+
+    If the inertia is not that of a minimum, H is made convex where its pivots show that it is not. The rest of the step
+    stays as it is.
+    """
+    if _has_right_inertia(system, diagonal, price, curvature, False):
+        return
+    system.info.met_negative_curvature = True
+    _set_least_pivots(system.factors, diagonal, price)
+    excuse_paired_pivots(system.factors)
+    if not _has_right_inertia(system, diagonal, price, curvature, True):
+        _set_least_pivots(system.factors, diagonal, price)
+        _has_right_inertia(system, diagonal, price, curvature, True)
+
+
+@kernel
+def _has_right_inertia(system: NewtonSystem, diagonal: Floats, price: float, curvature: float, convexify: bool) -> bool:
+    _load(system, diagonal, price, curvature)
+    system.info.factorisations += 1
+    return factorise(system.factors, convexify) == len(system.factors.inverse) - len(diagonal)
+
+
+@kernel
+def _set_least_pivots(factors: Factors, diagonal: Floats, price: float) -> None:
+    """Half of what each would be at the least, if there were no H."""
+    for j, unknown in enumerate(factors.pattern.order):
+        factors.least[j] = (diagonal[unknown] + REGULARISATION * price) / 2 if unknown < len(diagonal) else 0.0
+
+
+@kernel
+def _load(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> None:
+    value, slot, source, part = system.factors.value, system.slot, system.source, system.part
+    fill(value, 0.0)
+    for j in range(len(diagonal)):
+        value[slot[j]] = diagonal[j] + REGULARISATION * price
+    for k in range(np.uint64(len(diagonal)), np.uint64(part[0])):
+        value[slot[k]] = -REGULARISATION / price
+    for k in range(np.uint64(part[0]), np.uint64(part[1])):
+        value[slot[k]] += curvature * system.hessian.value[np.uint64(source[k])]
+    for k in range(np.uint64(part[1]), np.uint64(part[2])):
+        value[slot[k]] = system.net.rows.value[np.uint64(source[k])]
+    for k in range(np.uint64(part[2]), np.uint64(part[3])):
+        value[slot[k]] = source[k]
+    if system.info.damping > 0.0:
+        _add_row_sums(system, curvature * system.info.damping)
+
+
+@inlined
+def _add_row_sums(system: NewtonSystem, share: float) -> None:
+    hessian = system.hessian
+    for j, arc in enumerate(system.free):
+        for k in range(np.uint64(hessian.start[arc]), np.uint64(hessian.start[arc + 1])):
+            system.factors.value[system.slot[j]] += share * abs(hessian.value[k])
+
+
+@entry
+def solve_system(system: NewtonSystem, vector: Floats) -> None:
+    """(force, -residual) becomes (dx, -dy), with (H + diagonal) dx - C' dy = force and C dx = -residual."""
+    solve(system.factors, vector)

@@ -6,12 +6,9 @@ import numpy as np
 
 from solver.basis.partition import SUPERBASIC
 from solver.callback import Callback
-from solver.interior.newton_system import LEAST_DAMPING, NewtonSystem
+from solver.interior.newton_system import FROZEN, LATE_SHARE, NewtonSystem, refactorise, solve_system
 from solver.partitioning import Partitioning
 from solver.steps.directions import REFACTORISE
-
-FROZEN = 1e20
-"""A curvature that keeps a variable still."""
 
 
 class SparsePreconditioner:
@@ -26,13 +23,14 @@ class SparsePreconditioner:
     def _answer(self, request: int) -> None:
         basis, system, size = self.basis, self.system(), self.basis.sizes.superbasics
         if request == REFACTORISE:
-            self._places = np.searchsorted(system.free, basis.superbasic[:size])
+            self._places = system.unknown[basis.superbasic[:size]]
             diagonal = np.where(basis.state[system.free] <= SUPERBASIC, 0.0, FROZEN)
             diagonal[self._places[self.subspace.held[:size]]] = FROZEN
-            system.damping = system.damping / 4 if system.damping > LEAST_DAMPING else 0.0
-            system.factorise(diagonal, max(np.abs(basis.potential).mean(), 1e-3 * self.floor))
-        force = np.zeros(system.size)
+            system.info.damping = 0.0
+            refactorise(system, diagonal, LATE_SHARE * max(np.abs(basis.potential).mean(), 1e-3 * self.floor), 1.0)
+        force = np.zeros(len(system.factors.inverse))
         force[self._places] = self.subspace.spare[:size]
-        move = system.solve(force, np.zeros(system.equations))[0][self._places]
+        solve_system(system, force)
+        move = force[self._places]
         if np.abs(move).max(initial=0.0) < 1e100 and (move * self.subspace.spare[:size]).sum() > 0:
             self.subspace.spare[:size] = move

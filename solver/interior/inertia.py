@@ -1,0 +1,63 @@
+"""Make H convex on the null space of C, changing it only where the factors show that it is not."""
+
+import numpy as np
+
+from solver.compiled import inlined, kernel
+from solver.interior.factors import Factors
+
+REFLECTED = 0.1
+"""A pivot of the wrong sign is replaced by this share of its size. More would slow the way to a bound."""
+
+PAIRING_ROUNDS = 3
+SINGLE, SETTLED = -1, -2
+
+
+@kernel
+def raise_pivot(factors: Factors, j: int) -> None:
+    """Add (new - old) l l' to H, where l is the part of column j of L that lies in H.
+
+    The rest of H then has the Schur complement that it had before. Raising the diagonal entry alone would make that
+    more negative, and one concave spillway would spoil every pivot after it.
+    """
+    start, at, value, least = factors.pattern.start, factors.pattern.at, factors.value, factors.least
+    old = value[start[j]] if abs(value[start[j]]) > 1e-6 * least[j] else 1e-6 * least[j]
+    value[start[j]] = new = max(-REFLECTED * old, least[j])
+    for b in range(start[j] + 1, start[j + 1]):
+        if least[at[b]] != 0.0:
+            place, weight = start[at[b]], (new - old) * value[b] / (old * old)
+            for a in range(b, start[j + 1]):
+                if least[at[a]] != 0.0:
+                    while at[place] != at[a]:
+                        place += np.uint32(1)
+                    value[place] += weight * value[a]
+            value[b] *= new / old
+
+
+@kernel
+def excuse_paired_pivots(factors: Factors) -> None:
+    """After a factorisation of H as it is, exempt each negative pivot of H that a positive one of C makes up for.
+
+    Such a pivot only says that its unknown came before an equation that holds it. There are hundreds for each true
+    one, and raising them would slow Newton's method to a crawl. An equation pairs with the column that adds most to its
+    pivot, or in a later round with the next best.
+    """
+    least, most, partner = factors.least, factors.work, factors.link
+    for k in range(len(least)):
+        partner[k] = SINGLE if least[k] == 0.0 and factors.inverse[k] > 0.0 else SETTLED
+    for _ in range(PAIRING_ROUNDS):
+        for j in range(len(least)):
+            if factors.inverse[j] < 0.0 < least[j]:
+                _propose(factors, j)
+        for k in range(len(least)):
+            j = partner[k]
+            if j >= 0:
+                most[k], partner[k], least[j] = 0.0, SETTLED if least[j] > 0.0 else SINGLE, -np.inf
+
+
+@inlined
+def _propose(factors: Factors, j: int) -> None:
+    most, partner = factors.work, factors.link
+    for entry in range(factors.pattern.start[j] + 1, factors.pattern.start[j + 1]):
+        k, added = factors.pattern.at[entry], -(factors.value[entry] ** 2) * factors.inverse[j]
+        if partner[k] != SETTLED and added > most[k]:
+            most[k], partner[k] = added, j

@@ -98,7 +98,8 @@ def _list_fill(
             j = np.uint64(rows.at[given])
             while seen[j] != k:
                 latest[j] += 1
-                pattern.at[latest[j]], row[length], length = k, j, length + (j < pattern.narrow)
+                pattern.at[latest[j]], row[length] = k, j
+                length += 1 if j < pattern.narrow else 0
                 seen[j], j = k, np.uint64(parent[j])
             slot[rows.entry[given]] = latest[rows.at[given]]
         for column in row[:length]:

@@ -84,7 +84,7 @@ class Sequence:
         net, centre = self.model.form.net, point.x[self.boxed]
         self.engine.offset = point.objective
         self.engine.monitor.counts["linearisations"] += 1
-        if np.abs(point.residual).max(initial=0.0) > LARGE_RESIDUAL:
+        if np.abs(point.residual).max(initial=0.0) > LARGE_RESIDUAL and self.engine.restore is None:
             self._absorb(point)
         if self.radius == np.inf:
             return self.engine.run(settled)

@@ -18,11 +18,12 @@ LAST_MU = 1e-11
 MOST_STEPS = 400
 NEARLY_FEASIBLE = 0.1
 
-PATIENCE = 20
+PATIENCE, PATIENCE_NEARBY = 20, 40
+"""Steps without progress, far from a feasible point and near one. Phases 0 to 2 would cost far more than these."""
 
 
 class _Progress:
-    """It has ended when, for PATIENCE steps, the residual has not halved, nor mu at a nearly feasible point."""
+    """It has ended when, for too many steps, the residual has not halved, nor mu at a nearly feasible point."""
 
     def __init__(self) -> None:
         self.mu, self.breach, self.idle = np.inf, np.inf, 0
@@ -31,7 +32,7 @@ class _Progress:
         self.idle += 1
         if breach < self.breach / 2 or (breach <= NEARLY_FEASIBLE and mu < self.mu / 2):
             self.mu, self.breach, self.idle = min(mu, self.mu), min(breach, self.breach), 0
-        return self.idle > PATIENCE
+        return self.idle > (PATIENCE_NEARBY if breach <= NEARLY_FEASIBLE else PATIENCE)
 
 
 class Barrier:

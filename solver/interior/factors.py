@@ -14,13 +14,14 @@ ONE = np.uint64(1)
 class Factors(Struct):
     """`value` is the matrix in the places of the pattern before a factorisation, and L D after it.
 
-    least[j] is 0 for an unknown of C. For one of H it is the least pivot that needs no raising, which may be -inf.
+    least[j] is 0 for an unknown of C. For one of H it is the least pivot that needs no raising, or minus that if it is excused.
     """
 
     pattern: Pattern
     value: Floats
     inverse: Floats  # of D
     least: Floats
+    partner: Ints  # the excused unknown that each equation makes up for
     work: Floats
     place: Places  # of each row in the supernode at hand
     spot: Places  # the same for the rows of the supernode that is updating it
@@ -33,8 +34,8 @@ def new_factors(pattern: Pattern) -> Factors:
     size = len(pattern.order)
     inverse, least, work = np.zeros((3, size))
     place, spot = np.empty((2, size), np.uint32)
-    waiting, link, used = np.empty((3, size), np.int64)
-    return Factors(pattern, np.empty(len(pattern.at)), inverse, least, work, place, spot, waiting, link, used)
+    partner, waiting, link, used = np.empty((4, size), np.int64)
+    return Factors(pattern, np.empty(len(pattern.at)), inverse, least, partner, work, place, spot, waiting, link, used)
 
 
 @kernel

@@ -4,12 +4,13 @@ import numpy as np
 
 from solver.compiled import inlined, kernel
 from solver.interior.factors import Factors
+from solver.sparse import fill
 
 REFLECTED = 0.1
 """A pivot of the wrong sign is replaced by this share of its size. More would slow the way to a bound."""
 
 PAIRING_ROUNDS = 3
-SINGLE, SETTLED = -1, -2
+SINGLE, NO_EQUATION = -1, -2
 
 
 @kernel
@@ -41,23 +42,32 @@ def excuse_paired_pivots(factors: Factors) -> None:
     one, and raising them would slow Newton's method to a crawl. An equation pairs with the column that adds most to its
     pivot, or in a later round with the next best.
     """
-    least, most, partner = factors.least, factors.work, factors.link
+    least, most, partner = factors.least, factors.work, factors.partner
     for k in range(len(least)):
-        partner[k] = SINGLE if least[k] == 0.0 and factors.inverse[k] > 0.0 else SETTLED
+        partner[k] = SINGLE if least[k] == 0.0 and factors.inverse[k] > 0.0 else NO_EQUATION
     for _ in range(PAIRING_ROUNDS):
         for j in range(len(least)):
             if factors.inverse[j] < 0.0 < least[j]:
                 _propose(factors, j)
         for k in range(len(least)):
-            j = partner[k]
-            if j >= 0:
-                most[k], partner[k], least[j] = 0.0, SETTLED if least[j] > 0.0 else SINGLE, -np.inf
+            if 0.0 < most[k] < np.inf:
+                j = partner[k]
+                most[k], partner[k], least[j] = (np.inf, j, -least[j]) if least[j] > 0.0 else (0.0, SINGLE, least[j])
+    fill(most, 0.0)
 
 
 @inlined
 def _propose(factors: Factors, j: int) -> None:
-    most, partner = factors.work, factors.link
+    most, partner = factors.work, factors.partner
     for entry in range(factors.pattern.start[j] + 1, factors.pattern.start[j + 1]):
         k, added = factors.pattern.at[entry], -(factors.value[entry] ** 2) * factors.inverse[j]
-        if partner[k] != SETTLED and added > most[k]:
+        if partner[k] != NO_EQUATION and added > most[k]:
             most[k], partner[k] = added, j
+
+
+@kernel
+def withdraw_excuses(factors: Factors, all_of_them: bool) -> None:
+    """Those whose equations did not make up for them after all, once other pivots had been raised."""
+    for k, j in enumerate(factors.partner):
+        if j >= 0 and (all_of_them or factors.inverse[k] < 0.0):
+            factors.least[j] = abs(factors.least[j])

@@ -43,7 +43,7 @@ def _eliminate_narrow(factors: Factors, convexify: bool) -> None:
 @inlined
 def _pivot(factors: Factors, j: int, convexify: bool) -> float:
     diagonal = factors.pattern.start[j]
-    if convexify and factors.value[diagonal] < factors.least[j] and factors.least[j] != 0.0:
+    if convexify and factors.value[diagonal] < factors.least[j] and factors.least[j] > 0.0:
         raise_pivot(factors, signed(j))
     factors.inverse[j] = inverse = 1.0 / factors.value[diagonal]
     return inverse

@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats, Ints, Places, Record, integers, record
 from solver.compiled import entry, inlined, kernel
 from solver.interior.factors import Factors, new_factors, solve
-from solver.interior.inertia import excuse_paired_pivots
+from solver.interior.inertia import excuse_paired_pivots, withdraw_excuses
 from solver.interior.ldl import factorise
 from solver.interior.ordering import elimination_order
 from solver.interior.pattern import analyse
@@ -126,9 +126,10 @@ def refactorise(system: NewtonSystem, diagonal: Floats, price: float, curvature:
     system.info.met_negative_curvature = True
     _set_least_pivots(system.factors, diagonal, price)
     excuse_paired_pivots(system.factors)
-    if not _has_right_inertia(system, diagonal, price, curvature, True):
-        _set_least_pivots(system.factors, diagonal, price)
-        _has_right_inertia(system, diagonal, price, curvature, True)
+    for attempt in range(3):
+        if _has_right_inertia(system, diagonal, price, curvature, True):
+            return
+        withdraw_excuses(system.factors, attempt > 0)
 
 
 @kernel

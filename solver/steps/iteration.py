@@ -5,7 +5,7 @@ import numpy as np
 from solver.basis.partition import classify
 from solver.basis.reinversion import OUT_OF_MEMORY, REPAIRED, reinvert
 from solver.basis.solves import restore_basics, set_duals
-from solver.compiled import entry, kernel
+from solver.compiled import entry, inlined, kernel
 from solver.steps.edge_step import sweep
 from solver.steps.evaluation import set_gradient
 from solver.steps.exchange import improve_conditioning
@@ -18,7 +18,7 @@ ZIGZAG = 0.3
 """No variable leaves its bound while the reduced gradient is above this share of the best price."""
 
 ROUNDING = 4e-15
-MOST_FAILURES, MOST_SWAPS = 4, 50
+MOST_FAILURES, MOST_SWAPS, FEW_STEPS = 4, 50, 10
 
 
 @entry
@@ -55,10 +55,18 @@ def _round(work: Work) -> None:
         _note_progress(work, newton_step(work))
     elif candidates > 0:
         _note_progress(work, sweep(work, candidates))
-    elif run.fresh:
+    elif run.fresh or (curved and _is_nearly_fresh(work)):
         run.outcome = INFEASIBLE if run.phase == 1 else OPTIMAL
     else:
         run.stale = True
+
+
+@inlined
+def _is_nearly_fresh(work: Work) -> bool:
+    """A few steps on the same basis need no check. It would only shake the basic variables by their rounding error,
+    which a large curvature can turn into slopes above the tolerance, again and again.
+    """
+    return work.run.pivots == work.run.refreshed_pivots and work.run.iterations <= work.run.refreshed_at + FEW_STEPS
 
 
 @kernel
@@ -117,7 +125,7 @@ def _refresh(work: Work) -> None:
     restore_basics(basis)
     set_gradient(work)
     run.stale, run.unsorted, run.fresh, run.swaps = False, False, True, 0
-    run.reinversions += 1
+    run.reinversions, run.refreshed_at, run.refreshed_pivots = run.reinversions + 1, run.iterations, run.pivots
     run.largest_q = max(run.largest_q, basis.sizes.active)
     run.most_superbasics = max(run.most_superbasics, basis.sizes.superbasics)
 

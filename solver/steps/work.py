@@ -102,6 +102,8 @@ def new_work(basis: Basis, cost: Cost, largest_factor: int) -> Work:
         stale=bool,  # reinvert before going on
         unsorted=bool,  # and classify the variables outside the basis
         fresh=bool,  # nothing has changed since the last reinversion
+        refreshed_at=int,  # the counts of iterations and pivots then
+        refreshed_pivots=int,
         settled=bool,  # single arcs no longer end on bounds, so Newton steps pay
         quasi_newton=bool,
         short_steps=int,  # Newton steps in a row that fell far short

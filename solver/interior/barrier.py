@@ -16,7 +16,8 @@ LAST_MU = 1e-11
 """The mu, in typical prices times typical flows, at which partitioning takes over."""
 
 MOST_STEPS = 400
-NEARLY_FEASIBLE = 0.1
+NEARLY_FEASIBLE, ASTRAY = 0.1, 100.0
+"""Breaches, in typical flows. Once near, a long step along a curved row is no reason to start afresh."""
 
 PATIENCE, PATIENCE_NEARBY = 20, 40
 """Steps without progress, far from a feasible point and near one. Phases 0 to 2 would cost far more than these."""
@@ -62,7 +63,7 @@ class Barrier:
             self.monitor.check()
             objective = self.linearise().objective
             mu, breach, price = self.info.mu, self.info.breach, self.info.price
-            near = mu <= 1e-5 * price and breach <= NEARLY_FEASIBLE
+            near = mu <= 1e-5 * price and breach <= (ASTRAY if near else NEARLY_FEASIBLE)
             if (mu <= LAST_MU * price and breach <= 1e-3) or not price + mu < 1e14 or progress.has_ended(mu, breach):
                 break
             if not take_step(self.iterate, LAST_MU * price / 10):

@@ -14,7 +14,8 @@ ONE = np.uint64(1)
 class Factors(Struct):
     """`value` is the matrix in the places of the pattern before a factorisation, and L D after it.
 
-    least[j] is 0 for an unknown of C. For one of H it is the least pivot that needs no raising, or minus that if it is excused.
+    least[j] is 0 for an unknown of C. For one of H it is the least pivot that needs no raising, and negated if the
+    unknown is excused from that.
     """
 
     pattern: Pattern

@@ -115,21 +115,22 @@ def _list(entries: Ints, count: int, first: int, second: int, source: int) -> in
 
 
 @entry
-def refactorise(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> None:
+def refactorise(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> bool:
     """Factorise with `curvature` times H. `price` is a typical multiplier, to which the regularisation is scaled.
 
-    If the inertia is not that of a minimum, H is made convex where its pivots show that it is not. The rest of the step
-    stays as it is.
+    Returns whether the inertia was that of a minimum. If not, H is made convex where its pivots show that it is not,
+    and the rest of the step stays as it is.
     """
     if _has_right_inertia(system, diagonal, price, curvature, False):
-        return
+        return True
     system.info.met_negative_curvature = True
     _set_least_pivots(system.factors, diagonal, price)
     excuse_paired_pivots(system.factors)
     for attempt in range(3):
         if _has_right_inertia(system, diagonal, price, curvature, True):
-            return
+            break
         withdraw_excuses(system.factors, attempt > 0)
+    return False
 
 
 @kernel

@@ -27,9 +27,10 @@ SHARES = (0.7, 0.45, 0.25, 0.1)
 """Of a corrector, tried in turn after the whole while the step grows."""
 
 LEAST_DAMPING, HEAVY_DAMPING, MOST_DAMPING = 0.003, 0.05, 3.0
+LAG = 1e3
 SLOW_FALL = 0.8
-"""Under heavy damping mu falls no faster than this. Else it would reach its end long before the concave places have
-settled, and they would then have to crawl along the bounds.
+"""Until the concave places have settled, mu falls no faster than this. Else it would reach its end long before them,
+and they would have to crawl along the bounds.
 """
 
 LATE_MU = 1e-6
@@ -95,7 +96,7 @@ def _set_breaches(point: Iterate, row_residual: Floats) -> None:
 def take_step(point: Iterate, least_target: float) -> bool:
     """From a point that has been assessed. Returns False, and stays there, if the step is not finite."""
     system, step, price = point.system, point.step, point.info.price
-    refactorise(system, point.diagonal, min(max(point.info.mu / LATE_MU, LATE_SHARE * price), price), 1.0)
+    convex = refactorise(system, point.diagonal, min(max(point.info.mu / LATE_MU, LATE_SHARE * price), price), 1.0)
     target, lengths = _predict_and_correct(point, least_target)
     primal, dual = _centre(point, target, lengths)
     total = 0.0
@@ -104,7 +105,7 @@ def take_step(point: Iterate, least_target: float) -> bool:
     if not np.isfinite(total):
         return False
     primal, dual = min(1.0, TO_BOUNDARY * primal), min(1.0, TO_BOUNDARY * dual)
-    _adapt_damping(system.info, min(primal, dual))
+    _adapt_damping(system.info, min(primal, dual), convex)
     for j, arc in enumerate(system.free):
         point.x[np.uint64(arc)] += primal * step.move[j]
     for k, change in enumerate(step.move[len(system.free) :]):
@@ -114,11 +115,15 @@ def take_step(point: Iterate, least_target: float) -> bool:
 
 
 @kernel
-def _adapt_damping(info: Record, length: float) -> None:
-    """Where H is barely convex the step is far too long. Damping shortens it there, so that the rest can move."""
-    if length < 0.1 and info.met_negative_curvature:
+def _adapt_damping(info: Record, length: float, convex: bool) -> None:
+    """Where H is barely convex the step is far too long. Damping shortens it there, so that the rest can move.
+
+    A short step from a convex system mostly has other causes, and must be shorter to count.
+    """
+    too_short, long_enough = (0.02, 0.1) if convex else (0.1, 0.25)
+    if length < too_short and info.met_negative_curvature:
         info.damping = min(max(4.0 * info.damping, LEAST_DAMPING), MOST_DAMPING)
-    elif length > 0.25:
+    elif length > long_enough:
         info.damping /= 3.0
 
 
@@ -139,17 +144,27 @@ def _predict_and_correct(point: Iterate, least_target: float) -> tuple[float, Le
     bounds, step, trial, mu = point.bounds, point.step, point.trial, point.info.mu
     aim_at(bounds, 0.0, 0.0, step, trial)
     primal, dual = _up_to_one(_newton(point, trial))
-    fastest = SLOW_FALL if point.system.info.damping > HEAVY_DAMPING else 1e-3
+    fastest = SLOW_FALL if _is_unsettled(point) else 1e-3
     target = max(mu * min(max(shrinkage(bounds, trial, primal, dual) ** 3, fastest), 1.0), least_target)
     aim_at(bounds, target, 1.0 if min(primal, dual) > SHORT_STEP else np.sqrt(primal * dual), trial, step)
     lengths = _newton(point, step)
     if min(lengths) < SHORT_STEP:
-        aim_at(bounds, mu / 2, 0.0, step, trial)
+        plain = mu * max(fastest, 0.5)
+        aim_at(bounds, plain, 0.0, step, trial)
         share, mixed = _best_share(point)
         if min(mixed) > min(lengths):
             blend(step, trial, share)
-            return target + share * (mu / 2 - target), mixed
+            return target + share * (plain - target), mixed
     return target, lengths
+
+
+@inlined
+def _is_unsettled(point: Iterate) -> bool:
+    """Whether concave places still need heavy damping, or move so far that the curved rows are left behind."""
+    info, system = point.info, point.system.info
+    return system.damping > HEAVY_DAMPING or (
+        system.damping > LEAST_DAMPING and info.breach * info.price > LAG * info.mu
+    )
 
 
 @kernel

@@ -32,7 +32,7 @@ def restore(system: NewtonSystem, x: Floats, on_bound: float) -> None:
             return
         pull = _pull(system, left)
         released = np.where(pull > 0, upper - x[free], x[free] - lower) > on_bound
-        released &= np.abs(pull) > on_bound
+        released &= np.abs(pull) > max(on_bound, 0.03 * np.abs(left).max())
 
 
 def _shortfall(system: NewtonSystem, x: Floats) -> Floats:

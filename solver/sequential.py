@@ -52,6 +52,8 @@ class Sequence:
                 return outcome
             trial = model.evaluate(engine.x)
             length = float(np.abs(trial.x - point.x)[self.boxed].max(initial=0.0))
+            if length <= self.row_tolerance:
+                accepted.clear()  # no smaller box could help
             if not self._acceptable(point, trial, accepted):
                 self.radius = length / 4
                 engine.start_at(point.x, state=state)
@@ -109,7 +111,10 @@ class Sequence:
         x[form.elastic] = point.x[form.elastic] + np.maximum(sign * (x[slack] - wanted), 0.0)
 
     def _acceptable(self, point: Point, trial: Point, accepted: list[tuple[float, float]]) -> bool:
-        """No earlier point may be better on both counts, and a step taken for the objective must deliver some of it."""
+        """No earlier point may be better on both counts, and a step taken for the objective must deliver some of it.
+
+        Close to the rows the Lagrangian alone decides, or an old point in the filter could keep the box small for ever.
+        """
         breach, before = np.abs(trial.residual).sum(), np.abs(point.residual).sum()
         if not np.isfinite(breach + trial.objective):
             return False
@@ -120,6 +125,8 @@ class Sequence:
         curvature = self.duals @ trial.residual
         if promised > noise + abs(self.duals @ point.residual) and gained + curvature < 0.1 * promised - noise:
             return False
+        if max(breach, before) <= LARGE_RESIDUAL and self._restored(trial) <= self._restored(point) + 10 * noise:
+            return True
         if max(breach, before) <= 10 * self.row_tolerance:
             return bool(gained >= -10 * noise)
         margin = 1e-3 * breach * max(np.abs(self.duals).mean(), self.model.least_slope)

@@ -84,7 +84,7 @@ VARIANTS = Group(
     f"Our objective is checked against IPOPT's. IPOPT is given {PATIENCE:g} s; where it is unfinished, the ratio is "
     "a lower bound and only our audit checks the answer.",
     COLUMNS,
-    lambda: [f"{case}/{kind}" for case in SIZED_CASES if case != "large-hourly" for kind in stresses(case)],
+    lambda: [f"{case}/{kind}" for case in SIZED_CASES for kind in stresses(case)],
     _run_variant,
     Target(2),
     mean_target=Target(5),

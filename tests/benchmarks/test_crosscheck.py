@@ -39,7 +39,7 @@ thermal: {gas: {cost: {linear: 10, quadratic: 1}}}
 
 
 @pytest.mark.parametrize("cold_start", ["phases", "interior"])
-@pytest.mark.parametrize("seed", [264, 562, 5025])
+@pytest.mark.parametrize("seed", [264, 562, 1379, 5025])
 def test_basins_with_a_lopsided_basis_or_an_oscillating_row(seed, cold_start):
     kind, detail = crosscheck.check(random_scenario(seed), cold_start=cold_start)
     assert kind in ("agree", "better local optimum", "worse local optimum"), detail

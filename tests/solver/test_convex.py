@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -112,6 +112,8 @@ def _products(arguments):
 @each_method
 @examples(15)
 @given(seed=seeds, options=choices)
+@example(seed=633, options={"direction": "quasi-newton", "line_search": "cubic", "cold_start": "phases"})
+@example(seed=1045, options={"direction": "quasi-newton", "line_search": "projected", "cold_start": "phases"})
 def test_without_convexity_the_end_is_still_a_first_order_point(method, seed, options):
     """Products of two flows, as in head times discharge, are in the objective and in rows that are kept in a band."""
     (linear, x), rng = random_problem(seed, feasible=True, bounded=True), np.random.default_rng(seed)

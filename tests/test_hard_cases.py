@@ -1,0 +1,42 @@
+"""The shared cases where their cost is concave in many places, and their what-ifs. The objectives are IPOPT's.
+
+The limit on iterations is far above what the barrier needs, and far below what pivots would if it let them down.
+"""
+
+import pytest
+
+import hydro
+from benchmarks.variants import variant
+
+pytestmark = pytest.mark.usefixtures("shared")
+
+
+@pytest.mark.parametrize(
+    ("case", "kind", "objective", "tolerance"),
+    [
+        ("large-hourly", "drought", 28_272_602.41, 1e-4),
+        ("large-weekly", "empty", 89_968_126_605.5, 2e-5),
+        ("large-monthly", "flood", 1_050_656_801.3, 2e-5),
+        ("medium-energy", "long", 1_194_727_021.8, 2e-5),
+    ],
+)
+def test_the_answer_is_as_good_as_ipopts(case, kind, objective, tolerance):
+    scenario = variant(case, kind)
+    schedule = hydro.solve(scenario, max_iterations=1000)
+    assert schedule.status == "optimal"
+    loss = (schedule.objective / objective - 1) * (-1 if scenario.objective == "energy" else 1)
+    assert -1e-3 < loss < tolerance
+
+
+@pytest.mark.parametrize("through", ["memory", "files"])
+@pytest.mark.parametrize(
+    ("case", "kind", "objective"),
+    [("medium-hourly", "wetter", 4_719_415.499), ("large-monthly", "drier", 20_000_899_780.1)],
+)
+def test_a_what_if_takes_fewer_barrier_steps_from_the_last_schedule(case, kind, objective, through, tmp_path):
+    earlier, changed = hydro.solve(variant(case)), variant(case, kind)
+    start = earlier if through == "memory" else hydro.read(earlier.save(tmp_path, report=False))
+    warm, cold = hydro.solve(changed, start), hydro.solve(changed)
+    assert warm.status == "optimal" and warm.objective == pytest.approx(objective, rel=2e-5)
+    warm_steps, cold_steps = (each.summary["solver"]["phases"]["interior"]["iterations"] for each in (warm, cold))
+    assert warm_steps < cold_steps

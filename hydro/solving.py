@@ -44,11 +44,12 @@ def solve(
 
 
 def _first_point(model: Formulation, start: Schedule) -> Any:
-    """The solver's own result, with its basis, if the network is the same. Otherwise a guess from the tables."""
+    """The solver's own result, with its basis, if network and rows are the same. Otherwise a guess from the tables."""
     before, now, result = start.scenario, model.scenario, start.warm_start
     same = (
         result is not None
         and result.x.shape == model.problem.shape
+        and len(result.side_duals) == len(now.probabilities) * model.builder.rows.count
         and np.array_equal(before.horizon.edges.values, now.horizon.edges.values)
         and all(list(getattr(before, part)) == list(getattr(now, part)) for part in ("reservoirs", "plants", "thermal"))
     )

@@ -40,3 +40,9 @@ def test_a_what_if_takes_fewer_barrier_steps_from_the_last_schedule(case, kind, 
     assert warm.status == "optimal" and warm.objective == pytest.approx(objective, rel=2e-5)
     warm_steps, cold_steps = (each.summary["solver"]["phases"]["interior"]["iterations"] for each in (warm, cold))
     assert warm_steps < cold_steps
+
+
+@pytest.mark.parametrize(("kind", "objective"), [("ramps", 142_383_753.4), ("drought", 68_010_528.3)])
+def test_new_rules_or_another_climate_do_not_make_a_start_a_burden(kind, objective):
+    warm = hydro.solve(variant("medium-energy", kind), hydro.solve(variant("medium-energy")), max_iterations=100)
+    assert warm.status == "optimal" and warm.objective == pytest.approx(objective, rel=2e-5)

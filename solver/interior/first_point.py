@@ -21,6 +21,9 @@ WARM_PROJECTIONS, WARM_BREACH = 2, 1e-4
 WARM_MU = 2.0
 """As a multiple of what the change of the problem has added to the duality gap, for each bound."""
 
+TOO_CHANGED = 0.05
+"""From this mu on, as a share of the price, the earlier solution is more hindrance than help."""
+
 SIDES = np.array([[1.0], [-1.0]])
 
 
@@ -59,7 +62,12 @@ def start_near(barrier: Barrier, x: Floats, potential: Floats, duals: Floats) ->
     _set_gaps(barrier)
     push, price, is_there = _push(barrier), barrier.info.price, bounds.weight > 0
     added = price * np.abs(barrier.iterate.residual[len(free) :]).sum() + (push * np.minimum(bounds.gap, 1.0)).sum()
-    mu = max(WARM_MU * added / max(is_there.sum(), 1), 1e-9 * price) * bounds.weight
+    level = max(WARM_MU * added / max(is_there.sum(), 1), 1e-9 * price)
+    if level > TOO_CHANGED * price:
+        barrier.x[free], barrier.y[:] = 0.0, 0.0
+        start_centred(barrier)
+        return
+    mu = level * bounds.weight
     scale = 3 * np.minimum(upper - lower, 1.0) / price
     half = (bounds.gap - scale * push) / 2
     larger = np.sqrt(half**2 + mu * scale) + np.abs(half)

@@ -51,18 +51,28 @@ def excuse_paired_pivots(factors: Factors) -> None:
                 _propose(factors, j)
         for k in range(len(least)):
             if 0.0 < most[k] < np.inf:
-                j = partner[k]
-                most[k], partner[k], least[j] = (np.inf, j, -least[j]) if least[j] > 0.0 else (0.0, SINGLE, least[j])
+                _answer(factors, k)
     fill(most, 0.0)
 
 
 @inlined
 def _propose(factors: Factors, j: int) -> None:
+    """Offer each equation in column j what the column adds to its pivot."""
     most, partner = factors.work, factors.partner
     for entry in range(factors.pattern.start[j] + 1, factors.pattern.start[j + 1]):
         k, added = factors.pattern.at[entry], -(factors.value[entry] ** 2) * factors.inverse[j]
         if partner[k] != NO_EQUATION and added > most[k]:
             most[k], partner[k] = added, j
+
+
+@inlined
+def _answer(factors: Factors, k: int) -> None:
+    """Equation k takes its best offer for good, unless another equation has taken that column already."""
+    most, j = factors.work, factors.partner[k]
+    if factors.least[j] > 0.0:
+        most[k], factors.least[j] = np.inf, -factors.least[j]
+    else:
+        most[k], factors.partner[k] = 0.0, SINGLE
 
 
 @kernel

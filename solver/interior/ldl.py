@@ -5,7 +5,7 @@ The order is fixed, and there is no pivoting: the matrix must be nearly quasi-de
 
 import numpy as np
 
-from solver.arrays import Floats, signed
+from solver.arrays import Floats, Places, signed
 from solver.compiled import inlined, kernel, vectorised
 from solver.interior.factors import ONE, Factors
 from solver.interior.inertia import raise_pivot
@@ -70,27 +70,34 @@ def _eliminate_supernode(factors: Factors, first: int, convexify: bool) -> None:
 
 @kernel
 def _update_from(factors: Factors, source: int, first: int) -> None:
-    pattern, value, work, spot = factors.pattern, factors.value, factors.work, factors.spot
-    rows, end = pattern.at[pattern.start[source] : pattern.start[source + 1]], signed(pattern.last[source])
-    used, count = factors.used[source], np.uint64(len(rows))
-    for i in range(np.uint64(used), count):
-        spot[i] = factors.place[rows[i]]
+    """Each row of the source that falls within the supernode at hand names a column that it updates."""
+    pattern, used = factors.pattern, factors.used[source]
+    rows = pattern.at[pattern.start[source] : pattern.start[source + 1]]
+    for i in range(np.uint64(used), np.uint64(len(rows))):
+        factors.spot[i] = factors.place[rows[i]]
     while used < len(rows) and rows[used] < pattern.last[first]:
-        column = value[pattern.start[rows[used]] - spot[used] :]
-        if spot[len(rows) - 1] - spot[used] == len(rows) - 1 - used:
-            _combine(factors, source, end, used, column[spot[used] : spot[len(rows) - 1] + 1])
-        elif end == source + 1:
-            own = value[pattern.start[source] :]
-            ratio = own[used] * factors.inverse[source]
-            for i in range(np.uint64(used), count):
-                column[spot[i]] -= ratio * own[i]
-        else:
-            _combine(factors, source, end, used, work[used : len(rows)])
-            for i in range(np.uint64(used), count):
-                column[spot[i]] += work[i]
-                work[i] = 0.0
+        column = factors.value[pattern.start[rows[used]] - factors.spot[used] :]
+        _update_column(factors, source, used, factors.spot[used : len(rows)], column)
         used += 1
     _queue(factors, source, used)
+
+
+@inlined
+def _update_column(factors: Factors, source: int, row: int, spots: Places, column: Floats) -> None:
+    """The source's rows from `row` on land at `spots`. Only if those have gaps must a sum be formed apart."""
+    end, count, work = signed(factors.pattern.last[source]), len(spots), factors.work
+    if spots[count - 1] - spots[0] == count - 1:
+        _combine(factors, source, end, row, column[spots[0] : spots[0] + count])
+    elif end == source + 1:
+        own = factors.value[factors.pattern.start[source] + row :]
+        ratio = own[0] * factors.inverse[source]
+        for i in range(count):
+            column[spots[i]] -= ratio * own[i]
+    else:
+        _combine(factors, source, end, row, work[:count])
+        for i in range(count):
+            column[spots[i]] += work[i]
+            work[i] = 0.0
 
 
 @inlined

@@ -38,6 +38,13 @@ def isolated(function: Callable[..., T], *arguments: Any) -> T:
         return pool.submit(function, *arguments).result()
 
 
+def isolated_within(seconds: float, function: Callable[..., T], *arguments: Any) -> T | None:
+    """As `isolated`, but None if the call takes longer, and its process is then killed."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool, suppress(multiprocessing.TimeoutError):
+        return pool.apply_async(function, arguments).get(seconds)
+    return None
+
+
 def peak_megabytes() -> float:
     """The most resident memory that this process has held, as Linux reports it."""
     with suppress(OSError):

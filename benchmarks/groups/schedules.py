@@ -1,7 +1,10 @@
 """Cold solves of the shared cases and their variants, against IPOPT."""
 
+import math
+
 from benchmarks import ours
-from benchmarks.measure import Measurement, isolated, measure
+from benchmarks.answer import Answer
+from benchmarks.measure import Measurement, isolated, isolated_within, measure
 from benchmarks.shared import SIZED_CASES, reference
 from benchmarks.table import Group, Row, Target, disagreement
 from benchmarks.variants import stresses, variant
@@ -17,6 +20,14 @@ def measure_ipopt(case: str, kind: str | None, time_limit: float = 3600.0) -> Me
     from benchmarks.peers import ipopt
 
     return measure(ipopt.Model(variant(case, kind), max_wall_time=time_limit).solve)
+
+
+def _measure_ipopt_patiently(case: str, kind: str) -> Measurement:
+    """IPOPT reads its clock only between steps, and one step can take half an hour. No more than `PATIENCE` counts."""
+    peer = isolated_within(2 * PATIENCE, measure_ipopt, case, kind, PATIENCE)
+    if peer is None:
+        return Measurement(Answer("stopped", math.nan, PATIENCE), 1, math.nan)
+    return peer._replace(answer=peer.answer._replace(seconds=min(peer.answer.seconds, PATIENCE)))
 
 
 def measure_ours(case: str, kind: str | None, repeats: int | None = None, whole: bool = True) -> Measurement:
@@ -40,7 +51,7 @@ def _run_case(case: str) -> Row:
 def _run_variant(member: str) -> Row:
     """An objective near 0, as under a surplus, is judged against a tenth of the case's own."""
     case, kind = member.split("/")
-    peer = isolated(measure_ipopt, case, kind, PATIENCE)
+    peer = _measure_ipopt_patiently(case, kind)
     our = isolated(measure_ours, case, kind, peer.repeats, peer.answer.seconds >= BRIEF)
     usual, tolerance = reference(case)
     finished = peer.answer.status == "optimal"
@@ -51,7 +62,7 @@ def _run_variant(member: str) -> Row:
 
 def _run_curved(case: str) -> Row:
     """The local optima are many, so the two objectives are shown against each other and not checked."""
-    peer = isolated(measure_ipopt, case, "curves", PATIENCE).answer
+    peer = _measure_ipopt_patiently(case, "curves").answer
     our = isolated(measure_ours, case, "curves", 1).answer
     gap = f"{our.objective / peer.objective - 1:+.1e}" if peer.status == "optimal" else f"IPOPT: {peer.status}"
     fault = None if our.status == "optimal" else f"ours is {our.status}"

@@ -8,6 +8,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.callable_objective import CallableObjective
 from solver.compiled import was_compiled_here
+from solver.detours import cheaper_flows
 from solver.elastic import solve_elastic
 from solver.local_model import LocalModel
 from solver.monitor import Monitor, Stop
@@ -55,8 +56,10 @@ def minimize(objective: Any, problem: Problem, start: Any = None, **options: Any
     with monitor.catching_ctrl_c():
         solve = Solve(objective, problem, monitor)
         result = solve.run(start)
-        if second_start := solve.second_start(result, was_warm=start is not None):
-            solve, result = _better_of_two(solve, result, objective, second_start)
+        if cold_start := solve.second_start(result, was_warm=start is not None):
+            solve, result = _better_of_two(solve, result, objective, None, cold_start=cold_start)
+        elif detour := solve.detour(result):
+            solve, result = _better_of_two(solve, result, objective, detour)
         if tiebreak is not None and result.status == Status.OPTIMAL:
             result = solve.break_ties(result, tiebreak)
     if was_compiled_here(iterate) and not compiled_before and not monitor.interrupted:
@@ -70,12 +73,17 @@ def _compile_the_rest() -> None:
     squares = Terms(np.array([[[0]]]), lambda x: (x[:, 0] ** 2, 2 * x, np.full((1, 1, 1), 2.0)), linear=[0.0, 1.0])
     minimize(squares, problem, tiebreak=1.0)
     minimize([1.0, 2.0], problem)
+    concave = Solve(replace(squares, weights=-1.0), problem, Monitor(read_options({})))
+    concave.run()
+    cheaper_flows(concave.model, concave.engine.work.basis)
 
 
-def _better_of_two(first: "Solve", result: Result, objective: Any, cold_start: str) -> tuple["Solve", Result]:
-    with first.monitor.subsolve("second start", cold_start=cold_start) as inner:
+def _better_of_two(
+    first: "Solve", result: Result, objective: Any, start: Result | None, **options: Any
+) -> tuple["Solve", Result]:
+    with first.monitor.subsolve("second start", **options) as inner:
         second = Solve(objective, first.form.problem, inner)
-        rival = second.run()
+        rival = second.run(start)
     margin = 1e-9 * max(abs(result.objective), first.model.cost_unit)
     if rival.status == Status.OPTIMAL and (
         result.status != Status.OPTIMAL or rival.objective < result.objective - margin
@@ -135,6 +143,13 @@ class Solve:
         if was_warm:
             return choice if result.status == Status.INFEASIBLE else None
         return "phases" if choice == "auto" and self.start.met_negative_curvature and not self.start.is_large else None
+
+    def detour(self, result: Result) -> Result | None:
+        """A start that promises a better local optimum, for a problem too large to be solved again from a vertex."""
+        if result.status != Status.OPTIMAL or not (self.start.met_negative_curvature and self.start.is_large):
+            return None
+        flows = cheaper_flows(self.model, self.engine.work.basis)
+        return None if flows is None else replace(result, x=flows.reshape(result.x.shape), _partition=None)
 
     def break_ties(self, result: Result, costs: Floats) -> Result:
         """Move to the best flows by a second objective among those that are as good by the first."""

@@ -136,6 +136,12 @@ def lines_of(matrix: Sparse) -> Ints:
     return np.repeat(np.arange(len(matrix.start) - 1), matrix.start[1:] - matrix.start[:-1])
 
 
+def diagonal_of(matrix: Sparse) -> Floats:
+    diagonal, on_it = np.zeros(len(matrix.start) - 1), lines_of(matrix) == matrix.at
+    diagonal[matrix.at[on_it]] = matrix.value[on_it]
+    return diagonal
+
+
 def multiply(matrix: Sparse, dense: Floats) -> Floats:
     """The dot product of each line with a vector."""
     product = np.empty(len(matrix.start) - 1)

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.usefixtures("shared")
     ("case", "kind", "objective", "tolerance"),
     [
         ("large-hourly", "drought", 28_272_602.41, 1e-4),
+        ("large-weekly", "flood", 47_008_271_758.1, 2e-5),
         ("large-weekly", "empty", 89_968_126_605.5, 2e-5),
         ("large-monthly", "flood", 1_050_656_801.3, 2e-5),
         ("medium-energy", "long", 1_194_727_021.8, 2e-5),

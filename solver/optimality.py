@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.basis.partition import Basis
-from solver.basis.solves import reduced_cost
+from solver.basis.solves import reduced_cost, set_unsent
 from solver.compiled import entry, inlined
 from solver.sparse import line_dot
 from solver.steps.pricing import magnitude
@@ -46,21 +46,17 @@ def _relative_slopes(basis: Basis, gradient: Floats, floor: float, slopes: Float
 
 @entry
 def _residuals(basis: Basis, gradient: Floats, floor: float) -> tuple[float, float]:
-    net, x, surplus, near = basis.net, basis.x, basis.on_nodes, 2.0 * basis.sizes.feasibility
+    net, x, unsent, near = basis.net, basis.x, basis.on_nodes, 2.0 * basis.sizes.feasibility
     primal = dual = 0.0
     for arc in range(len(x)):
-        tail, head = net.tail[arc], net.head[arc]
-        if tail != head:
-            surplus[tail] += x[arc]
-            surplus[head] -= x[arc]
         primal = max(primal, net.lower[arc] - x[arc], x[arc] - net.upper[arc])
         slope = _relative_slope(basis, gradient, floor, arc)
         space = x[arc] - net.lower[arc] if slope > 0.0 else net.upper[arc] - x[arc]
         if space > near:
             dual = max(dual, abs(slope))
-    for node in range(len(surplus)):
-        primal = max(primal, abs(surplus[node] - net.supply[node]))
-        surplus[node] = 0.0
+    set_unsent(basis)
+    for node in range(len(unsent)):
+        primal, unsent[node] = max(primal, abs(unsent[node])), 0.0
     for row in range(len(net.rhs)):
         primal = max(primal, abs(line_dot(net.rows, row, x) - net.rhs[row]))
     return primal if np.isfinite(x.sum()) else np.inf, dual

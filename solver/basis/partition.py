@@ -38,6 +38,7 @@ class Basis(Struct):
     potential: Floats  # node potentials and row duals, of the latest transposed solve
     dual: Floats
     on_nodes: Floats  # scratch, zero between calls
+    lost: Floats  # the same, for what rounding took from sums in `on_nodes`
     on_arcs: Floats
     on_slots: Floats  # scratch
     cycle: Vector
@@ -68,6 +69,7 @@ def new_basis(net: Network) -> Basis:
         integers(variables, -1),
         np.zeros(nodes + 1),
         np.zeros(rows),
+        np.zeros(nodes + 1),
         np.zeros(nodes + 1),
         np.zeros(variables),
         np.zeros(slots),

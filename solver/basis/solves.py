@@ -5,7 +5,7 @@ from solver.basis.etas import solve, solve_transposed
 from solver.basis.partition import Basis, superbasics
 from solver.basis.tree import add_path, drain, set_potentials
 from solver.compiled import inlined, kernel
-from solver.sparse import Vector, add, clear, fill, line_dot, support
+from solver.sparse import Vector, add, clear, copy, fill, line_dot, support
 
 ROUNDING = 1e-13
 
@@ -81,16 +81,34 @@ def expand(basis: Basis, move: Floats, p: Vector) -> None:
 @kernel
 def restore_basics(basis: Basis) -> None:
     """Correct the basic variables so that every equation holds at the present values of the others."""
-    net, x = basis.net, basis.x
-    for node in range(len(net.supply)):
-        basis.on_nodes[node] = net.supply[node]
-    for node in range(len(net.supply) - 1):
-        x[basis.tree.arc[node]] = 0.0
+    for node in range(len(basis.net.supply) - 1):
+        basis.x[basis.tree.arc[node]] = 0.0
+    set_unsent(basis)
+    drain(basis.tree, basis.on_nodes, basis.x)
+    set_unsent(basis)  # the rounding errors of that, which would pile up on the way to the root
+    _balance(basis, basis.x, 1.0)
+
+
+@kernel
+def set_unsent(basis: Basis) -> None:
+    """on_nodes = supply - outflow + inflow, by compensated sums: the sea may gather a hundred thousand flows."""
+    net, unsent, lost = basis.net, basis.on_nodes, basis.lost
+    copy(net.supply, unsent)
     for arc in range(net.first_slack):
         if net.tail[arc] != net.head[arc]:
-            basis.on_nodes[net.tail[arc]] -= x[arc]
-            basis.on_nodes[net.head[arc]] += x[arc]
-    _balance(basis, x, 1.0)
+            _add_exactly(unsent, lost, net.tail[arc], -basis.x[arc])
+            _add_exactly(unsent, lost, net.head[arc], basis.x[arc])
+    for node in range(len(unsent)):
+        unsent[node], lost[node] = unsent[node] + lost[node], 0.0
+
+
+@inlined
+def _add_exactly(totals: Floats, lost: Floats, place: int, amount: float) -> None:
+    """Knuth's two-sum: totals + lost rises by exactly the amount, but for the rounding of `lost` itself."""
+    before = totals[place]
+    totals[place] = after = before + amount
+    taken = after - before
+    lost[place] += (before - (after - taken)) + (amount - taken)
 
 
 @inlined

@@ -18,6 +18,8 @@ LAST_YEAR = 2017
 STEP_HOURS = {"1 h": 1, "1 week": 168, "1 month": 730}
 PENALTIES = {"generation_limits": 2_000, "irrigation": 500_000}
 """Per MWh and per hm3, for the rules that are softened."""
+WATER_VALUES = {"cost": 60_000, "energy": 600}
+"""Of a hm3, in the units of each objective."""
 
 
 def variant(case: str, kind: str | None = None) -> Scenario:
@@ -97,6 +99,17 @@ def _tight_ramps(document: Document) -> Changes:
     yield from _softened(document)
 
 
+def _water_values(document: Document) -> Changes:
+    """What is left in each lake has a value, which falls as it fills, and no final volume is asked for."""
+    worth = WATER_VALUES[document.get("objective", "cost")]
+    for name, reservoir in document["reservoirs"].items():
+        if volume := reservoir.get("volume"):
+            curve = {"points": [[volume["min"], 1.5 * worth], [volume["max"], 0.3 * worth]]}
+            yield f"reservoirs.{name}.volume.final", None
+            yield f"reservoirs.{name}.water_value", curve if volume["min"] < volume["max"] else worth
+    yield from _softened(document)
+
+
 def _efficiency_curves(document: Document) -> Changes:
     """Every turbine is best at 80 % of its flow, and a quarter worse when nearly shut."""
     shape = ((0.0, 0.75), (0.4, 0.93), (0.8, 1.0), (1.0, 0.98))
@@ -117,6 +130,7 @@ STRESSES: dict[str, Callable[[Document], Changes]] = {
     "full": lambda document: _filled(document, 1.0),
     "empty": lambda document: _filled(document, 0.02),
     "ramps": _tight_ramps,
+    "valued": _water_values,
 }
 KINDS: dict[str, Callable[[Document], Changes]] = STRESSES | {
     "wetter": lambda document: _scaled(document, 1.02),

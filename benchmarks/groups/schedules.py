@@ -91,7 +91,8 @@ LEVELS = Group(
 )
 VARIANTS = Group(
     "variants",
-    "Floods, droughts, surplus water, full and nearly empty lakes and tight ramps, measured as the cases are. "
+    "Floods, droughts, surplus water, full and nearly empty lakes, tight ramps and water values, "
+    "measured as the cases are. "
     f"Our objective is checked against IPOPT's. IPOPT is given {PATIENCE:g} s; where it is unfinished, the ratio is "
     "a lower bound and only our audit checks the answer.",
     COLUMNS,

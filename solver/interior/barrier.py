@@ -24,14 +24,14 @@ PATIENCE, PATIENCE_NEARBY = 20, 40
 
 
 class _Progress:
-    """It has ended when, for too many steps, the residual has not halved, nor mu at a nearly feasible point."""
+    """It has ended when, for too many steps, the residual has not halved, nor mu at a point that is not astray."""
 
     def __init__(self) -> None:
         self.mu, self.breach, self.idle = np.inf, np.inf, 0
 
     def has_ended(self, mu: float, breach: float) -> bool:
         self.idle += 1
-        if breach < self.breach / 2 or (breach <= NEARLY_FEASIBLE and mu < self.mu / 2):
+        if breach < self.breach / 2 or (breach <= ASTRAY and mu < self.mu / 2):
             self.mu, self.breach, self.idle = min(mu, self.mu), min(breach, self.breach), 0
         return self.idle > (PATIENCE_NEARBY if breach <= NEARLY_FEASIBLE else PATIENCE)
 

@@ -14,10 +14,14 @@ from solver.interior.pattern import analyse
 from solver.local_model import LocalModel
 from solver.network import Network
 from solver.sparse import Sparse, fill
+from solver.standard_form import StandardForm
 from solver.structs import Struct
 
 REGULARISATION = 1e-7
 """Added to both blocks of the diagonal. With much less, rounding error decides the signs of pivots."""
+
+WIDE, LEAST_SHARE = 10.0, 1e-3
+"""A variable whose range is more than so many typical flows gets less in proportion, down to this share."""
 
 LATE_SHARE = 0.01
 """Near a solution the multipliers hardly move, so this share of a typical one is taken as the price. Less of the
@@ -48,6 +52,7 @@ class NewtonSystem(Struct):
     free: Ints
     nodes: Ints
     unknown: Ints  # the number of each variable in the system, or -1
+    regularisation: Floats  # of each unknown variable, for a price of 1
     part: Ints
     source: Ints
     slot: Places
@@ -79,7 +84,16 @@ def new_system(model: LocalModel, known: Ordering | None = None) -> NewtonSystem
     pattern, slot = analyse(first, second, known.order if known and fits else elimination_order(first, second, size))
     # damping is the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
     info = record(damping=float, factorisations=int, met_negative_curvature=bool)
-    return NewtonSystem(net, hessian, free, nodes, unknown, part, source.copy(), slot, new_factors(pattern), info)
+    entry_lists, regularisation = (part, source.copy(), slot), _regularisation(form, free)
+    return NewtonSystem(net, hessian, free, nodes, unknown, regularisation, *entry_lists, new_factors(pattern), info)
+
+
+def _regularisation(form: StandardForm, free: Ints) -> Floats:
+    """A lake may have to move by thousands of typical flows on a tiny slope. Held back like the rest, it would fall
+    behind the central path while mu falls, and then have to crawl along the bounds.
+    """
+    span = (form.net.upper - form.net.lower)[free]
+    return REGULARISATION * np.where(span <= form.reach, np.clip(WIDE / span, LEAST_SHARE, 1.0), 1.0)
 
 
 @entry
@@ -142,7 +156,7 @@ def _has_right_inertia(system: NewtonSystem, diagonal: Floats, price: float, cur
 
 @kernel
 def _set_least_pivots(factors: Factors, diagonal: Floats, price: float) -> None:
-    """Half of what each would be at the least, if there were no H."""
+    """Half of what each would be if there were no H, and the whole regularisation."""
     for j, unknown in enumerate(factors.pattern.order):
         factors.least[j] = (diagonal[unknown] + REGULARISATION * price) / 2 if unknown < len(diagonal) else 0.0
 
@@ -152,7 +166,7 @@ def _load(system: NewtonSystem, diagonal: Floats, price: float, curvature: float
     value, slot, source, part = system.factors.value, system.slot, system.source, system.part
     fill(value, 0.0)
     for j in range(len(diagonal)):
-        value[slot[j]] = diagonal[j] + REGULARISATION * price
+        value[slot[j]] = diagonal[j] + system.regularisation[j] * price
     for k in range(np.uint64(len(diagonal)), np.uint64(part[0])):
         value[slot[k]] = -REGULARISATION / price
     for k in range(np.uint64(part[0]), np.uint64(part[1])):

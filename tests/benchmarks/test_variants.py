@@ -21,10 +21,10 @@ def test_a_five_year_drought_stays_within_the_record():
 
 def test_kinds_that_mean_nothing_for_a_case_are_left_out():
     assert "surplus" not in stresses("medium-energy")
-    assert stresses("levels-small") == ["surplus", "full", "empty", "ramps"]
+    assert stresses("levels-small") == ["surplus", "full", "empty", "ramps", "valued"]
 
 
-@pytest.mark.parametrize("kind", ["flood", "drought", "surplus", "full", "empty", "ramps"])
+@pytest.mark.parametrize("kind", ["flood", "drought", "surplus", "full", "empty", "ramps", "valued"])
 def test_softened_rules_leave_a_feasible_case(kind):
     pytest.importorskip("casadi", reason="the bench extra is not installed")
     from benchmarks.peers import ipopt

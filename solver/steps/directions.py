@@ -12,6 +12,11 @@ from solver.steps.work import CALL_FAILED, RUNNING, Work
 FORCING = 1e-2
 """Conjugate gradients stop when the residual has fallen to this share of the reduced gradient."""
 
+FADED = 0.1
+"""With the sparse preconditioner they also stop when a step gains less than this share of the mean gain so far (Nash
+and Sofer's test). Under tight ramps the residual can linger long after there is nothing left to gain.
+"""
+
 MOST_PRODUCTS = 200
 
 REFACTORISE, APPLY = range(2)
@@ -62,7 +67,7 @@ def _truncated_newton(work: Work) -> None:
     product, smoothed = subspace.product[:size], subspace.spare[:size]
     fill(move, 0.0)
     fill(search, 0.0)
-    target, weight, sharpest = FORCING**2 * _inner(residual, residual), 1.0, 0.0
+    target, weight, sharpest, gained = FORCING**2 * _inner(residual, residual), 1.0, 0.0, 0.0
     subspace.info.debt -= 2.0
     for products in range(min(2 * size + 2, MOST_PRODUCTS)):
         _precondition(work, APPLY if products > 0 else REFACTORISE)
@@ -78,6 +83,10 @@ def _truncated_newton(work: Work) -> None:
         for i in range(size):
             move[i] += weight / curvature * search[i]
             residual[i] -= 0.0 if subspace.held[i] else weight / curvature * product[i]
+        gain = weight * weight / curvature
+        gained += gain
+        if subspace.info.sparse_address != 0 and (products + 1) * gain < FADED * gained:
+            break
         if not target < _inner(residual, residual) < 1e20 * target or work.run.outcome != RUNNING:
             break
     subspace.info.debt = max(subspace.info.debt, 0.0)

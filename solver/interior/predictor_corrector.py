@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Record
-from solver.compiled import entry, inlined, kernel
+from solver.compiled import entry, inlined, kernel, vectorised
 from solver.interior.bounds import (
     Bounds,
     Lengths,
@@ -33,6 +33,9 @@ SLOW_FALL = 0.8
 and they would have to crawl along the bounds.
 """
 
+OUTLIER, TRIMS = 10.0, 3
+"""The price is the mean of the multipliers, each capped at this multiple of the mean before, so many times over."""
+
 LATE_MU = 1e-6
 """As a share of the price. From here on the regularisation moves away from the variables."""
 
@@ -57,11 +60,22 @@ def assess(point: Iterate, gradient: Floats, row_residual: Floats) -> None:
     """Set the residuals, the largest breach, mu, and the size of a typical multiplier."""
     _set_reduced_costs(point, gradient)
     _set_breaches(point, row_residual)
-    info, breaches, total = point.info, point.residual[len(point.diagonal) :], 0.0
-    info.mu, info.breach = measure(point.bounds, point.diagonal), 0.0
-    for k in range(len(point.y)):
-        info.breach, total = max(info.breach, abs(breaches[k])), total + abs(point.y[k])
-    info.price = max(total / max(len(point.y), 1), 1e-3)
+    info = point.info
+    info.mu, info.breach, info.price = measure(point.bounds, point.diagonal), 0.0, _typical_size(point.y)
+    for breach in point.residual[len(point.diagonal) :]:
+        info.breach = max(info.breach, abs(breach))
+
+
+@vectorised
+def _typical_size(multipliers: Floats) -> float:
+    """A trimmed mean. Where the equations leave a variable no room, a few multipliers grow without limit."""
+    mean = 1e100
+    for _ in range(1 + TRIMS):
+        total = 0.0
+        for k in range(len(multipliers)):
+            total += min(abs(multipliers[k]), OUTLIER * mean)
+        mean = total / max(len(multipliers), 1)
+    return max(mean, 1e-3)
 
 
 @kernel

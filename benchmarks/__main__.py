@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
+from benchmarks.measure import REPEATS
 from benchmarks.shared import ABSENT, SHARED
 from benchmarks.table import Group, tabulate
 
@@ -58,7 +59,8 @@ def main() -> int:
     except PackageNotFoundError as error:
         parser.error(f"{error.name} is missing: pip install -e '.[bench]'")
     print(f"# Benchmark\n\n{platform.system()} {platform.machine()}, Python {platform.python_version()}, {versions}.")
-    print("One thread each. Times are the best of 5 runs where the peer needs under 1 s, of 3 under 10 s, else of 1.")
+    counts = ", ".join(f"{runs} under {seconds:g} s" for seconds, runs in REPEATS.items())
+    print(f"One thread each. Both sides get the best of as many runs, set by the peer's time: {counts}, else 1.")
     agreed = [tabulate(group, members) for group, members in tables]
     return 0 if all(agreed) else 1
 

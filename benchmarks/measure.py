@@ -15,6 +15,9 @@ from benchmarks.answer import Answer
 
 T = TypeVar("T")
 
+REPEATS = {0.05: 40, 1.0: 5, 10.0: 3}
+"""How many runs are made if the first takes under so many seconds. One hiccup can outlast several short runs."""
+
 
 class Measurement(NamedTuple):
     answer: Answer  # of the fastest run
@@ -27,7 +30,7 @@ def measure(run: Callable[[], Answer], repeats: int | None = None) -> Measuremen
     before = _reset_peak()
     first = run()
     megabytes = peak_megabytes() - before
-    repeats = repeats or (5 if first.seconds < 1 else 3 if first.seconds < 10 else 1)
+    repeats = repeats or next((runs for seconds, runs in REPEATS.items() if first.seconds < seconds), 1)
     answers = [first, *(run() for _ in range(repeats - 1))]
     return Measurement(min(answers, key=lambda answer: answer.seconds), repeats, megabytes)
 

@@ -1,11 +1,11 @@
-"""Time and memory. Each solver is measured in a process of its own, so that none inherits another's heap."""
+"""Time and memory. Memory is measured in a process of each solver's own, so that none inherits another's heap."""
 
 import ctypes
 import gc
 import math
 import multiprocessing
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -30,9 +30,27 @@ def measure(run: Callable[[], Answer], repeats: int | None = None) -> Measuremen
     before = _reset_peak()
     first = run()
     megabytes = peak_megabytes() - before
-    repeats = repeats or next((runs for seconds, runs in REPEATS.items() if first.seconds < seconds), 1)
-    answers = [first, *(run() for _ in range(repeats - 1))]
-    return Measurement(min(answers, key=lambda answer: answer.seconds), repeats, megabytes)
+    repeats = repeats or _repeats(first)
+    return Measurement(_fastest([first, *(run() for _ in range(repeats - 1))]), repeats, megabytes)
+
+
+def in_turns(*runs: Callable[[], Answer]) -> list[Answer]:
+    """The best of each, after a round that is thrown away and whose first run sets the count.
+
+    Taking turns, they meet the same spells of a busy machine. Their memory cannot be told apart.
+    """
+    opening = [run() for run in runs]
+    rounds = [[run() for run in runs] for _ in range(_repeats(opening[0]))]
+    return [_fastest(answers) for answers in zip(*rounds, strict=True)]
+
+
+def _repeats(first: Answer) -> int:
+    return next((runs for seconds, runs in REPEATS.items() if first.seconds < seconds), 1)
+
+
+def _fastest(answers: Iterable[Answer]) -> Answer:
+    """A run that failed has no time, and must not be hidden by one that did not."""
+    return min(answers, key=lambda answer: -1.0 if math.isnan(answer.seconds) else answer.seconds)
 
 
 def isolated(function: Callable[..., T], *arguments: Any) -> T:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 
 import hydro
 import solver
@@ -33,8 +34,12 @@ def minimize(case: FlowCase) -> Answer:
 
 def measure_compiled(run: Callable[[], Answer], repeats: int | None = None) -> Measurement:
     """Measure after one run that is thrown away, so that every kernel is compiled and loaded."""
+    attempt(run)
+    return measure(partial(attempt, run), repeats)
+
+
+def attempt(run: Callable[[], Answer]) -> Answer:
     try:
-        run()
-        return measure(run, repeats)
+        return run()
     except Exception as error:
-        return Measurement(Answer(type(error).__name__, math.nan, math.nan), 1, math.nan)
+        return Answer(type(error).__name__, math.nan, math.nan)

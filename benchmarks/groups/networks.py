@@ -3,7 +3,8 @@
 from functools import partial
 
 from benchmarks import flows, ours
-from benchmarks.measure import Measurement, isolated, measure
+from benchmarks.answer import Answer
+from benchmarks.measure import in_turns, isolated
 from benchmarks.peers import highs
 from benchmarks.table import Group, Row, Target, disagreement
 
@@ -15,31 +16,27 @@ def _case(name: str) -> flows.FlowCase:
     return flows.generate(GENERATED[name]) if name in GENERATED else flows.read(name)
 
 
-def _measure_ours(name: str, repeats: int) -> Measurement:
-    return ours.measure_compiled(partial(ours.minimize, _case(name)), repeats)
-
-
-def _measure_or_tools(name: str) -> Measurement:
+def _against_or_tools(name: str) -> list[Answer]:
     from benchmarks.peers import or_tools
 
-    return measure(partial(or_tools.solve, _case(name)))
+    case = _case(name)
+    return in_turns(partial(or_tools.solve, case), partial(ours.attempt, partial(ours.minimize, case)))
 
 
-def _measure_highs(name: str) -> tuple[Measurement, Measurement]:
-    simplex = measure(partial(highs.solve, _case(name), "simplex"))
-    return simplex, measure(partial(highs.solve, _case(name), "barrier"), simplex.repeats)
+def _against_highs(name: str) -> list[Answer]:
+    case = _case(name)
+    methods = partial(highs.solve, case, "simplex"), partial(highs.solve, case, "barrier")
+    return in_turns(*methods, partial(ours.attempt, partial(ours.minimize, case)))
 
 
 def _run_one_commodity(name: str) -> Row:
-    peer, repeats, _ = isolated(_measure_or_tools, name)
-    our = isolated(_measure_ours, name, repeats).answer
+    peer, our = isolated(_against_or_tools, name)
     fault = disagreement({"ours": our, "OR-Tools": peer}, flows.OPTIMA.get(name) or peer.objective, TOLERANCE)
     return Row((len(_case(name).tails), our.seconds, peer.seconds, our.iterations), peer.seconds / our.seconds, fault)
 
 
 def _run_multicommodity(name: str) -> Row:
-    (simplex, repeats, _), (barrier, _, _) = isolated(_measure_highs, name)
-    our = isolated(_measure_ours, name, repeats).answer
+    simplex, barrier, our = isolated(_against_highs, name)
     answers = {"ours": our, "simplex": simplex, "barrier": barrier}
     cells = (our.seconds, simplex.seconds, barrier.seconds, our.iterations, simplex.iterations)
     fault = disagreement(answers, flows.MULTICOMMODITY[name], TOLERANCE)

@@ -1,25 +1,26 @@
 """The next what-if: a solve from the last schedule, against our own cold solve."""
 
-from functools import cache
+from functools import cache, partial
 
 import hydro
 from benchmarks import ours
-from benchmarks.measure import Measurement, isolated
+from benchmarks.answer import Answer
+from benchmarks.measure import in_turns, isolated
 from benchmarks.shared import SIZED_CASES, reference
 from benchmarks.table import Group, Row, Target, disagreement
 from benchmarks.variants import variant
 
 
-def _measure(case: str, kind: str) -> tuple[Measurement, Measurement]:
-    changed = variant(case, kind)
-    earlier = cache(lambda: hydro.solve(variant(case)))  # solved in the run that is thrown away
-    cold = ours.measure_compiled(lambda: ours.solve(changed))
-    return cold, ours.measure_compiled(lambda: ours.solve(changed, earlier()), cold.repeats)
+def _measure(case: str, kind: str) -> list[Answer]:
+    ours.attempt(lambda: ours.solve(variant(case)))  # so that loading the kernels does not set the count of runs
+    changed, earlier = variant(case, kind), cache(lambda: hydro.solve(variant(case)))
+    runs = (lambda: ours.solve(changed)), (lambda: ours.solve(changed, earlier()))
+    return in_turns(*(partial(ours.attempt, run) for run in runs))
 
 
 def _run(member: str) -> Row:
     case, kind = member.split("/")
-    cold, warm = (measurement.answer for measurement in isolated(_measure, case, kind))
+    cold, warm = isolated(_measure, case, kind)
     fault = disagreement({"cold": cold, "warm": warm}, cold.objective, reference(case).tolerance)
     return Row((warm.seconds, cold.seconds, warm.iterations, cold.iterations), cold.seconds / warm.seconds, fault)
 

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.__main__ import select
 from benchmarks.answer import Answer
-from benchmarks.measure import measure
+from benchmarks.measure import in_turns, measure
 from benchmarks.table import Group, Row, Target, disagreement, tabulate
 
 
@@ -63,6 +63,22 @@ def test_names_choose_groups_and_cases(names, chosen):
 def test_an_unknown_name_is_refused():
     with pytest.raises(LookupError, match="huge"):
         select([group("cold", {"small": None})], ["huge"])
+
+
+def test_rivals_take_turns_and_their_first_round_does_not_count():
+    seconds = iter([2.0, 0.1, 5.0, 7.0, 3.0, 8.0, 4.0, 6.0])
+
+    def run():
+        return Answer("optimal", 0.0, next(seconds))
+
+    assert [answer.seconds for answer in in_turns(run, run)] == [3.0, 6.0]
+
+
+def test_one_failed_run_is_reported_among_good_ones():
+    answers = iter(
+        [Answer("optimal", 0.0, 2.0), Answer("MemoryError", math.nan, math.nan), Answer("optimal", 0.0, 1.0)]
+    )
+    assert measure(lambda: next(answers)).answer.status == "MemoryError"
 
 
 def test_the_fastest_of_the_repeats_counts():

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from functools import partial
 
 import hydro
 import solver
@@ -34,12 +33,16 @@ def minimize(case: FlowCase) -> Answer:
 
 def measure_compiled(run: Callable[[], Answer], repeats: int | None = None) -> Measurement:
     """Measure after one run that is thrown away, so that every kernel is compiled and loaded."""
-    attempt(run)
-    return measure(partial(attempt, run), repeats)
+    run = guarded(run)
+    run()
+    return measure(run, repeats)
 
 
-def attempt(run: Callable[[], Answer]) -> Answer:
-    try:
-        return run()
-    except Exception as error:
-        return Answer(type(error).__name__, math.nan, math.nan)
+def guarded(run: Callable[[], Answer]) -> Callable[[], Answer]:
+    def attempt() -> Answer:
+        try:
+            return run()
+        except Exception as error:
+            return Answer(type(error).__name__, math.nan, math.nan)
+
+    return attempt

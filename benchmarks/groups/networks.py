@@ -20,13 +20,13 @@ def _against_or_tools(name: str) -> list[Answer]:
     from benchmarks.peers import or_tools
 
     case = _case(name)
-    return in_turns(partial(or_tools.solve, case), partial(ours.attempt, partial(ours.minimize, case)))
+    return in_turns(partial(or_tools.solve, case), ours.guarded(partial(ours.minimize, case)))
 
 
 def _against_highs(name: str) -> list[Answer]:
     case = _case(name)
     methods = partial(highs.solve, case, "simplex"), partial(highs.solve, case, "barrier")
-    return in_turns(*methods, partial(ours.attempt, partial(ours.minimize, case)))
+    return in_turns(*methods, ours.guarded(partial(ours.minimize, case)))
 
 
 def _run_one_commodity(name: str) -> Row:

@@ -1,6 +1,6 @@
 """The next what-if: a solve from the last schedule, against our own cold solve."""
 
-from functools import cache, partial
+from functools import cache
 
 import hydro
 from benchmarks import ours
@@ -12,15 +12,14 @@ from benchmarks.variants import variant
 
 
 def _measure(case: str, kind: str) -> list[Answer]:
-    ours.attempt(lambda: ours.solve(variant(case)))  # so that loading the kernels does not set the count of runs
-    changed, earlier = variant(case, kind), cache(lambda: hydro.solve(variant(case)))
-    runs = (lambda: ours.solve(changed)), (lambda: ours.solve(changed, earlier()))
-    return in_turns(*(partial(ours.attempt, run) for run in runs))
+    changed = variant(case, kind)
+    earlier = cache(lambda: hydro.solve(variant(case)))  # solved in the round that is thrown away
+    return in_turns(ours.guarded(lambda: ours.solve(changed, earlier())), ours.guarded(lambda: ours.solve(changed)))
 
 
 def _run(member: str) -> Row:
     case, kind = member.split("/")
-    cold, warm = isolated(_measure, case, kind)
+    warm, cold = isolated(_measure, case, kind)
     fault = disagreement({"cold": cold, "warm": warm}, cold.objective, reference(case).tolerance)
     return Row((warm.seconds, cold.seconds, warm.iterations, cold.iterations), cold.seconds / warm.seconds, fault)
 

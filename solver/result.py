@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.arrays import Codes, Floats, Ints
-from solver.optimality import Residuals
 
 
 class Status(StrEnum):
@@ -13,6 +12,16 @@ class Status(StrEnum):
     STOPPED = "stopped"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
+
+
+class Residuals(NamedTuple):
+    """`primal` is the worst breach of a bound or an equation, in typical flows.
+
+    `dual` is the steepest way downhill that the bounds leave open, as a share of the terms in that reduced cost.
+    """
+
+    primal: float
+    dual: float
 
 
 @dataclass(frozen=True, eq=False)

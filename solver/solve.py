@@ -6,24 +6,24 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats
-from solver.callable_objective import CallableObjective
 from solver.compiled import was_compiled_here
-from solver.detours import cheaper_flows
-from solver.elastic import solve_elastic
-from solver.local_model import LocalModel
+from solver.form.standard_form import standard_form
 from solver.monitor import Monitor, Stop
 from solver.options import read_options
-from solver.partitioning import Partitioning
+from solver.partitioning.callable_objective import CallableObjective
+from solver.partitioning.engine import Partitioning
+from solver.partitioning.iteration import iterate
+from solver.partitioning.verdicts import read_result, with_conflict, with_ray
 from solver.problem import Problem, numbers
 from solver.result import Result, Status
-from solver.sequential import Sequence
-from solver.standard_form import standard_form
-from solver.starts import Start
-from solver.steps.iteration import iterate
-from solver.steps.work import INFEASIBLE, NOT_FINITE, OPTIMAL, STALLED, UNBOUNDED
+from solver.sqp.elastic import solve_elastic
+from solver.sqp.local_model import LocalModel
+from solver.sqp.sequential import Sequence
+from solver.state.work import INFEASIBLE, NOT_FINITE, OPTIMAL, STALLED, UNBOUNDED
+from solver.strategy.rerouted_start import cheaper_flows
+from solver.strategy.starts import Start
+from solver.strategy.ties import optimal_face
 from solver.terms import Terms, checked_terms, linear_terms
-from solver.ties import optimal_face
-from solver.verdicts import read_result, with_conflict, with_ray
 
 VERDICTS = {
     OPTIMAL: (Status.OPTIMAL, "the first-order conditions hold"),

@@ -3,8 +3,7 @@
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, integers
-from solver.compiled import entry, inlined, kernel, view
-from solver.structs import Struct
+from solver.compiled import Struct, entry, inlined, kernel, view
 
 
 class Sparse(Struct):

@@ -7,8 +7,7 @@ volumes at the interval's start and end of its own reservoir and of the one at t
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from solver.compiled import entry, inlined
-from solver.structs import Struct
+from solver.compiled import Struct, entry, inlined
 
 FLOW, OTHER_OUTFLOW, START, END, FAR_START, FAR_END = range(6)
 BY_HEAD, BY_PRODUCTIVITY, BY_POLYNOMIAL, WATER_LEFT = range(4)

@@ -6,8 +6,7 @@ The L and U of the last reinversion and every update since then share one file, 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, Record, record
-from solver.compiled import inlined, kernel
-from solver.structs import Struct
+from solver.compiled import Struct, inlined, kernel
 
 NEGLIGIBLE = 1e-14
 

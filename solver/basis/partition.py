@@ -5,10 +5,9 @@ import numpy as np
 from solver.arrays import Codes, Floats, Ints, Record, integers, record
 from solver.basis.etas import Etas, new_etas
 from solver.basis.tree import Tree, star
-from solver.compiled import inlined, kernel, view
-from solver.network import Network
+from solver.compiled import Struct, inlined, kernel, view
+from solver.form.network import Network
 from solver.sparse import Vector, new_vector
-from solver.structs import Struct
 
 BASIC, SUPERBASIC, AT_LOWER, AT_UPPER, FIXED = range(5)
 

@@ -5,7 +5,7 @@ import numpy as np
 from solver.arrays import Flags, Ints, integers
 from solver.basis.tree import Tree, link
 from solver.compiled import entry, inlined, kernel
-from solver.network import Network
+from solver.form.network import Network
 from solver.sparse import compress
 
 

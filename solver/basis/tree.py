@@ -3,9 +3,8 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints, integers
-from solver.compiled import inlined, kernel
+from solver.compiled import Struct, inlined, kernel
 from solver.sparse import Vector, add
-from solver.structs import Struct
 
 
 class Tree(Struct):

@@ -9,8 +9,8 @@ from solver.arrays import Floats, Ints, record
 from solver.interior.bounds import Bounds, Step
 from solver.interior.newton_system import NewtonSystem
 from solver.interior.predictor_corrector import Iterate, assess, take_step
-from solver.local_model import LocalModel, Point
 from solver.monitor import Monitor
+from solver.sqp.local_model import LocalModel, Point
 
 LAST_MU = 1e-11
 """The mu, in typical prices times typical flows, at which partitioning takes over."""

@@ -1,9 +1,8 @@
 """The barrier's view of the bounds, and the arithmetic of a step on them."""
 
 from solver.arrays import Floats
-from solver.compiled import inlined, kernel, vectorised
+from solver.compiled import Struct, inlined, kernel, vectorised
 from solver.sparse import copy, fill
-from solver.structs import Struct
 
 Lengths = tuple[float, float]
 """How far a step can go in x, and in y and z."""

@@ -8,8 +8,8 @@ from solver.arrays import Flags, Floats
 from solver.interior.barrier import Barrier
 from solver.interior.newton_system import refactorise, solve_system
 from solver.interior.predictor_corrector import assess
-from solver.local_model import ELASTIC_PRICE
 from solver.sparse import multiply
+from solver.sqp.local_model import ELASTIC_PRICE
 
 OPEN_RANGE, ELASTIC_RANGE = 10.0, 100.0
 """Widths, in typical flows, for a variable without two bounds within reach, and for a row's elastic loops."""

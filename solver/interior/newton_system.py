@@ -5,17 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Places, Record, integers, record
-from solver.compiled import entry, inlined, kernel
-from solver.interior.factors import Factors, new_factors, solve
-from solver.interior.inertia import excuse_paired_pivots, withdraw_excuses
-from solver.interior.ldl import factorise
-from solver.interior.ordering import elimination_order
-from solver.interior.pattern import analyse
-from solver.local_model import LocalModel
-from solver.network import Network
+from solver.compiled import Struct, entry, inlined, kernel
+from solver.form.network import Network
+from solver.form.standard_form import StandardForm
+from solver.ldl.factors import Factors, new_factors, solve
+from solver.ldl.inertia import excuse_paired_pivots, withdraw_excuses
+from solver.ldl.numeric import factorise
+from solver.ldl.ordering import elimination_order
+from solver.ldl.pattern import analyse
 from solver.sparse import Sparse, fill
-from solver.standard_form import StandardForm
-from solver.structs import Struct
+from solver.sqp.local_model import LocalModel
 
 REGULARISATION = 1e-7
 """Added to both blocks of the diagonal. With much less, rounding error decides the signs of pivots."""

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.basis.partition import SUPERBASIC
-from solver.callback import Callback
 from solver.interior.newton_system import FROZEN, LATE_SHARE, NewtonSystem, refactorise, solve_system
-from solver.partitioning import Partitioning
-from solver.steps.directions import REFACTORISE
+from solver.newton.directions import REFACTORISE
+from solver.partitioning.callback import Callback
+from solver.partitioning.engine import Partitioning
 
 
 class SparsePreconditioner:

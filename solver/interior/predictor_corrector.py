@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Record
-from solver.compiled import entry, inlined, kernel, vectorised
+from solver.compiled import Struct, entry, inlined, kernel, vectorised
 from solver.interior.bounds import (
     Bounds,
     Lengths,
@@ -19,7 +19,6 @@ from solver.interior.bounds import (
 )
 from solver.interior.newton_system import LATE_SHARE, NewtonSystem, refactorise, solve_system
 from solver.sparse import copy, fill, line_dot
-from solver.structs import Struct
 
 TO_BOUNDARY, SHORT_STEP, LONG_STEP = 0.99, 0.3, 0.8
 CORRECTORS = 4

@@ -9,14 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.arrays import Flags, Floats, integers
+from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor
 from solver.price_directive.columns import LOOP, Columns
 from solver.price_directive.master import Master
 from solver.price_directive.objective import Objective, as_matrix
 from solver.price_directive.stage import Stage
 from solver.price_directive.subproblems import Subproblems
-from solver.standard_form import StandardForm
-from solver.steps.work import INFEASIBLE, OPTIMAL, RUNNING, STALLED, UNBOUNDED, Work
+from solver.state.work import INFEASIBLE, OPTIMAL, RUNNING, STALLED, UNBOUNDED, Work
 
 ENDLESS = 1e8
 """Flows that have grown by this factor, still going downhill, have no limit."""

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.basis.partition import AT_LOWER, BASIC
+from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor, Stop
-from solver.partitioning import Partitioning
+from solver.partitioning.engine import Partitioning
 from solver.price_directive.decomposition import Decomposition
-from solver.standard_form import StandardForm
-from solver.steps.work import OPTIMAL, STALLED, UNBOUNDED, Cost
+from solver.state.work import OPTIMAL, STALLED, UNBOUNDED, Cost
 
 
 class PriceDirective(Partitioning):

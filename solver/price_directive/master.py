@@ -4,16 +4,16 @@ import numpy as np
 
 from solver.arrays import Codes, Floats, integers
 from solver.basis.partition import AT_LOWER, BASIC
-from solver.callable_objective import CallableObjective
+from solver.form.network import Network
+from solver.form.standard_form import StandardForm, standard_form
 from solver.monitor import Monitor
-from solver.network import Network
-from solver.partitioning import Partitioning
+from solver.partitioning.callable_objective import CallableObjective
+from solver.partitioning.engine import Partitioning
 from solver.price_directive.columns import LOOP, Columns
 from solver.price_directive.objective import Objective
 from solver.problem import Problem, Side
 from solver.sparse import Sparse
-from solver.standard_form import StandardForm, standard_form
-from solver.steps.work import Cost, Work, new_cost
+from solver.state.work import Cost, Work, new_cost
 from solver.terms import linear_terms
 
 STRICTER = 1e-2

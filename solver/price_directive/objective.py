@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solver.arrays import Floats
-from solver.callback import SIGNATURE
 from solver.monitor import Monitor
+from solver.partitioning.callback import SIGNATURE
 from solver.sparse import Sparse
-from solver.steps.evaluation import PRODUCT, VALUE
-from solver.steps.work import GENERAL, Cost
+from solver.state.evaluation import PRODUCT, VALUE
+from solver.state.work import GENERAL, Cost
 
 
 def as_matrix(matrix: Sparse, width: int) -> csr_array:

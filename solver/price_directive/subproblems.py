@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Floats, Ints, integers
+from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor
-from solver.partitioning import Partitioning
+from solver.partitioning.engine import Partitioning
 from solver.sparse import compress
-from solver.standard_form import StandardForm
-from solver.steps.work import OPTIMAL, new_cost
+from solver.state.work import OPTIMAL, new_cost
 
 WIDENING = 10.0
 

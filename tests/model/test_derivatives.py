@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from solver.local_model import LocalModel
-from solver.standard_form import standard_form
+from solver.form.standard_form import standard_form
+from solver.sqp.local_model import LocalModel
 from solver.terms import checked_terms
 
 STEP = 1e-5

@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 
-from solver import compiled
+from solver.compiled import decorators as compiled
 from solver.sparse import Sparse, multiply
 
 

@@ -5,10 +5,10 @@ import pytest
 from scipy.sparse import coo_array
 
 import solver
-from solver.detours import cheaper_flows
 from solver.monitor import Monitor
 from solver.options import read_options
 from solver.solve import Solve
+from solver.strategy.rerouted_start import cheaper_flows
 
 
 def spillway(linear):

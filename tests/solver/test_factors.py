@@ -9,14 +9,14 @@ from scipy.sparse import csr_array
 from solver.basis.partition import BASIC
 from solver.basis.spanning import hang
 from solver.basis.tree import star
+from solver.form.standard_form import standard_form
 from solver.monitor import Monitor
+from solver.newton.cholesky import add_outer, append, delete
 from solver.options import Options
-from solver.partitioning import Partitioning
+from solver.partitioning.engine import Partitioning
+from solver.partitioning.iteration import iterate
 from solver.sparse import Sparse
-from solver.standard_form import standard_form
-from solver.steps.cholesky import add_outer, append, delete
-from solver.steps.iteration import iterate
-from solver.steps.work import RUNNING, new_cost
+from solver.state.work import RUNNING, new_cost
 from solver.terms import linear_terms
 from tests.solver.generators import examples, random_costs, random_problem, seeds
 

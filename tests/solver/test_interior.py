@@ -8,15 +8,15 @@ from scipy.sparse import csc_array, identity
 from scipy.sparse.linalg import splu
 
 import solver
-from solver.interior.factors import new_factors, solve
-from solver.interior.inertia import excuse_paired_pivots
-from solver.interior.ldl import factorise
+from solver.form.standard_form import standard_form
 from solver.interior.newton_system import new_system
-from solver.interior.ordering import elimination_order
-from solver.interior.pattern import analyse
 from solver.interior.restoration import restore
-from solver.local_model import LocalModel
-from solver.standard_form import standard_form
+from solver.ldl.factors import new_factors, solve
+from solver.ldl.inertia import excuse_paired_pivots
+from solver.ldl.numeric import factorise
+from solver.ldl.ordering import elimination_order
+from solver.ldl.pattern import analyse
+from solver.sqp.local_model import LocalModel
 from solver.terms import linear_terms
 
 DELTA = 1e-8

@@ -1,0 +1,1 @@
+"""The problem as the methods see it: one scaled network with rows."""

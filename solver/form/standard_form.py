@@ -1,0 +1,216 @@
+"""Turn a problem into one scaled network, and answers back into the caller's units."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, integers
+from solver.compiled import entry
+from solver.form.network import Network
+from solver.problem import Problem
+from solver.sparse import Entries, Sparse, compress, lines_of
+from solver.terms import Terms, evaluate_terms
+
+FEASIBILITY = 1e-10
+"""Bounds may be overshot by this share of a typical flow, and by less where some data are far smaller."""
+
+FARTHEST_NOMINAL = 10.0
+"""Slopes are sampled within this many typical flows of a bound, or of 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class StandardForm:
+    """A scaled flow times its `unit` is the caller's flow, and so for rows. Units are powers of 2, so this is exact.
+
+    The side rows come first and the mutual capacities after. A row that holds terms is elastic: loops at the end of
+    the flows can make up any breach, at a price.
+    """
+
+    problem: Problem
+    net: Network
+    unit: Floats
+    row_unit: Floats
+    flow_unit: float
+    feasibility: float
+    hub: int
+    mutual_arcs: Ints
+    elastic: slice
+    elastic_rows: Ints
+    linear_rows: Sparse  # T without the terms' gradients
+    jacobian: Entries
+    by_column: Ints  # where each entry of `net.rows` stands in `net.columns`
+    nominal: Floats  # a point well within the bounds, in the caller's units
+    reach: float  # the supplies add up to about this, so a wider range of a flow says little
+
+    def flows(self, x: Floats) -> Floats:
+        """The caller's flat flows, cut back to their bounds."""
+        flows = np.empty(len(self.unit))
+        _unscale(self.net, self.unit, x, flows)
+        return flows
+
+
+@entry
+def _unscale(net: Network, unit: Floats, x: Floats, flows: Floats) -> None:
+    for k in range(len(flows)):
+        flows[k] = np.minimum(np.maximum(x[k], net.lower[k]), net.upper[k]) * unit[k]
+
+
+def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | None = None) -> StandardForm:
+    """`scale` is the typical flow and the feasibility tolerance, if they are not to be found from the data."""
+    size, nodes = problem.lower.size, problem.supply.size
+    lower, upper = problem.lower.ravel(), problem.upper.ravel()
+    offsets = problem.supply.shape[-1] * np.arange(problem.commodities)[:, None]
+    tail, head = (problem.tails + offsets).ravel(), (problem.heads + offsets).ravel()
+    flow_unit, feasibility = scale or _flow_scale(problem, tail != head)
+    reach = max(np.abs(problem.supply).sum() / flow_unit, 2 * FARTHEST_NOMINAL)
+    nominal = _nominal_point(lower, upper, flow_unit, reach)
+
+    mutual_arcs = _binding_mutual(problem)
+    row, column, value, row_lower, row_upper = linear_rows(problem, mutual_arcs)
+    term_row, term_column, source, weight = _term_entries(terms)
+    slopes = weight * evaluate_terms(terms, nominal)[1].ravel()[source] if len(source) else weight
+    all_rows, all_columns = np.concatenate([row, term_row]), np.concatenate([column, term_column])
+    sizes = np.abs(np.concatenate([value, slopes]))
+    unit, row_unit = _units(all_rows, all_columns, sizes, tail == head, flow_unit, len(row_lower))
+
+    rows = len(row_unit)
+    has_terms = np.bincount(term_row, minlength=rows) > 0
+    short, over = np.flatnonzero(has_terms & (row_lower > -np.inf)), np.flatnonzero(has_terms & (row_upper < np.inf))
+    elastic_rows = np.concatenate([short, over])
+    flows = size + len(elastic_rows)
+    first_slack, each_row = flows + nodes, np.arange(rows)
+    variables = first_slack + rows
+    matrix, slot = compress(
+        np.concatenate([all_rows, elastic_rows, each_row]),
+        np.concatenate([all_columns, np.arange(size, flows), first_slack + each_row]),
+        (rows, variables),
+    )
+    unit_entries = np.repeat([0.0, 1.0, -1.0], [len(source), len(short), len(over) + rows])
+    scaled = np.concatenate([value * unit[column] / row_unit[row], unit_entries])
+    without_terms = replace(matrix, value=np.bincount(slot, scaled, len(matrix.at)).astype(float))
+    columns, by_column = compress(matrix.at, lines_of(matrix), (variables, rows))
+    matrix.value[:] = columns.value[by_column] = without_terms.value
+
+    loops, root = integers(len(elastic_rows)), integers(rows, nodes)
+    net = Network(
+        np.concatenate([tail, loops, np.arange(nodes), root]),
+        np.concatenate([head, loops, integers(nodes, nodes), root]),
+        np.append(problem.supply.ravel() / flow_unit, 0.0),
+        np.concatenate([lower / unit, np.zeros(first_slack - size), row_lower / row_unit]),
+        np.concatenate([upper / unit, np.full(len(loops), np.inf), np.zeros(nodes), row_upper / row_unit]),
+        matrix,
+        columns,
+        np.zeros(rows),
+        flows,
+        first_slack,
+    )
+    factor = weight * unit[term_column] / row_unit[term_row]
+    jacobian = Entries(slot[len(row) : len(all_rows)], source, factor)
+    hub = int(np.bincount(np.concatenate([problem.tails, problem.heads]), minlength=1).argmax())
+    return StandardForm(
+        problem,
+        net,
+        unit,
+        row_unit,
+        flow_unit,
+        feasibility,
+        hub,
+        mutual_arcs,
+        slice(size, flows),
+        elastic_rows,
+        without_terms,
+        jacobian,
+        by_column,
+        _nominal_point(lower, upper, unit, reach),
+        reach,
+    )
+
+
+def power_of_two(size: Floats | float) -> Floats:
+    return np.exp2(np.rint(np.log2(size)))
+
+
+def quantile(values: Floats, share: float, default: float) -> float:
+    """Of the finite, nonzero magnitudes."""
+    sizes = np.abs(values)
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    place = int(share * (len(sizes) - 1))
+    return float(np.partition(sizes, place)[place]) if len(sizes) else default
+
+
+def _flow_scale(problem: Problem, in_network: np.ndarray) -> tuple[float, float]:
+    """A typical flow, and the feasibility tolerance as a share of it. Bounds count only as far as supplies reach."""
+    ranges = (problem.upper - problem.lower).ravel()[in_network]
+    supply = np.abs(problem.supply.ravel())
+    data = np.concatenate([supply, ranges[ranges <= supply.sum()]])
+    if not data.any():
+        sides = () if problem.side is None else problem.side[1:]
+        data = np.concatenate([problem.lower.ravel(), problem.upper.ravel(), *sides])
+    typical = float(power_of_two(quantile(data, 0.5, 1.0)))
+    return typical, FEASIBILITY * min(1.0, max(1e4 * quantile(data, 0.0, 1.0) / typical, 1e-3))
+
+
+def _nominal_point(lower: Floats, upper: Floats, unit: Floats | float, reach: float) -> Floats:
+    """Midway between bounds that are within reach of each other. Wider ones often just mean that there is no limit."""
+    span = upper - lower
+    margin = np.where(span <= reach * unit, np.minimum(span / 2, FARTHEST_NOMINAL * unit), unit)
+    return np.minimum(np.maximum(0.0, lower + margin), upper - margin)
+
+
+def _binding_mutual(problem: Problem) -> Ints:
+    """The arcs whose mutual capacity is not implied by the commodities' own bounds."""
+    if problem.mutual is None:
+        return integers(0)
+    return np.flatnonzero(problem.mutual < np.atleast_2d(problem.upper).sum(axis=0))
+
+
+def linear_rows(problem: Problem, mutual_arcs: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    """The row, column and value of each entry, and the bounds of each row."""
+    row, column, value, lower, upper = integers(0), integers(0), np.zeros(0), np.zeros(0), np.zeros(0)
+    if problem.side is not None:
+        matrix, lower, upper = problem.side
+        row, column, value = matrix.row.astype(np.int64), matrix.col.astype(np.int64), matrix.data
+    if problem.mutual is None:
+        return row, column, value, lower, upper
+    shared = mutual_arcs + len(problem.tails) * np.arange(problem.commodities)[:, None]
+    return (
+        np.concatenate([row, np.tile(len(lower) + np.arange(len(mutual_arcs)), problem.commodities)]),
+        np.concatenate([column, shared.ravel()]),
+        np.concatenate([value, np.ones(shared.size)]),
+        np.concatenate([lower, np.full(len(mutual_arcs), -np.inf)]),
+        np.concatenate([upper, problem.mutual[mutual_arcs]]),
+    )
+
+
+def gradient_entries(terms: Terms, chosen: Ints) -> tuple[Ints, Ints, Ints]:
+    """For each flow in each chosen term: the place in `chosen`, the flow, and the place in the terms' gradients."""
+    flows = terms.flows[chosen].ravel()
+    present = np.flatnonzero(flows >= 0)
+    width, addends = terms.flows.shape[1:]
+    place, argument = np.divmod(present // addends, width)
+    return place, flows[present], chosen[place] * width + argument
+
+
+def _term_entries(terms: Terms) -> tuple[Ints, Ints, Ints, Floats]:
+    """The row, column, derivative and weight of each entry that the terms add to the Jacobian."""
+    if terms.side is None:
+        return integers(0), integers(0), integers(0), np.zeros(0)
+    place, column, source = gradient_entries(terms, terms.side.col.astype(np.int64))
+    return terms.side.row.astype(np.int64)[place], column, source, terms.side.data.astype(float)[place]
+
+
+def _units(
+    row: Ints, column: Ints, size: Floats, is_loop: np.ndarray, flow_unit: float, rows: int
+) -> tuple[Floats, Floats]:
+    """Scale each row's largest entry to 1. The network has one unit, but a loop has its own, set by its rows."""
+    on_loop = is_loop[column]
+    in_network, in_loops = np.zeros(rows), np.zeros(rows)
+    np.maximum.at(in_network, row[~on_loop], size[~on_loop])
+    np.maximum.at(in_loops, row[on_loop], size[on_loop])
+    largest = np.where(in_network > 0, in_network, np.where(in_loops > 0, in_loops, 1.0))
+    row_unit = power_of_two(largest) * flow_unit
+    reach = np.zeros(len(is_loop))
+    np.maximum.at(reach, column[on_loop], size[on_loop] / row_unit[row[on_loop]])
+    unit = np.full(len(is_loop), flow_unit)
+    unit[reach > 0] = 1 / power_of_two(reach[reach > 0])
+    return unit, row_unit

@@ -1,0 +1,1 @@
+"""Sparse LDL' factors of a KKT matrix: ordering, symbolic and numerical factorisation, and inertia correction."""

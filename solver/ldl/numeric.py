@@ -1,0 +1,128 @@
+"""The numerical LDL' factorisation: narrow columns from their lists of updates, and then supernodes.
+
+The order is fixed, and there is no pivoting: the matrix must be nearly quasi-definite. The signs of D give its inertia.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats, Places, signed
+from solver.compiled import inlined, kernel, vectorised
+from solver.ldl.factors import ONE, Factors
+from solver.ldl.inertia import raise_pivot
+
+
+@kernel
+def factorise(factors: Factors, convexify: bool) -> int:
+    """Returns the number of pivots that are not positive. With `convexify`, those of H are held to their least."""
+    pattern, size = factors.pattern, len(factors.inverse)
+    _eliminate_narrow(factors, convexify)
+    for j in range(pattern.narrow, size):
+        factors.waiting[j] = -1
+    first = pattern.narrow
+    while first < size:
+        _eliminate_supernode(factors, first, convexify)
+        first = signed(pattern.last[first])
+    negative = 0
+    for inverse in factors.inverse:
+        negative += not inverse > 0.0
+    return negative
+
+
+@kernel
+def _eliminate_narrow(factors: Factors, convexify: bool) -> None:
+    start, target, value, listed = factors.pattern.start, factors.pattern.target, factors.value, np.uint64(0)
+    for j in range(np.uint64(factors.pattern.narrow)):
+        inverse, below = _pivot(factors, j, convexify), start[j] + ONE
+        for a in range(below, np.uint64(start[j + ONE])):
+            ratio = value[a] * inverse
+            for b in range(below, a + ONE):
+                value[target[listed]] -= ratio * value[b]
+                listed += ONE
+
+
+@inlined
+def _pivot(factors: Factors, j: int, convexify: bool) -> float:
+    diagonal = factors.pattern.start[j]
+    if convexify and factors.value[diagonal] < factors.least[j] and factors.least[j] > 0.0:
+        raise_pivot(factors, signed(j))
+    factors.inverse[j] = inverse = 1.0 / factors.value[diagonal]
+    return inverse
+
+
+@kernel
+def _eliminate_supernode(factors: Factors, first: int, convexify: bool) -> None:
+    """Take in the updates from earlier supernodes, and then factorise its own columns."""
+    start, at, value, last = factors.pattern.start, factors.pattern.at, factors.value, factors.pattern.last[first]
+    rows = signed(start[first + 1] - start[first])
+    for row in range(rows):
+        factors.place[at[start[first] + row]] = row
+    source = factors.waiting[last - 1]
+    while source >= 0:
+        following = factors.link[source]
+        _update_from(factors, source, first)
+        source = following
+    for j in range(first, last):
+        if j > first:
+            _combine(factors, first, j, j - first, value[start[j] : start[j + 1]])
+        _pivot(factors, j, convexify)
+    _queue(factors, first, last - first)
+
+
+@kernel
+def _update_from(factors: Factors, source: int, first: int) -> None:
+    """Each row of the source that falls within the supernode at hand names a column that it updates."""
+    pattern, used = factors.pattern, factors.used[source]
+    rows = pattern.at[pattern.start[source] : pattern.start[source + 1]]
+    for i in range(np.uint64(used), np.uint64(len(rows))):
+        factors.spot[i] = factors.place[rows[i]]
+    while used < len(rows) and rows[used] < pattern.last[first]:
+        column = factors.value[pattern.start[rows[used]] - factors.spot[used] :]
+        _update_column(factors, source, used, factors.spot[used : len(rows)], column)
+        used += 1
+    _queue(factors, source, used)
+
+
+@inlined
+def _update_column(factors: Factors, source: int, row: int, spots: Places, column: Floats) -> None:
+    """The source's rows from `row` on land at `spots`. Only if those have gaps must a sum be formed apart."""
+    end, count, work = signed(factors.pattern.last[source]), len(spots), factors.work
+    if spots[count - 1] - spots[0] == count - 1:
+        _combine(factors, source, end, row, column[spots[0] : spots[0] + count])
+    elif end == source + 1:
+        own = factors.value[factors.pattern.start[source] + row :]
+        ratio = own[0] * factors.inverse[source]
+        for i in range(count):
+            column[spots[i]] -= ratio * own[i]
+    else:
+        _combine(factors, source, end, row, work[:count])
+        for i in range(count):
+            column[spots[i]] += work[i]
+            work[i] = 0.0
+
+
+@inlined
+def _queue(factors: Factors, source: int, used: int) -> None:
+    """Let a supernode wait for the one that holds its next row."""
+    pattern, factors.used[source] = factors.pattern, used
+    if pattern.start[source] + used < pattern.start[source + 1]:
+        end = pattern.last[pattern.at[pattern.start[source] + used]] - 1
+        factors.link[source], factors.waiting[end] = factors.waiting[end], source
+
+
+@vectorised
+def _combine(factors: Factors, first: int, end: int, row: int, total: Floats) -> None:
+    """Subtract from `total` each of a supernode's columns up to `end`, from a row down, times its entry of L there."""
+    start, value, inverse, j = factors.pattern.start, factors.value, factors.inverse, first
+    row += first
+    while j + 4 <= end:
+        a, b = value[start[j] + row - j :], value[start[j + 1] + row - j - 1 :]
+        c, d = value[start[j + 2] + row - j - 2 :], value[start[j + 3] + row - j - 3 :]
+        p, q, r, s = a[0] * inverse[j], b[0] * inverse[j + 1], c[0] * inverse[j + 2], d[0] * inverse[j + 3]
+        for i in range(len(total)):
+            total[i] -= p * a[i] + q * b[i] + r * c[i] + s * d[i]
+        j += 4
+    for single in range(j, end):
+        a = value[start[single] + row - single :]
+        p = a[0] * inverse[single]
+        for i in range(len(total)):
+            total[i] -= p * a[i]

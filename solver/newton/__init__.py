@@ -1,0 +1,1 @@
+"""The superbasic variables: their directions, line searches and exchanges with the basis."""

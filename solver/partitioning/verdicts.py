@@ -1,0 +1,106 @@
+"""Read a result, with its proof, off the solver's final state."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.basis.partition import Basis
+from solver.partitioning.engine import Partitioning
+from solver.partitioning.optimality import residuals
+from solver.result import Conflict, Result, Status
+from solver.sparse import multiply
+
+ROUNDING = 1e-11
+
+
+def read_result(engine: Partitioning, status: Status, message: str, value: float, gradient: Floats) -> Result:
+    """`value` is the objective in the caller's units, and `gradient` its scaled gradient, at the engine's point."""
+    form, basis = engine.form, engine.work.basis
+    found = residuals(basis, gradient, float(engine.work.run.floor))
+    breach = max(found.primal, basis.x[form.elastic].max(initial=0.0))
+    found = found._replace(primal=float(breach))
+    priced = engine.work.run.phase == 2 and status != Status.INFEASIBLE
+    scale = engine.cost_unit if priced else 0.0
+    engine.count()
+    return Result(
+        status,
+        message,
+        value,
+        form.flows(basis.x).reshape(form.problem.shape),
+        *_duals(engine, gradient, scale),
+        bool(status != Status.INFEASIBLE and breach <= 10 * engine.rounding),
+        found,
+        engine.monitor.statistics(),
+        _partition=basis.state.copy(),
+    )
+
+
+def with_conflict(result: Result, engine: Partitioning) -> Result:
+    """The duals of the least breach are the proof: the flows themselves cost nothing there."""
+    problem, proved = engine.form.problem, bool(engine.work.run.phase == 1)
+    basis = engine.work.basis
+    if proved and not basis.dual.any():
+        _keep_one_cut(basis)
+    size = max(np.abs(basis.potential).max(initial=0.0), np.abs(basis.dual).max(initial=0.0))
+    basis.potential[np.abs(basis.potential) < ROUNDING * size] = 0.0
+    basis.dual[np.abs(basis.dual) < ROUNDING * size] = 0.0
+    scale = engine.form.flow_unit / size
+    potentials, side_duals, mutual_duals, bound_duals = _duals(engine, np.zeros(len(basis.x)), scale)
+    bound_duals[np.abs(bound_duals * engine.form.unit.reshape(problem.shape)) < 1e-8 * engine.form.flow_unit] = 0.0
+    if proved:
+        shortfall = float(potentials.ravel() @ problem.supply.ravel())
+        shortfall += _least(bound_duals, problem.lower, problem.upper)
+        if problem.side is not None:
+            shortfall += _least(side_duals, problem.side.lb, problem.side.ub)
+        if problem.mutual is not None:
+            shortfall += _least(mutual_duals, problem.mutual, problem.mutual)
+    else:
+        shortfall = float(engine.work.cost.linear[engine.form.elastic] @ basis.x[engine.form.elastic]) * scale
+    nodes = np.flatnonzero(np.atleast_2d(potentials).any(axis=0))
+    conflict = Conflict(
+        potentials, side_duals, mutual_duals, bound_duals, nodes, np.flatnonzero(side_duals), shortfall, proved
+    )
+    return replace(result, conflict=conflict)
+
+
+def _keep_one_cut(basis: Basis) -> None:
+    """Phase 1 marks the nodes with too much supply +1 and those with too little -1. Either set is a proof by itself,
+    and the smaller says more.
+    """
+    sides = [basis.potential * sign > 0.5 for sign in (1.0, -1.0)]
+    if all(side.any() for side in sides) and np.abs(basis.potential).max() < 1.5 and _only_artificial_breach(basis):
+        basis.potential[max(sides, key=np.count_nonzero)] = 0.0
+
+
+def _only_artificial_breach(basis: Basis) -> bool:
+    net, flows = basis.net, slice(basis.net.flows)
+    return bool((np.maximum(net.lower - basis.x, basis.x - net.upper)[flows] <= 2 * basis.sizes.feasibility).all())
+
+
+def with_ray(result: Result, engine: Partitioning, direction: Floats) -> Result:
+    ray = direction[: len(engine.form.unit)] * engine.form.unit
+    ray /= np.abs(ray).max()
+    ray[np.abs(ray) < ROUNDING] = 0.0
+    return replace(result, objective=-np.inf, ray=ray.reshape(result.x.shape))
+
+
+def _least(duals: Floats, lower: Floats, upper: Floats) -> float:
+    """The least of duals . v over the v within bounds."""
+    return float(duals[duals > 0] @ lower[duals > 0] + duals[duals < 0] @ upper[duals < 0])
+
+
+def _duals(engine: Partitioning, gradient: Floats, scale: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """Potentials, side duals, mutual duals and reduced costs, in the caller's units."""
+    form, basis, net = engine.form, engine.work.basis, engine.form.net
+    reduced = gradient - basis.potential[net.tail] + basis.potential[net.head] - multiply(net.columns, basis.dual)
+    duals, sides = basis.dual * scale / form.row_unit, len(form.row_unit) - len(form.mutual_arcs)
+    mutual = np.zeros(len(form.problem.tails))
+    mutual[form.mutual_arcs] = duals[sides:]
+    potentials = (basis.potential[:-1] * scale / form.flow_unit).reshape(form.problem.supply.shape)
+    return (
+        potentials,
+        duals[:sides],
+        mutual,
+        (reduced[: len(form.unit)] * scale / form.unit).reshape(form.problem.shape),
+    )

@@ -1,0 +1,1 @@
+"""Sequential quadratic programming: local models of the terms, a filter, a trust region and elastic rows."""

@@ -1,0 +1,1 @@
+"""What the compiled iteration reads and writes, and the objective as it sees it."""

@@ -1,0 +1,1 @@
+"""What is tried after what: starts, second starts and ties."""

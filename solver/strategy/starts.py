@@ -1,0 +1,137 @@
+"""The ways to a first basis: phase 0, the barrier, or an earlier point."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Flags, Floats
+from solver.interior.barrier import Barrier
+from solver.interior.first_point import start_centred, start_near
+from solver.interior.newton_system import NewtonSystem, Ordering, new_system
+from solver.interior.preconditioner import SparsePreconditioner
+from solver.interior.restoration import restore
+from solver.monitor import Stop
+from solver.partitioning.engine import Partitioning
+from solver.problem import numbers
+from solver.sparse import multiply
+from solver.sqp.local_model import LocalModel
+
+LARGE = 700
+"""From this many variables that can move, sparse factors beat pivots for warm starts and for Newton steps."""
+
+
+class Start:
+    """Gives the engine its first basis. `duals` are then the best guess of the rows' duals, and `settled` says whether
+    the partition is about right.
+    """
+
+    def __init__(self, model: LocalModel, engine: Partitioning) -> None:
+        self.model, self.engine, self.form, self.monitor = model, engine, model.form, engine.monitor
+        self.duals, self.settled = np.zeros(len(self.form.row_unit)), False
+        options, movable = self.monitor.options, int((self.form.net.lower < self.form.net.upper).sum())
+        curved = not model.is_exact or bool(model.quadratic.any())
+        pays = curved and options.method == "partitioning"
+        self.uses_barrier = movable > 0 and (
+            options.cold_start == "interior" or (options.cold_start == "auto" and pays)
+        )
+        self.is_large = self.uses_barrier and pays and movable >= LARGE
+        self.from_barrier = False
+        self.ordering: Ordering | None = None
+        self.met_negative_curvature = False
+        if self.is_large:
+            self._preconditioner = SparsePreconditioner(engine, lambda: self.system)
+            engine.restore = lambda x, on_bound: restore(self.system, x, on_bound)
+
+    @cached_property
+    def system(self) -> NewtonSystem:
+        system = new_system(self.model, self.ordering)
+        self.ordering = system.ordering
+        self.monitor.record("ordering", 0)
+        return system
+
+    def cold(self) -> None:
+        if not self.again():
+            self.engine.start_cold(self._guide())
+
+    def again(self) -> bool:
+        """Run the barrier, if it is in use, on the model as it now stands. Returns whether that gave a new basis."""
+        return self.uses_barrier and self._run_barrier(start_centred)
+
+    def warm(self, start: Any) -> None:
+        """From flows, or from a result or anything else with `x`, `potentials`, `side_duals` and `mutual_duals`."""
+        form, net = self.form, self.form.net
+        flows = numbers("start", getattr(start, "x", start), finite=True)
+        if flows.shape != form.problem.shape:
+            raise ValueError(f"start has flows of shape {flows.shape}, but this problem's are {form.problem.shape}")
+        x = np.zeros(len(net.tail))
+        x[: flows.size] = flows.ravel() / form.unit
+        x = np.clip(x, net.lower, net.upper)
+        x[net.first_slack :] += self.model.evaluate(x).residual
+        potential, self.ordering = self._take_duals(start), getattr(start, "_ordering", None)
+        if potential is not None and self.is_large:
+            near = partial(start_near, x=np.clip(x, net.lower, net.upper), potential=potential, duals=self.duals)
+            if not self._run_barrier(near):
+                self.cold()
+            return
+        state = getattr(start, "_partition", None)
+        self.engine.start_at(x, state=state if state is not None and len(state) == len(x) else None)
+        self.settled = True
+
+    def _take_duals(self, start: Any) -> Floats | None:
+        """Scale the start's duals, if it has any that fit. Returns the potentials, measured from each hub."""
+        form, unit = self.form, self.model.cost_unit
+        if np.shape(getattr(start, "potentials", 0.0)) != form.problem.supply.shape:
+            return None
+        duals = np.concatenate([start.side_duals, start.mutual_duals[form.mutual_arcs]])
+        if len(duals) != len(self.duals) or not start.potentials.size:
+            return None
+        self.duals = duals * form.row_unit / unit
+        return np.append(start.potentials - start.potentials[..., [form.hub]], 0.0) * form.flow_unit / unit
+
+    def _run_barrier(self, place: Callable[[Barrier], None]) -> bool:
+        """Cross over to a basis if it gets near a solution, and return whether it did."""
+        self.monitor.check()
+        barrier = Barrier(self.model, self.system, self.monitor)
+        place(barrier)
+        try:
+            arrived = barrier.run()
+        except Stop:
+            self.engine.x[:] = barrier.x
+            raise
+        self.met_negative_curvature = self.system.info.met_negative_curvature
+        self.monitor.counts["factorisations"] = self.system.info.factorisations
+        self.from_barrier = arrived
+        if arrived:
+            self.engine.start_at(*barrier.vertex_guess())
+            self.duals, self.settled = self.system.duals(barrier.y)[1], True
+            self.monitor.record("crossover", 0)
+        return arrived
+
+    def _guide(self) -> Floats:
+        """The costs of phase 0: the caller's, or the slopes at the nominal point with the equations priced.
+
+        Phase 0 does not see the rows, so it leaves alone the loops that are in them.
+        """
+        form, net, given = self.form, self.form.net, self.monitor.options.guide
+        in_rows = (np.diff(net.columns.start) > 0) & (net.tail == net.head)
+        guide = self.model.linear.copy()
+        if given is not None:
+            guide[: len(form.unit)] = numbers("guide", given, form.problem.shape, finite=True).ravel() * form.unit
+        elif not self.model.is_exact:
+            x = np.zeros(len(guide))
+            x[: len(form.unit)] = form.nominal / form.unit
+            self.model.linearise(self.model.evaluate(x), self.duals)
+            self.duals = self._going_prices(in_rows)
+            guide = self.model.cost.linear - multiply(net.columns, self.duals)
+        return np.where(in_rows, 0.0, guide)[: net.flows]
+
+    def _going_prices(self, in_rows: Flags) -> Floats:
+        """For each row that is an equation, the mean cost of meeting it with one of its loops."""
+        net, rows = self.form.net, len(self.duals)
+        loops = np.flatnonzero(in_rows[: len(self.form.unit)])
+        row, share = net.columns.at[net.columns.start[loops]], net.columns.value[net.columns.start[loops]]
+        prices = np.divide(self.model.cost.linear[loops], share, out=np.zeros(len(loops)), where=share != 0)
+        mean = np.bincount(row, prices, rows) / np.maximum(np.bincount(row, minlength=rows), 1)
+        return mean * (net.lower == net.upper)[net.first_slack :]

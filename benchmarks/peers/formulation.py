@@ -11,7 +11,10 @@ import numpy as np
 
 from benchmarks.peers.program import Program, evaluate, integral
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
-from hydro.scenario.basin import Band, HeadPower, Irrigation, Plant, ProductivityPower, Pump, Range, Reservoir, Route
+from hydro.basin.bands import Band, Range
+from hydro.basin.machines import HeadPower, Plant, ProductivityPower, Pump
+from hydro.basin.rules import Irrigation
+from hydro.basin.water import Reservoir, Route
 from hydro.scenario.scenario import Scenario
 
 MW_PER_FLOW_METRE = 9.81e-3

@@ -9,7 +9,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from hydro.arrays import Floats
-from hydro.scenario.curves import Curve
+from hydro.basin.curves import Curve
 
 
 class Program:

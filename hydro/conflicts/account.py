@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydro.arrays import Ints
+from hydro.basin.bands import Band
+from hydro.basin.water import Route
 from hydro.conflicts.isolation import Conflict, is_cut
 from hydro.conflicts.limits import MIN, Kind, Limit, flows_of
 from hydro.conflicts.words import Words, joined, named, quoted
 from hydro.model.rules import Key
-from hydro.scenario.basin import Band, Route
-from hydro.scenario.errors import figure
+from hydro.scenario.document.errors import figure
 
 MOST_ALIKE = 3
 """Beyond this many, limits that differ only in whose they are share a line."""

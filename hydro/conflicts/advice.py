@@ -8,7 +8,7 @@ from hydro.conflicts.isolation import Conflict
 from hydro.conflicts.limits import MIN, Kind
 from hydro.conflicts.remedies import Move, Remedy, Softening
 from hydro.conflicts.words import Words, decimals, named, quoted
-from hydro.scenario.errors import printable
+from hydro.scenario.document.errors import printable
 from hydro.schedule.units import unit_of
 
 ROUNDING, CURVED_MARGIN = 1e-12, 1e-7

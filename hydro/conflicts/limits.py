@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydro.arrays import Floats, Ints
+from hydro.basin.bands import Band
 from hydro.conflicts.stack import Flags, Stack
 from hydro.model.formulation import Formulation
 from hydro.model.operation import Quantity
 from hydro.model.rules import Key, Rule
-from hydro.scenario.basin import Band
 
 MIN, MAX = 1, -1
 

@@ -11,7 +11,7 @@ from hydro.conflicts.limits import flows_of
 from hydro.conflicts.words import Words, joined, named, quoted
 from hydro.model.formulation import Formulation
 from hydro.model.rules import Key
-from hydro.scenario.errors import figure, printable
+from hydro.scenario.document.errors import figure, printable
 from hydro.schedule.units import unit_of
 
 NOISE = 1e-6

@@ -9,9 +9,9 @@ import pandas as pd
 from hydro.arrays import Ints
 from hydro.model.operation import Quantity
 from hydro.model.rules import Key
-from hydro.scenario import clock
-from hydro.scenario.errors import dotted, figure, printable
+from hydro.scenario.document.errors import dotted, figure, printable
 from hydro.scenario.scenario import Scenario
+from hydro.scenario.values import clock
 from hydro.schedule.units import unit_of
 
 MOST_NAMES, MOST_SPANS = 5, 3

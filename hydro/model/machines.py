@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hydro.arrays import Floats, Ints
+from hydro.basin.curves import Curve
+from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Pump
 from hydro.model.network import RiverNetwork
 from hydro.model.physics import (
     BY_HEAD,
@@ -20,8 +22,6 @@ from hydro.model.physics import (
     WATER_LEFT,
     Machines,
 )
-from hydro.scenario.basin import HeadPower, Plant, PolynomialPower, Pump
-from hydro.scenario.curves import Curve
 
 START_SHARE = {"start": 1.0, "mean": 0.5, "end": 0.0}
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats, Ints
+from hydro.basin.bands import Band
+from hydro.basin.water import Reservoir, Route, Storage
 from hydro.model.builder import SEA, Builder
-from hydro.scenario.basin import Band, Reservoir, Route, Storage
 from hydro.scenario.scenario import Scenario
 
 

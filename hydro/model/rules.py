@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydro.arrays import Floats, Ints
+from hydro.basin.bands import Band
+from hydro.basin.rules import Irrigation, Share
 from hydro.model.generation import Generation
 from hydro.model.network import RiverNetwork
 from hydro.model.operation import Quantity
-from hydro.scenario.basin import Band, Irrigation, Share
 
 Key = tuple[str, ...]
 

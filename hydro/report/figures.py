@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
+from hydro.basin.rules import Irrigation
 from hydro.report import words
-from hydro.scenario.basin import Irrigation
 from hydro.schedule import Schedule
 
 ALL_SHOWN_UP_TO = 12

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hydro.basin.rules import Irrigation
 from hydro.report import colours, words
 from hydro.report.figures import Figures, denoised
-from hydro.scenario.basin import Irrigation
 
 COST_PARTS = {
     "thermal": ("Thermal generation", colours.THERMAL),

@@ -1,8 +1,8 @@
 """What the planner wrote, checked and brought to one set of units."""
 
 from hydro.scenario.display import describe
-from hydro.scenario.errors import ScenarioError
-from hydro.scenario.layers import parse_overrides
+from hydro.scenario.document.errors import ScenarioError
+from hydro.scenario.document.layers import parse_overrides
 from hydro.scenario.loading import from_document, load, series_files, to_document, with_year
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.starting import json_schema, starter_text

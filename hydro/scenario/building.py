@@ -1,33 +1,30 @@
 """From a tree to a Scenario, or to all of its mistakes at once."""
 
 import dataclasses
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hydro.scenario import limits
-from hydro.scenario.bands import read_band, read_bound
-from hydro.scenario.basin import Market, ThermalUnit, Unit, Units
-from hydro.scenario.cautions import add_cautions
-from hydro.scenario.errors import Mistake, ScenarioError, UnreadableError, figure, shown
+from hydro.basin.frozen import FrozenMapping, lock_arrays
+from hydro.basin.horizon import Horizon
+from hydro.basin.units import Units
+from hydro.scenario.document import limits
+from hydro.scenario.document.errors import Mistake, ScenarioError, listed
+from hydro.scenario.document.tree import Branch, Origin
 from hydro.scenario.files.library import Library
-from hydro.scenario.frozen import FrozenMapping, lock_arrays
-from hydro.scenario.horizon import Horizon
-from hydro.scenario.machines import read_plant, read_pump
-from hydro.scenario.measures import Measures
-from hydro.scenario.reader import Reader
-from hydro.scenario.rules import read_generation_limit, read_irrigation
+from hydro.scenario.reading.reader import Reader
+from hydro.scenario.reading.series import read_series
 from hydro.scenario.scenario import Scenario
-from hydro.scenario.schema import CostSpec, MarketSpec, ScenarioSpec, SeriesSpec, SolverSpec, ThermalSpec, UnitsSpec
-from hydro.scenario.series import read_series
+from hydro.scenario.schema import ScenarioSpec
+from hydro.scenario.sections import SECTIONS
+from hydro.scenario.sections.horizon import read_horizon
+from hydro.scenario.sections.power.market import read_market
+from hydro.scenario.sections.setting import UnitsSpec, read_hydrology, read_units
+from hydro.scenario.sections.solver import read_solver_options
 from hydro.scenario.source import Source, resolve
-from hydro.scenario.steps import read_horizon
-from hydro.scenario.tree import SECTIONS, Branch, Origin
-from hydro.scenario.units import CUMEC, HM3, METRE, parse_unit
 from hydro.scenario.validation import Validation
-from hydro.scenario.water import read_canal, read_reservoir, refuse_loops
+from hydro.scenario.values.measures import Measures
 
 
 def build(tree: Branch, origin: Origin, library: Library, earlier: list[Mistake]) -> Scenario:
@@ -44,14 +41,14 @@ def build(tree: Branch, origin: Origin, library: Library, earlier: list[Mistake]
         parts = _parts(reader, spec)
         if earlier or reader.mistakes or horizon is None:
             raise ScenarioError(*_in_order([*earlier, *reader.mistakes], library.refusals))
-        add_cautions(reader, spec, parts["reservoirs"], parts["plants"], parts["canals"], parts["pumps"])
+        _warn(reader, spec)
     name = spec.name or Path(origin.name).stem or "scenario"
     scenario = Scenario(
         name=name,
         description=spec.description,
         units=units,
         horizon=horizon,
-        hydrology=FrozenMapping(reader.levels),
+        hydrology=FrozenMapping(reader.hydrologies),
         objective=spec.objective,
         warnings=tuple(reader.warnings),
         source=Source(tree, origin, library, {"format": 1, "name": name} | resolve(spec, reader.inlined)),
@@ -73,7 +70,7 @@ def _in_order(mistakes: list[Mistake], about_files: set[str]) -> list[Mistake]:
 
 
 def _element_count(tree: Branch) -> int:
-    return sum(len(tree[section]) for section in SECTIONS if isinstance(tree.get(section), dict))
+    return sum(len(tree[section.key]) for section in SECTIONS if isinstance(tree.get(section.key), dict))
 
 
 def _refuse_too_many(tree: Branch, origin: Origin) -> None:
@@ -89,114 +86,61 @@ def _setting(reader: Reader, spec: ScenarioSpec) -> tuple[Units, Horizon | None]
     for required in ("horizon", "reservoirs"):
         if not getattr(spec, required):
             reader.lacks((required,), "is required")
-    units = _units(reader, spec.units or UnitsSpec(), spec.currency)
+    units = read_units(reader, spec.units or UnitsSpec(), spec.currency)
     reader.measures = Measures(units, spec.objective)
-    if spec.hydrology is not None and len(spec.hydrology) > limits.LEVELS:
-        message = f"has {len(spec.hydrology):,} levels; the limit is {limits.LEVELS}"
+    if spec.hydrology is not None and len(spec.hydrology) > limits.HYDROLOGIES:
+        message = f"has {len(spec.hydrology):,} hydrologies; the limit is {limits.HYDROLOGIES}"
         raise ScenarioError(reader.place(("hydrology",)).mistake(("hydrology",), message))
     if spec.hydrology is not None:
-        reader.levels = _hydrology(reader, spec.hydrology)
+        reader.hydrologies = read_hydrology(reader, spec.hydrology)
     horizon = read_horizon(reader, spec.horizon) if spec.horizon else None
     if horizon is None:
         return units, None
-    elements, levels = _element_count(reader.tree), len(reader.levels) or 1
+    elements = _element_count(reader.tree)
+    hydrologies = len(reader.hydrologies) or 1
     elements += sum(len(limit.plants or spec.plants) for limit in spec.generation_limits.values())
-    if elements * levels * horizon.count > limits.ELEMENT_INTERVALS:
-        size = f"{horizon.count:,} intervals x {elements:,} elements" + (f" x {levels:,} levels" if levels > 1 else "")
+    if elements * hydrologies * horizon.count > limits.ELEMENT_INTERVALS:
+        size = f"{horizon.count:,} intervals x {elements:,} elements"
+        size += f" x {hydrologies:,} hydrologies" if hydrologies > 1 else ""
         reader.refuse(("horizon",), f"{size} is past the limit of {limits.ELEMENT_INTERVALS:,}; use longer steps")
         raise ScenarioError(*reader.mistakes)
     reader.set_horizon(horizon)
     return units, horizon
 
 
-def _units(reader: Reader, spec: UnitsSpec, currency: str) -> Units:
-    chosen = {}
-    for name, inside, examples in (
-        ("volume", HM3, "`hm3`, `acre-ft` or `1e4 m3`"),
-        ("flow", CUMEC, "`m3/s`, `cfs` or `hm3/day`"),
-        ("level", METRE, "`m` or `ft`"),
-    ):
-        label = getattr(spec, name).strip()
-        chosen[name] = Unit(label, 1.0)
-        with reader.at("units", name):
-            size = parse_unit(label, currency)
-            if size.dimensions != inside.dimensions:
-                raise UnreadableError(f"expected a unit of {name}, such as {examples}; found {shown(label)}")
-            chosen[name] = Unit(label, size.factor / inside.factor)
-    return Units(currency=currency, **chosen)
-
-
-def _hydrology(reader: Reader, written: dict[str, float | str]) -> dict[str, float]:
-    levels = {}
-    for name, amount in written.items():
-        key = ("hydrology", name)
-        levels[name] = reader.number(amount, reader.measures.fraction, key)
-        if levels[name] <= 0:
-            reader.refuse(key, f"expected a probability above 0; found {shown(amount)}")
-        if name in SeriesSpec.model_fields or not name.strip():
-            reader.refuse(key, f"{shown(name)} cannot name a level, for it could be taken for a key of a series")
-    total = sum(levels.values())
-    if abs(total - 1) > 1e-6:
-        advice = "; write them as fractions, or with `%`" if abs(total - 100) < 1e-4 else ""
-        reader.lacks(("hydrology",), f"the probabilities add up to {figure(total)}; expected 1{advice}")
-    return levels
-
-
 def _parts(reader: Reader, spec: ScenarioSpec) -> dict[str, Any]:
-    measures = reader.measures
+    """The fields of the Scenario that hold the system."""
     for section in SECTIONS:
-        for name in reader.names(section):
+        for name in reader.names(section.key):
             if not name.strip():
-                reader.refuse((section, name), "expected a name before the colon")
-    lakes = {name: read_reservoir(reader, name, each) for name, each in spec.reservoirs.items()}
-    refuse_loops(reader, lakes)
-    rules = {name: read_irrigation(reader, name, each) for name, each in spec.irrigation.items()}
-    parts = {
-        "reservoirs": lakes,
-        "plants": {name: read_plant(reader, name, each, lakes) for name, each in spec.plants.items()},
-        "pumps": {name: read_pump(reader, name, each, lakes) for name, each in spec.pumps.items()},
-        "canals": {name: read_canal(reader, name, each) for name, each in spec.canals.items()},
-        "irrigation": {name: rule for name, rule in rules.items() if rule is not None},
-        "generation_limits": {
-            name: read_generation_limit(reader, name, each) for name, each in spec.generation_limits.items()
-        },
-        "load": read_series(reader, spec.load, measures.power, ("load",)),
-        "thermal": {name: _thermal_unit(reader, name, each) for name, each in spec.thermal.items()},
-        "shortage_cost": reader.optional(spec.shortage_cost, measures.price, ("shortage_cost",)),
-        "market": _market(reader, spec.market) if spec.market else None,
-        "solver": _solver_options(reader, spec.solver) if spec.solver else {},
+                reader.refuse((section.key, name), "expected a name before the colon")
+        elements = {name: section.read(reader, name, each) for name, each in getattr(spec, section.key).items()}
+        reader.parts[section.key] = FrozenMapping({name: each for name, each in elements.items() if each is not None})
+    for section in SECTIONS:
+        if section.check:
+            section.check(reader)
+    return reader.parts | {
+        "load": read_series(reader, spec.load, reader.measures.power, ("load",)),
+        "shortage_cost": reader.optional(spec.shortage_cost, reader.measures.price, ("shortage_cost",)),
+        "market": read_market(reader, spec.market) if spec.market else None,
+        "solver": FrozenMapping(read_solver_options(reader, spec.solver) if spec.solver else {}),
     }
-    return {key: FrozenMapping(part) if isinstance(part, dict) else part for key, part in parts.items()}
 
 
-def _thermal_unit(reader: Reader, name: str, spec: ThermalSpec) -> ThermalUnit:
-    key, measures, cost = ("thermal", name, "cost"), reader.measures, spec.cost
-    power = read_band(reader, spec.power, measures.power, ("thermal", name, "power"))
-    if not isinstance(cost, CostSpec):
-        return ThermalUnit(name, power, 0.0, read_series(reader, cost, measures.price, key), 0.0)
-    if not cost.model_fields_set:
-        reader.lacks(key, "expected a cost per MWh, or `fixed`, `linear` and `quadratic`")
-    return ThermalUnit(
-        name=name,
-        power=power,
-        fixed=reader.number(cost.fixed or 0.0, measures.fixed_cost, (*key, "fixed")),
-        linear=read_series(reader, cost.linear, measures.price, (*key, "linear")),
-        quadratic=reader.optional(cost.quadratic, measures.quadratic_cost, (*key, "quadratic")) or 0.0,
-    )
+def _warn(reader: Reader, spec: ScenarioSpec) -> None:
+    """Of what is legal but probably not meant."""
+    for section in SECTIONS:
+        if section.warn:
+            for name, element in reader.parts[section.key].items():
+                section.warn(reader, element, getattr(spec, section.key)[name])
+    _warn_of_objective(reader, spec)
 
 
-def _market(reader: Reader, spec: MarketSpec) -> Market:
-    purchase, sale = (
-        read_bound(reader, getattr(spec, name), reader.measures.power, ("market", name), 0.0, math.inf)
-        for name in ("max_purchase", "max_sale")
-    )
-    return Market(read_series(reader, spec.price, reader.measures.price, ("market", "price")), purchase, sale)
-
-
-def _solver_options(reader: Reader, spec: SolverSpec) -> dict[str, Any]:
-    options = {name: value for name, value in spec if value is not None}
-    if spec.time_limit is not None:
-        options["time_limit"] = reader.optional(spec.time_limit, reader.measures.seconds, ("solver", "time_limit"))
-    if spec.tolerance is not None and not 0 < spec.tolerance < 1:
-        reader.refuse(("solver", "tolerance"), f"expected a number between 0 and 1; found {shown(spec.tolerance)}")
-    return options
+def _warn_of_objective(reader: Reader, spec: ScenarioSpec) -> None:
+    given = [name for name in ("load", "thermal", "market", "shortage_cost") if name in spec.model_fields_set]
+    if spec.objective == "energy" and given:
+        reader.warn(("objective",), f"`energy` has no power balance, and ignores {listed(given, 'and')}")
+    elif spec.objective == "cost" and spec.plants and spec.load is None and spec.market is None:
+        reader.warn(
+            ("load",), "there is no `load` and no `market`, so power has no use; give one, or `objective: energy`"
+        )

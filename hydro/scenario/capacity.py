@@ -8,12 +8,12 @@ import math
 import numpy as np
 
 from hydro.arrays import Floats
-from hydro.scenario import clock
-from hydro.scenario.basin import HeadPower, Plant, PolynomialPower, Pump
-from hydro.scenario.errors import figure
+from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Pump
+from hydro.scenario.document.errors import figure
 from hydro.scenario.scenario import Scenario
-from hydro.scenario.shapes import LARGEST_FLOW, extremes
-from hydro.scenario.water import surface_range, volume_range
+from hydro.scenario.sections.water.ranges import surface_range, volume_range
+from hydro.scenario.values import clock
+from hydro.scenario.values.shapes import LARGEST_FLOW, extremes
 
 _MW_PER_FLOW_METRE = 9.81e-3
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from hydro.scenario.building import build
-from hydro.scenario.errors import Key, Mistake, ScenarioError
+from hydro.scenario.document.errors import Key, Mistake, ScenarioError
+from hydro.scenario.document.layers import extended, file_origin, overridden, read_layers
+from hydro.scenario.document.tree import Branch, Origin, Place, from_python, value_at
 from hydro.scenario.files.library import Library
-from hydro.scenario.layers import extended, file_origin, overridden, read_layers
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.source import Source
-from hydro.scenario.tree import Branch, Origin, Place, from_python, value_at
 
 
 def load(path: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[Any, Any] | None = None) -> Scenario:
@@ -44,7 +44,7 @@ def with_year(scenario: Scenario, year: int) -> Scenario:
     overrides: dict[Key, Any] = {}
     for name in scenario.reservoirs:
         inflow = ("reservoirs", name, "inflow")
-        for key in (inflow, *((*inflow, level) for level in scenario.hydrology)):
+        for key in (inflow, *((*inflow, case) for case in scenario.hydrology)):
             if value_at(source.tree, (*key, "file")) is not None:
                 overrides |= {(*key, "year"): year, (*key, "quantile"): None, (*key, "years"): None}
     if not overrides:

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from hydro.arrays import Floats
-from hydro.scenario.basin import Canal, GenerationLimit, Irrigation, Market, Plant, Pump, Reservoir, ThermalUnit, Units
-from hydro.scenario.frozen import lock_arrays
-from hydro.scenario.horizon import Horizon
+from hydro.basin.frozen import lock_arrays
+from hydro.basin.horizon import Horizon
+from hydro.basin.machines import Plant, Pump
+from hydro.basin.power import Market, ThermalUnit
+from hydro.basin.rules import GenerationLimit, Irrigation
+from hydro.basin.units import Units
+from hydro.basin.water import Canal, Reservoir
 
 if TYPE_CHECKING:
     from hydro.scenario.source import Source
@@ -15,13 +19,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """What `hydro.load` returns. Its parts are described in `hydro.scenario.basin`."""
+    """What `hydro.load` returns. Its parts are described in `hydro.basin`."""
 
     name: str
     description: str
     units: Units
     horizon: Horizon
-    hydrology: Mapping[str, float]  # level -> probability, driest first; empty without the key
+    hydrology: Mapping[str, float]  # name -> probability, driest first; empty without the key
     reservoirs: Mapping[str, Reservoir]
     plants: Mapping[str, Plant]
     pumps: Mapping[str, Pump]
@@ -39,7 +43,7 @@ class Scenario:
 
     @property
     def probabilities(self) -> tuple[float, ...]:
-        """One per level; a scenario without `hydrology` has one level."""
+        """One for each hydrology; a scenario without the key has one."""
         return tuple(self.hydrology.values()) or (1.0,)
 
     def replace(self, changes: Mapping[Any, Any]) -> "Scenario":

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from hydro.scenario.errors import Key
+from hydro.scenario.document.errors import Key
+from hydro.scenario.document.tree import Branch, Origin
 from hydro.scenario.files.library import Library
-from hydro.scenario.tree import Branch, Origin
 
 
 class Source(NamedTuple):

@@ -13,11 +13,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from hydro.scenario import schema
-from hydro.scenario.errors import Key, listed, nearest, shown, suggestion
-from hydro.scenario.fields import TAG
+from hydro.scenario.document.errors import Key, listed, nearest, shown, suggestion
+from hydro.scenario.document.tree import Branch, is_section, value_at
+from hydro.scenario.reading.fields import TAG
+from hydro.scenario.reading.spec import keys_of
 from hydro.scenario.schema import ScenarioSpec
-from hydro.scenario.tree import SECTIONS, Branch, value_at
 
 _MOST_MISTAKES = 1000
 _MISPLACED = {
@@ -60,11 +60,11 @@ class Validation:
                 self._refuse(here, "holds a character that no name can have")
             elif value is not None:
                 data[name] = self._without_nulls(value, here)
-            elif len(key) == 1 and key[0] in SECTIONS:
+            elif is_section(key):
                 data[name] = {}
             elif len(self.found) >= _MOST_MISTAKES:
                 break
-            elif (keys := _keys_at(key)) and name not in keys and not self._is_level(key):
+            elif (keys := _keys_at(key)) and name not in keys and not self._is_by_hydrology(key):
                 self._refuse(here, _unknown(name, keys))
             elif node.places[name].blank and (key or name in ("load", "shortage_cost")):
                 self._refuse(here, "has no value; give one, or remove the key")
@@ -73,7 +73,7 @@ class Validation:
         return data
 
     @staticmethod
-    def _is_level(key: Key) -> bool:
+    def _is_by_hydrology(key: Key) -> bool:
         return key[-1:] in (("inflow",), ("prior_flow",))
 
     def _refuse(self, key: Key, message: str) -> None:
@@ -102,9 +102,9 @@ class Validation:
         """Report an unknown key, and go on as if it were the nearest known one."""
         name, parent, keys = str(key[-1]), value_at(self.data, key[:-1]), _keys_at(loc[:-1])
         value = parent.pop(name)
-        if self._is_level(key[:-1]) and value_at(self.data, ("hydrology", name)) is not None:
+        if self._is_by_hydrology(key[:-1]) and value_at(self.data, ("hydrology", name)) is not None:
             advice = "; to drop those that `extends` brings in, set them to `null`"
-            self._refuse(key[:-1], f"has both levels of `hydrology` and the keys of a single series{advice}")
+            self._refuse(key[:-1], f"has both names from `hydrology` and the keys of a single series{advice}")
             return key
         self._refuse(key, _unknown(name, keys))
         if (close := nearest(name, keys)) is None or close in parent or name in _MISPLACED:
@@ -150,14 +150,14 @@ def _keys_at(loc: Key) -> list[str]:
         if not str(part).startswith(TAG):
             kinds = [inner for kind in kinds for inner in _children(kind, part)]
     models = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
-    return list(dict.fromkeys(name for model in models for name in schema.keys_of(model)))
+    return list(dict.fromkeys(name for model in models for name in keys_of(model)))
 
 
 def _children(kind: Any, part: str | int) -> Iterator[Any]:
     if typing.get_origin(kind) in (dict, list):
         if (typing.get_origin(kind) is list) == isinstance(part, int):
             yield from _arms(typing.get_args(kind)[-1])
-    elif isinstance(kind, type) and issubclass(kind, BaseModel) and (field := schema.keys_of(kind).get(str(part))):
+    elif isinstance(kind, type) and issubclass(kind, BaseModel) and (field := keys_of(kind).get(str(part))):
         for each in (field.annotation, *field.metadata):
             yield from _arms(each)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario.horizon import Horizon
+from hydro.basin.horizon import Horizon
 from hydro.scenario.scenario import Scenario
 from hydro.schedule.schedule import Schedule
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from hydro.scenario.basin import Unit
+from hydro.basin.units import Unit
 from hydro.scenario.scenario import Scenario
 
 Quantity = Literal["volume", "flow", "ramp", "level", "power", "time", "objective"]

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hydro.scenario import ScenarioError
-from hydro.scenario.errors import shown, suggestion
+from hydro.scenario.document.errors import shown, suggestion
 from hydro.schedule import Schedule, read
 from hydro.studies.outcome import tally
 from hydro.studies.store import Store

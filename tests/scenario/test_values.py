@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy.interpolate import PchipInterpolator
 
-from hydro.scenario.shapes import through_points
+from hydro.scenario.values.shapes import through_points
 
 CUBIC_FOOT, ACRE_FOOT = 0.3048**3, 43560 * 0.3048**3
 

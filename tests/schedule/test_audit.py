@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hydro.scenario.curves import Curve
+from hydro.basin.curves import Curve
 from hydro.schedule import build_schedule
 from hydro.schedule.audit import Findings, Totals, audit
 from hydro.schedule.audit.basin import Basin

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario import clock, limits
-from hydro.scenario.errors import UnreadableError, listed, shown, suggestion
+from hydro.scenario.document import limits
+from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.layout import fold, means
 from hydro.scenario.files.record import Record, Request, span_values
 from hydro.scenario.files.stamps import NONE, Stamps, read_stamps, tidy
 from hydro.scenario.files.timeline import Timeline, make_timeline
-from hydro.scenario.resampling import Spans
+from hydro.scenario.values import clock
+from hydro.scenario.values.resampling import Spans
 
 
 def frame_record(frame: "pd.Series[Any] | pd.DataFrame", request: Request, edges: Ints) -> Record:

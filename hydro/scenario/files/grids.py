@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from hydro.scenario import limits
-from hydro.scenario.errors import UnreadableError
+from hydro.scenario.document import limits
+from hydro.scenario.document.errors import UnreadableError
+from hydro.scenario.document.text import decode
 from hydro.scenario.files.stamps import read_period, tidy
-from hydro.scenario.text import decode
 
 Cell = str | float
 """Only a workbook has cells that are numbers already."""

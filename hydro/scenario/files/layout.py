@@ -4,11 +4,11 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from hydro.scenario.errors import UnreadableError, listed, shown, suggestion
+from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.grids import Cell, Grid, as_text
 from hydro.scenario.files.numbers import is_number
 from hydro.scenario.files.stamps import from_number, month_number, read_clock, read_period, tidy
-from hydro.scenario.units import parse_unit
+from hydro.scenario.values.units import parse_unit
 
 _HEAD_ROWS = 500
 _SAMPLE = 40

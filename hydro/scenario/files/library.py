@@ -5,14 +5,14 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from hydro.scenario import limits
-from hydro.scenario.errors import UnreadableError, listed, shown, suggestion
+from hydro.scenario.document import limits
+from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
+from hydro.scenario.document.text import is_guessed, read_bytes
+from hydro.scenario.document.tree import Origin
 from hydro.scenario.files.grids import Grid, read_grids
 from hydro.scenario.files.layout import find_layout, fold
 from hydro.scenario.files.record import Record, Request
 from hydro.scenario.files.table import NoSuchColumnError, Table
-from hydro.scenario.text import is_guessed, read_bytes
-from hydro.scenario.tree import Origin
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from hydro.arrays import Floats
-from hydro.scenario import limits
+from hydro.scenario.document import limits
 from hydro.scenario.files.grids import Cell
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario import clock
-from hydro.scenario.errors import UnreadableError, figure
+from hydro.scenario.document.errors import UnreadableError, figure
 from hydro.scenario.files.timeline import Timeline
-from hydro.scenario.resampling import Overlap
+from hydro.scenario.values import clock
+from hydro.scenario.values.resampling import Overlap
 
 
 class Request(NamedTuple):

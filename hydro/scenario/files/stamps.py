@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hydro.arrays import Ints
-from hydro.scenario.clock import DAY, HOUR
-from hydro.scenario.errors import UnreadableError, shown
+from hydro.scenario.document.errors import UnreadableError, shown
+from hydro.scenario.values.clock import DAY, HOUR
 
 NONE = np.iinfo(np.int64).min
 """In an array of times or offsets: nothing was written."""

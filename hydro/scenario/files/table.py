@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hydro.arrays import Ints
-from hydro.scenario import clock
-from hydro.scenario.errors import UnreadableError, listed, shown, suggestion
+from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.grids import Cell, as_text
 from hydro.scenario.files.layout import Layout, before_bracket, fold
 from hydro.scenario.files.numbers import MISSING_CODES, is_number, marks_shown, read_column, read_number
 from hydro.scenario.files.record import Record, Request, span_values
 from hydro.scenario.files.stamps import read_stamps
 from hydro.scenario.files.timeline import Timeline, make_timeline
+from hydro.scenario.values import clock
 
 _UNIT_SUFFIX = re.compile(r"(?i)[ _,](k?cfs|cumecs|m[3³]/s|l/s|[kmg]wh?|hm[3³])$")
 _ENDING = re.compile(r"(?i)(?:hour|period|interval)[ _]?end|\bHE\b")

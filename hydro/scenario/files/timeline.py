@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario import clock
-from hydro.scenario.clock import DAY, Zone
-from hydro.scenario.errors import UnreadableError
+from hydro.scenario.document.errors import UnreadableError
 from hydro.scenario.files.stamps import NONE, Stamps
-from hydro.scenario.resampling import Spans
+from hydro.scenario.values import clock
+from hydro.scenario.values.clock import DAY, Zone
+from hydro.scenario.values.resampling import Spans
 
 _RUN = 3  # so many equal steps in a row are a spacing of their own, not missing rows
 _MISSING = 1.75  # a step this many times the usual has room for another row

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from hydro.arrays import Floats
-from hydro.scenario.curves import Curve
+from hydro.basin.curves import Curve
 
 
 def evaluate(curves: Sequence[Curve | None], x: Floats) -> Floats:

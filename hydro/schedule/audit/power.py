@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydro.arrays import Floats
-from hydro.scenario.basin import HeadPower, PolynomialPower, ProductivityPower
+from hydro.basin.machines import HeadPower, PolynomialPower, ProductivityPower
 from hydro.schedule.audit.basin import Basin, each, peak
 from hydro.schedule.audit.curves import evaluate
 from hydro.schedule.audit.findings import Findings, Subject

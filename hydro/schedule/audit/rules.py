@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario.basin import Band, Irrigation, Range
+from hydro.basin.bands import Band, Range
+from hydro.basin.rules import Irrigation
 from hydro.schedule.audit.basin import Basin, each, peak
 from hydro.schedule.audit.findings import BOUND, Findings, Subject
 from hydro.schedule.columns import Key

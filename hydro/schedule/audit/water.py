@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario.basin import Route
+from hydro.basin.water import Route
 from hydro.schedule.audit.basin import SMALL, Basin, each, peak
 from hydro.schedule.audit.findings import Findings, Subject
 

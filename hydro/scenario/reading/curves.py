@@ -1,0 +1,68 @@
+"""Curves, wherever they stand."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+
+from hydro.basin.curves import Curve
+from hydro.scenario.document import limits
+from hydro.scenario.document.errors import Key, UnreadableError
+from hydro.scenario.reading.fields import Amount, Amounts, Either, Number
+from hydro.scenario.reading.reader import Reader
+from hydro.scenario.reading.spec import Spec
+from hydro.scenario.values import shapes
+from hydro.scenario.values.measures import Measure
+
+
+class CurveSpec(Spec):
+    polynomial: list[Number] | None = None
+    """c0 + c1 x + c2 x^2 + ..."""
+    points: list[Amounts] | None = None
+    """[[x, y], ...], joined by a monotone cubic."""
+
+
+CurveValue = Annotated[Any, Either(scalar=Amount, mapping=CurveSpec)]
+
+
+def read_curve(reader: Reader, spec: CurveSpec | float | str, x: Measure, y: Measure, key: Key) -> Curve:
+    if not isinstance(spec, CurveSpec):
+        return shapes.polynomial([reader.number(spec, y, key)])
+    if (spec.polynomial is None) == (spec.points is None):
+        advice = "; to drop one that `extends` brings in, set it to `null`" if spec.points else ""
+        reader.lacks(key, f"expected a number, or one of `polynomial` and `points`{advice}", within=key)
+    elif spec.polynomial is not None:
+        with reader.at(*key, "polynomial"):
+            if not 0 < len(spec.polynomial) <= limits.DEGREE + 1:
+                raise UnreadableError(f"expected from 1 to {limits.DEGREE + 1} coefficients, the constant first")
+            powers = np.arange(len(spec.polynomial))
+            return _finite(shapes.polynomial(np.array(spec.polynomial, dtype=float) * y.plain / x.plain**powers))
+    elif spec.points is not None:
+        with reader.at(*key, "points"):
+            return _table(reader, spec.points, x, y, (*key, "points"))
+    return shapes.polynomial([math.nan])
+
+
+def _table(reader: Reader, points: list[list[Any]], x: Measure, y: Measure, key: Key) -> Curve:
+    if not 2 <= len(points) <= limits.CURVE_POINTS:
+        raise UnreadableError(f"expected from 2 to {limits.CURVE_POINTS:,} points; found {len(points):,}")
+    table = np.full((len(points), 2), math.nan)
+    for index, point in enumerate(points):
+        if len(point) == 2:
+            table[index] = reader.number(point[0], x, (*key, index)), reader.number(point[1], y, (*key, index))
+        else:
+            reader.refuse((*key, index), f"expected [x, y], with a point for decimals; found {len(point)} numbers")
+    if np.isnan(table).any():
+        return shapes.polynomial([math.nan])
+    if (np.diff(table[:, 0]) < 0).all():
+        table = table[::-1]
+    if (back := np.flatnonzero(np.diff(table[:, 0]) <= 0)).size:
+        before, after = table[back[0] : back[0] + 2, 0]
+        raise UnreadableError(f"expected each x above the one before; {x.show(after)} follows {x.show(before)}")
+    return _finite(shapes.through_points(table[:, 0].copy(), table[:, 1].copy()))
+
+
+def _finite(curve: Curve) -> Curve:
+    if not (np.abs(curve.coefficients) < 1e100).all():
+        raise UnreadableError("is too steep to compute with")
+    return curve

@@ -1,0 +1,287 @@
+"""Every form of series becomes one value per interval."""
+
+import re
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from hydro.arrays import Floats
+from hydro.scenario.document import limits
+from hydro.scenario.document.errors import Key, UnreadableError, figure, listed, shown
+from hydro.scenario.files.frames import frame_record
+from hydro.scenario.files.record import Record, Request
+from hydro.scenario.reading.fields import Amount, Amounts, Count, Either, Frame, Text, choice, shape
+from hydro.scenario.reading.reader import Reader, split_word_or_amount, tamed
+from hydro.scenario.reading.spec import Spec
+from hydro.scenario.values import clock
+from hydro.scenario.values.measures import Measure
+from hydro.scenario.values.resampling import Resampler, Spans
+from hydro.scenario.values.units import HOUR, SECOND, parse_unit
+
+
+class SeriesSpec(Spec):
+    """A series in one of the forms `values`, `repeat`, `monthly`, `changes` and `file`."""
+
+    values: Annotated[Any, Either(scalar=Amount, list=Amounts, frame=Frame)] = None
+    """A constant, or one value per interval."""
+    repeat: Amounts | None = None
+    """One value per interval, repeated."""
+    monthly: Amounts | None = None
+    """Twelve values, from January."""
+    changes: dict[str, Amount] | None = None
+    """Each value holds from its time on."""
+    file: Text | None = None
+    """A CSV or TSV file or a workbook, relative to this file."""
+    column: Text | None = None
+    sheet: Text | None = None
+    where: dict[str, Text] | None = None
+    """Keep only the rows with these values in these columns."""
+    time_column: Text | None = None
+    year: Count | None = None
+    """The year of the file that stands for the horizon's first year."""
+    quantile: Amount | None = Field(None, json_schema_extra={"examples": [0.1, "hydrology"]})
+    """The quantile, interval by interval, of all years in the file; `hydrology` takes one for each hydrology."""
+    years: Text | None = None
+    """The years of the record for `quantile`, such as 1991-2020."""
+    stamps: Annotated[Literal["start", "end"], choice] | None = None
+    """Whether a row's time opens or closes its period."""
+    date_order: Annotated[Literal["day-first", "month-first", "year-first"], choice] | None = None
+    decimal: Annotated[Literal["point", "comma"], choice] | None = None
+    timezone: Text | None = None
+    """The zone of the file's times, if not the horizon's."""
+    encoding: Text | None = None
+    scale: Amount | None = None
+    unit: Text | None = None
+
+
+FORMS = ("values", "repeat", "monthly", "changes", "file")
+
+
+Series = Annotated[Any, Either(scalar=Amount, list=Amounts, frame=Frame, mapping=SeriesSpec)]
+
+
+def series_or(tag: str) -> Any:
+    """Tells a series from another mapping by its keys."""
+    return lambda value: tag if shape(value) == "mapping" and not value.keys() & SeriesSpec.model_fields else "series"
+
+
+_RECORD_KEYS = {"column", "year", "quantile", "years", "stamps", "timezone"}
+
+
+_FILE_KEYS = {"sheet", "where", "time_column", "date_order", "decimal", "encoding"}
+
+
+_FEWEST_YEARS = 3
+
+
+def read_series(reader: Reader, series: Any, measure: Measure, key: Key, default: float = 0.0) -> Floats:
+    """`default` stands for a series that is left out; if it is infinite, also for values too large to be meant."""
+    if series is None:
+        return reader.constant(default)
+    if isinstance(series, int | float):
+        return reader.constant(reader.number(series, measure, key, beyond=default))
+    return read_by_hydrology(reader, series, measure, key, default, one=True)[0]
+
+
+def read_by_hydrology(
+    reader: Reader, series: Any, measure: Measure, key: Key, beyond: float = 0.0, one: bool = False
+) -> Floats:
+    """A series as (1, intervals); or as (hydrologies, intervals), if it takes a quantile for each."""
+    if reader.resampler and not reader.is_damaged(key):
+        with reader.at(*key):
+            values = _SeriesReader(reader, reader.resampler, series, measure, key).read(one)
+            return np.vectorize(tamed)(values, beyond) if (np.abs(values) > limits.LARGEST_VALUE).any() else values
+    return reader.constant(np.nan)[None]
+
+
+class _SeriesReader:
+    def __init__(self, reader: Reader, resampler: Resampler, series: Any, measure: Measure, key: Key) -> None:
+        self.reader, self.resampler, self.measure, self.key = reader, resampler, measure, key
+        self.is_short = not isinstance(series, SeriesSpec)
+        self.spec: SeriesSpec = _PLAIN.model_copy(update={"values": series}) if self.is_short else series
+        self.unit = self.spec.unit or ""
+        self.scale = 1.0
+        if self.spec.scale is not None:
+            self.scale = reader.number(self.spec.scale, reader.measures.fraction, (*key, "scale"))
+
+    def read(self, one: bool) -> Floats:
+        form = self.form()
+        given = getattr(self.spec, form)
+        if form != "file" and not isinstance(given, pd.Series | pd.DataFrame):
+            self.refuse_keys(_RECORD_KEYS | _FILE_KEYS, f"`file`, not with `{form}`")
+            return getattr(self, form)(given)[None]
+        if self.spec.quantile == "hydrology" and (one or not self.reader.hydrologies):
+            raise UnreadableError("`quantile: hydrology` is for a whole `inflow`, in a scenario that has `hydrology`")
+        plain = self.recorded(given) / self.measure.plain
+        by_name = dict(zip(self.reader.hydrologies, plain, strict=False))
+        self.reader.inlined[self.key] = by_name if self.spec.quantile == "hydrology" else plain[0]
+        return plain * self.measure.plain  # to the last bit what the resolved scenario will give
+
+    def form(self) -> str:
+        forms = [form for form in FORMS if getattr(self.spec, form) is not None]
+        if not forms:
+            raise UnreadableError(f"expected one of {listed(FORMS)}")
+        if len(forms) > 1:
+            advice = "; to drop one that `extends` brings in, set it to `null`"
+            raise UnreadableError(f"a series has one form, and this has {listed(forms, 'and')}{advice}")
+        return forms[0]
+
+    def refuse_keys(self, keys: set[str], goes_with: str) -> None:
+        for name in sorted(keys & self.spec.model_fields_set):
+            self.reader.refuse((*self.key, name), f"goes with {goes_with}")
+
+    def numbers(self, amounts: list[Any], form: str, seconds: Floats | None = None, pick: Any = slice(None)) -> Floats:
+        """`amounts[pick]` converted, each from its own unit or the series'; `seconds` are their months' lengths."""
+        numbers, units = np.empty(len(amounts)), np.full(len(amounts), self.unit, dtype=object)
+        if not any(isinstance(amount, str) for amount in amounts):
+            numbers[:] = amounts
+        else:
+            key = self.key if self.is_short else (*self.key, form)
+            for index, amount in enumerate(amounts):
+                numbers[index] = np.nan
+                with self.reader.at(*key, *([index] if len(amounts) > 1 and form != "changes" else [])):
+                    split = split_word_or_amount(amount, key) if isinstance(amount, str) else (amount, self.unit)
+                    numbers[index], units[index] = split
+        numbers, units = numbers[pick] * self.scale, units[pick]
+        for unit in dict.fromkeys(units):
+            chosen = units == unit
+            numbers[chosen] = self.measure.convert(numbers[chosen], unit, None if seconds is None else seconds[chosen])
+        return numbers
+
+    def month_seconds(self) -> Floats:
+        """For each interval, the length of month that turns an amount per month into its mean rate."""
+        months = self.resampler.months
+        return 1 / self.resampler.overlap(months).mean(1 / (months.end - months.start))
+
+    def values(self, given: Any) -> Floats:
+        count = self.reader.count
+        if not isinstance(given, list):
+            return self.numbers([given], "values", self.month_seconds(), np.zeros(count, dtype=int))
+        if len(given) != count:
+            advice = "; to repeat them, write `{repeat: [...]}`" if 0 < len(given) < count else ""
+            raise UnreadableError(f"expected {count} values, one for each interval; found {len(given)}{advice}")
+        return self.numbers(given, "values", self.month_seconds())
+
+    def repeat(self, given: list[Any]) -> Floats:
+        if not given:
+            raise UnreadableError("expected at least one value to `repeat`")
+        return self.numbers(given, "repeat", self.month_seconds(), np.arange(self.reader.count) % len(given))
+
+    def monthly(self, given: list[Any]) -> Floats:
+        if len(given) != 12:
+            raise UnreadableError(f"expected 12 `monthly` values, from January; found {len(given)}")
+        months = self.resampler.months
+        values = self.numbers(given, "monthly", (months.end - months.start) * 1.0, self.resampler.month_of_year)
+        return self.resampler.overlap(months).mean(values)
+
+    def changes(self, given: dict[str, Any]) -> Floats:
+        written: dict[int, str] = {}
+        for text in given:
+            with self.reader.at(*self.key, "changes", text):
+                if (other := written.setdefault(self.reader.instant(text), text)) != text:
+                    raise UnreadableError(f"is the same time as {shown(other)}")
+        if len(written) < len(given):
+            return self.reader.constant(np.nan)
+        times, edges, months = np.array(sorted(written), dtype=np.int64), self.resampler.edges, self.resampler.months
+        if not given or times[0] > edges[0]:
+            begin = f"begin on {clock.show(times[0], self.reader.zone)}" if given else "are empty"
+            raise UnreadableError(f"the `changes` {begin}; expected a value from {self.reader.when(0)} or before")
+        cuts = np.union1d(np.r_[times, months.start].clip(edges[0], edges[-1]), edges[[0, -1]])
+        seconds = (months.end - months.start)[np.searchsorted(months.start, cuts[:-1], side="right") - 1] * 1.0
+        holding = np.searchsorted(times, cuts[:-1], side="right") - 1
+        values = self.numbers([given[written[time]] for time in times], "changes", seconds, holding)
+        return self.resampler.overlap(Spans(cuts[:-1], cuts[1:])).mean(values)
+
+    def recorded(self, given: Any) -> Floats:
+        """A file's column or a pandas object, as (1 or hydrologies, intervals)."""
+        spec = self.spec
+        options = {name: getattr(spec, name) for name in Request._fields if name not in ("zone", "where")}
+        request = Request(self.reader.zone, where=tuple((spec.where or {}).items()), **options)
+        if spec.quantile is None:
+            self.refuse_keys({"years"}, "`quantile`; for one year, write `year`")
+        elif spec.year is not None:
+            raise UnreadableError("expected `year` or `quantile`, not both")
+        if spec.year is not None and not 1 <= spec.year <= 9000:
+            raise UnreadableError(f"expected a `year` such as 1995; found {spec.year}")
+        if isinstance(given, str):
+            record = self.reader.library.record(given, self.reader.place((*self.key, "file")).origin, request)
+        else:
+            self.refuse_keys(_FILE_KEYS, "`file`, not with a pandas object")
+            record = frame_record(given, request, self.resampler.edges)
+        self.check_stated_unit(record)
+        if spec.quantile is not None:
+            return self.quantiles(record)
+        overlap = self.resampler.overlap(record.timeline.spans, spec.year)
+        record.check_covers(overlap, spec.year)
+        return overlap.mean(self.converted(record, overlap.span))[None]
+
+    def converted(self, record: Record, used: Any = slice(None)) -> Floats:
+        values = np.full(len(record.values), np.nan)
+        seconds = record.timeline.month_seconds()[used] if self.measure.is_monthly(self.unit) else None
+        values[used] = self.measure.convert(record.values[used] * self.scale, self.unit, seconds)
+        return values
+
+    def check_stated_unit(self, record: Record) -> None:
+        """A file that names another unit than the scenario's is not read in either without being told."""
+        for stated in [] if self.unit else record.stated_units:
+            try:
+                size = parse_unit(stated, self.measure.currency, everyday_only=True)
+            except UnreadableError:
+                continue
+            spans = record.timeline.spans
+            if self.measure.factor(size) is not None:
+                factor, meant = self.measure.factor(size), stated
+            elif (
+                self.measure.level is not None and size.dimensions == self.reader.measures.level.inside.dimensions
+            ) or (size.months == -1 and self.measure.factor(size._replace(months=0).per(SECOND))):
+                factor, meant = None, stated
+            elif self.measure.factor(size.per(HOUR)) is not None:  # an amount in each row
+                seconds = float(np.median(spans.end - spans.start))
+                factor = (self.measure.factor(size.per(SECOND)) or 0) / seconds
+                period = {3600: "h", 86400: "day", 604800: "week"}.get(int(seconds), f"({seconds / 60:g} min)")
+                meant = f"{stated}/{'month' if 28 <= seconds / 86400 <= 31 else period}"
+            else:
+                continue
+            if factor is None or not np.isclose(factor, self.measure.plain, rtol=1e-9, atol=0):
+                raise UnreadableError(
+                    f"{record.name} is marked {shown(stated)}, and plain numbers here are in {self.measure.label}; "
+                    f"say which is right with `unit: {meant}` or `unit: {self.measure.label}`"
+                )
+
+    def quantiles(self, record: Record) -> Floats:
+        """Interval by interval, over the years of the record that have no gap in that interval."""
+        if self.spec.quantile == "hydrology":
+            chances = np.array(list(self.reader.hydrologies.values()))
+            shares = np.cumsum(chances) - chances / 2
+        else:
+            key = (*self.key, "quantile")
+            shares = np.array([self.reader.number(self.spec.quantile or 0, self.reader.measures.fraction, key)])
+            if shares[0] < 0 or shares[0] > 1:
+                raise UnreadableError(f"expected a `quantile` from 0 to 1, or in %; found {figure(shares[0])}")
+        values = self.converted(record)
+        years = np.array([self.resampler.overlap(record.timeline.spans, y).mean(values) for y in self.years(record)])
+        known = np.isfinite(years).sum(axis=0)
+        if known.min() < _FEWEST_YEARS:
+            raise UnreadableError(
+                f"{record.name} has {known.min()} years with a value for the interval from "
+                f"{self.reader.when(known.argmin())}; a `quantile` needs at least {_FEWEST_YEARS}"
+            )
+        if not ((shares >= 0) & (shares <= 1)).all():  # already reported
+            return np.full((len(shares), self.reader.count), np.nan)
+        return (np.quantile if known.min() == len(years) else np.nanquantile)(years, shares, axis=0)
+
+    def years(self, record: Record) -> range:
+        first, last = record.timeline.years
+        if self.spec.years is None and last - first > limits.HORIZON_YEARS:
+            raise UnreadableError(f"{record.name} runs from {first} to {last}; mend its dates, or give `years`")
+        if self.spec.years is None:
+            return range(first, last + 1)
+        span = re.fullmatch(r"(\d{1,4}) *(?:-|–|\.\.|to) *(\d{1,4})", self.spec.years.strip())
+        if span is None or not first <= int(span[1]) <= int(span[2]) <= last:
+            raise UnreadableError(f"expected `years` within {first}-{last}; found {shown(self.spec.years)}")
+        return range(int(span[1]), int(span[2]) + 1)
+
+
+_PLAIN = SeriesSpec.model_construct()

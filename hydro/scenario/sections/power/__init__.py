@@ -1,0 +1,1 @@
+"""The sections that make, take and carry power."""

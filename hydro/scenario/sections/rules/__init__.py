@@ -1,0 +1,1 @@
+"""The sections that bound sums over several parts."""

@@ -1,0 +1,1 @@
+"""The sections that hold and move water."""

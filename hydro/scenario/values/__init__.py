@@ -1,0 +1,1 @@
+"""Units, time and curves: the arithmetic of what a planner writes."""

@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from hydro.schedule import Schedule, read
     from hydro.solving import solve
     from hydro.studies.comparison import Comparison, compare
-    from hydro.studies.ensemble import Ensemble
-    from hydro.studies.running import ensemble
+    from hydro.studies.ensemble import Ensemble, ensemble
 
 __all__ = [
     "Comparison",
@@ -43,7 +42,7 @@ _HOMES = {
     "ScenarioError": "hydro.scenario",
     "Schedule": "hydro.schedule",
     "compare": "hydro.studies.comparison",
-    "ensemble": "hydro.studies.running",
+    "ensemble": "hydro.studies.ensemble",
     "load": "hydro.scenario",
     "read": "hydro.schedule",
     "solve": "hydro.solving",

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import hydro
 from hydro.cli import COMMANDS, app
 from hydro.commands import progress
-from hydro.schedule import files
+from hydro.schedule.storage import files
 
 TER = Path(__file__).resolve().parents[1] / "scenarios" / "ter.yaml"
 BASIN = """

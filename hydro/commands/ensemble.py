@@ -11,7 +11,7 @@ from hydro.commands.options import Quiet, ScenarioFile, Settings
 from hydro.commands.terminal import note, say, warn
 
 if TYPE_CHECKING:
-    from hydro.studies.ensemble import Ensemble
+    from hydro.studies.ensemble.result import Ensemble
 
 SHOWN = 5
 """How many warnings, rules and members are named before the reader is sent to the files."""
@@ -53,8 +53,8 @@ def ensemble(
       hydro ensemble first.yaml --vary thermal.gas.cost.linear=40,60,80
     """
     from hydro.scenario import parse_overrides
-    from hydro.schedule.files import PAGE
-    from hydro.studies.members import parse_sweeps
+    from hydro.schedule.storage.files import PAGE
+    from hydro.studies.ensemble.members import parse_sweeps
 
     if not years and not vary:
         fail(Exit.BAD_INPUT, "Say what differs between members: --years 1991-2020, or --vary key.path=v1,v2, or both.")
@@ -85,8 +85,8 @@ def ensemble(
 
 
 def _show(result: "Ensemble") -> None:
-    from hydro.studies.digest import UNSERVED
-    from hydro.studies.outcome import tally
+    from hydro.studies.ensemble.digest import UNSERVED
+    from hydro.studies.ensemble.outcome import tally
 
     summary = result.summary
     reused = f", {summary['reused']:,} kept from an earlier run" if summary["reused"] else ""

@@ -17,7 +17,7 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder 
     Example:
       hydro report results/first
     """
-    from hydro.schedule.files import PAGE, rebuild_report
+    from hydro.schedule.storage.files import PAGE, rebuild_report
 
     rebuild_report(folder)
     say(f"Report: {folder / PAGE}")

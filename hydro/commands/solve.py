@@ -40,7 +40,7 @@ def solve(
       hydro solve first.yaml
       hydro solve first.yaml --set thermal.gas.cost=95 --start results/first --out results/dear-gas
     """
-    from hydro.schedule.files import PAGE, check_destination
+    from hydro.schedule.storage.files import PAGE, check_destination
 
     scenario = load_scenario(file, settings)
     folder = out or Path("results", file.stem.strip(".") or "schedule")

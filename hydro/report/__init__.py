@@ -1,12 +1,11 @@
-"""Plots, a page and a workbook, made from a Schedule and nothing else."""
+"""Plots, a page and a workbook, made from a Schedule, an Ensemble or a Comparison and nothing else."""
 
 from os import PathLike
 from pathlib import Path
 
-from hydro.report.figures import Figures
-from hydro.report.pages import report_html
-from hydro.report.pages import schedule_html as schedule_html
-from hydro.report.plots import (
+from hydro.report.schedule.page import report_html
+from hydro.report.schedule.page import schedule_html as schedule_html
+from hydro.report.schedule.plots import (
     plot_discharge,
     plot_generation,
     plot_overview,
@@ -16,8 +15,9 @@ from hydro.report.plots import (
     plot_water_value,
     write_plots,
 )
-from hydro.report.workbook import write_workbook
+from hydro.report.workbook.book import write_workbook
 from hydro.schedule import Schedule
+from hydro.schedule.analysis.figures import Figures
 
 __all__ = [
     "plot_discharge",

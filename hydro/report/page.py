@@ -10,11 +10,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from hydro import __version__
-from hydro.report import colours, words
-from hydro.report.svg import HEIGHT, WIDTH, ChartWriter
+from hydro import __version__, words
+from hydro.report.graphics import colours
+from hydro.report.graphics.svg import HEIGHT, WIDTH, ChartWriter
 
 TEMPLATES = Path(__file__).with_name("templates")
+POINTS = 300_000
+"""About how many points all the charts of a page may hold, which keeps it under 10 MB."""
 
 
 def render(template: str | Path, most_points: int = 2000, **context: Any) -> str:

@@ -84,7 +84,7 @@ class Schedule:
 
         `report=False` leaves out the page, the workbook and the plots. Raises OSError if the folder cannot be written.
         """
-        from hydro.schedule.files import save
+        from hydro.schedule.storage.files import save
 
         return save(self, Path(folder), report)
 

@@ -28,7 +28,7 @@ thermal:
 """
 
 # With the same prices and no rules, 25 or 75 m3/s-days flow in on the first day and are all used on the second.
-LEVELS = {
+HYDROLOGIES = {
     "hydrology": {"dry": 0.25, "wet": 0.75},
     "reservoirs.lake": {"volume": {"max": 10, "initial": 0, "final": 0}, "inflow": {"dry": [25, 0], "wet": [75, 0]}},
     **dict.fromkeys(("canals", "irrigation", "generation_limits")),
@@ -58,8 +58,8 @@ def by_hand(variant):
 
 
 @pytest.fixture(scope="session")
-def levels(by_hand):
-    return hydro.solve(by_hand.scenario.replace(LEVELS))
+def hydrologies(by_hand):
+    return hydro.solve(by_hand.scenario.replace(HYDROLOGIES))
 
 
 @pytest.fixture(scope="session")
@@ -82,7 +82,7 @@ def stopped(by_hand):
 
 @pytest.fixture(scope="session")
 def odd():
-    """A cascade in which the scenario, the levels and every part have names that some program would act on."""
+    """A cascade in which the scenario, the hydrologies and every part have names that some program would act on."""
     below = [*ODD_NAMES[1:], "sea"]
     lake = {"volume": {"max": 10, "initial": 5, "final": 5}, "inflow": 1}
     document = {

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import hydro
-from hydro.report.figures import Figures
-from hydro.report.pages import report_html
+from hydro.report.schedule.page import report_html
+from hydro.schedule.analysis.figures import Figures
 
 ROOT = Path(__file__).resolve().parents[2]
 PHONE = {"width": 360, "height": 740}
@@ -118,8 +118,8 @@ def test_the_pointer_reads_figures_off_a_chart(visit, by_hand):
     assert plot.is_visible()
 
 
-def test_the_page_is_whole_without_scripts(visit, levels):
-    page = visit(levels, java_script_enabled=False)
+def test_the_page_is_whole_without_scripts(visit, hydrologies):
+    page = visit(hydrologies, java_script_enabled=False)
     assert page.locator(".lake .plot").first.locator("path.line:not(.dashed)").count() == 2
     assert page.locator("button:visible").count() == 0
 

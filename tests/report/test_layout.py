@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import hydro
-from hydro.report.chart import Chart, Mark, quantile_fan
-from hydro.report.diagram import river_systems
-from hydro.report.svg import ChartWriter
-from hydro.report.ticks import time_ticks
+from hydro.report.graphics.chart import Chart, Mark, quantile_fan
+from hydro.report.graphics.svg import ChartWriter
+from hydro.report.graphics.ticks import time_ticks
+from hydro.report.schedule.diagram import river_systems
 
 DAYS = pd.DatetimeIndex(["2027-03-01", "2027-03-02", "2027-03-05"])
 

@@ -5,8 +5,8 @@ import pytest
 from PIL import Image
 
 import hydro
-from hydro.report.figures import Figures
-from hydro.report.pages import report_html
+from hydro.report.schedule.page import report_html
+from hydro.schedule.analysis.figures import Figures
 
 
 def text_of(page):
@@ -25,8 +25,8 @@ def test_the_page_opens_with_the_answer(by_hand):
     assert "Audit Passed." in answer
 
 
-def test_levels_are_weighed_and_listed(levels):
-    text = read(levels)  # 24 h x (100 MW x 10 + 75 or 25 MW x 50)
+def test_hydrologies_are_weighed_and_listed(hydrologies):
+    text = read(hydrologies)  # 24 h x (100 MW x 10 + 75 or 25 MW x 50)
     assert "Expected cost 69,000 EUR" in text
     assert "dry 25 % 114,000 600 2.16 0 wet 75 % 54,000 1,800 6.48 0" in text
 

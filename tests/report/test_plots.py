@@ -8,16 +8,16 @@ from matplotlib.text import Text
 
 import hydro
 from hydro import report
-from hydro.report.fonts import families_for
+from hydro.report.graphics.fonts import families_for
 
 
 def line(ax, label):
     return next(line for line in ax.lines if line.get_label() == label)
 
 
-def test_volume_is_a_line_through_the_edges_within_its_bounds(levels, pyplot):
+def test_volume_is_a_line_through_the_edges_within_its_bounds(hydrologies, pyplot):
     _, ax = pyplot.subplots()
-    assert report.plot_volume(levels, "lake", ax=ax) is ax
+    assert report.plot_volume(hydrologies, "lake", ax=ax) is ax
     assert line(ax, "dry (25 %)").get_ydata() == pytest.approx([0, 2.16, 0], abs=1e-6)
     assert line(ax, "wet (75 %)").get_ydata() == pytest.approx([0, 6.48, 0], abs=1e-6)
     assert [time.day for time in dates.num2date(line(ax, "dry (25 %)").get_xdata())] == [1, 2, 3]
@@ -53,9 +53,9 @@ def test_the_overview_takes_three_axes_and_changes_no_setting(by_hand, pyplot):
     assert dict(matplotlib.rcParams) == settings
 
 
-def test_shared_axes_keep_both_plots_in_view(by_hand, levels, pyplot):
+def test_shared_axes_keep_both_plots_in_view(by_hand, hydrologies, pyplot):
     _, (left, right) = pyplot.subplots(1, 2, sharey=True)
-    report.plot_discharge(levels, "lake", ax=left)
+    report.plot_discharge(hydrologies, "lake", ax=left)
     report.plot_spill(by_hand, "lake", ax=right)
     assert left.get_ylim()[1] > 75
 

@@ -1,8 +1,8 @@
 import pytest
 
 import hydro
-from hydro.report.figures import Figures
-from hydro.report.rules import binding_rules, breaches, rule_title
+from hydro.report.schedule.rules import binding_rules, breaches, rule_title
+from hydro.schedule.analysis.figures import Figures
 
 
 def test_rules_are_ranked_and_worded(by_hand):
@@ -34,8 +34,8 @@ def test_a_great_lake_is_eased_by_what_it_releases(variant):
     assert final.per_percent == pytest.approx(240)  # 0.0864 hm3, or 24 MWh at 10
 
 
-def test_levels_count_by_their_probability(levels):
-    schedule = hydro.solve(levels.scenario.replace({"generation_limits": {"line": {"max": 50}}}))
+def test_hydrologies_count_by_their_probability(hydrologies):
+    schedule = hydro.solve(hydrologies.scenario.replace({"generation_limits": {"line": {"max": 50}}}))
     line = next(rule for rule in binding_rules(Figures(schedule)) if rule.key == "generation_limits.line")
     assert line.per_unit == pytest.approx(0.75 * 960)
     assert line.detail.endswith("with hydrology wet.")

@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from hydro.report import words
+from hydro import words
 
 
 @pytest.mark.parametrize(

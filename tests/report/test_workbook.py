@@ -3,8 +3,8 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from hydro.report.figures import Figures
-from hydro.report.workbook import write_workbook
+from hydro.report.workbook.book import write_workbook
+from hydro.schedule.analysis.figures import Figures
 
 
 @pytest.fixture
@@ -37,8 +37,8 @@ def test_a_summary_then_wide_sheets_with_dates_numbers_and_units(by_hand, book):
     assert list(workbook["Binding rules"].values)[1][3:5] == pytest.approx((960, 480))
 
 
-def test_each_level_has_its_rows(levels, book):
-    workbook = book(levels)
+def test_each_hydrology_has_its_rows(hydrologies, book):
+    workbook = book(hydrologies)
     rows = [row[2:] for row in workbook["Plant flow"].values]
     assert [row[0] for row in rows] == ["Hydrology", "dry", "wet", "dry", "wet"]
     assert [row[1] for row in rows[1:]] == pytest.approx([0, 0, 25, 75], abs=1e-6)

@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hydro
-from hydro.schedule import build_schedule, files
-from hydro.schedule.csvfiles import escape, unescape
+from hydro.schedule import build_schedule
+from hydro.schedule.storage import files
+from hydro.schedule.storage.csvfiles import escape, unescape
 
 
 def assert_same(read, saved):
@@ -209,4 +210,54 @@ def test_damaged_results_get_a_plain_error(schedule, tmp_path, name, damage, mes
     else:
         path.unlink()
     with pytest.raises(hydro.ScenarioError, match=message):
+        hydro.read(tmp_path)
+
+
+LATER_TABLE = """start,end,site,code,count,power,note
+2027-03-01T00:00:00,2027-03-01T01:00:00,010,1.50,3,0.1,'=1+1
+2027-03-01T01:00:00,2027-03-01T04:00:00,7,nan,-2,,"a, b"
+"""
+
+
+def with_rows(folder, change):
+    summary = json.loads((folder / "summary.json").read_bytes())
+    summary["rows"] = change(summary["rows"])
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+
+
+@pytest.fixture
+def grown(schedule, tmp_path):
+    """As a later version might save it: two more tables, one of them empty, and two more columns."""
+    folder = schedule.save(tmp_path / "grown", report=False)
+    with_rows(folder, lambda rows: rows | {"batteries": 2, "tides": 0})
+    (folder / "batteries.csv").write_text(LATER_TABLE)
+    header, *lines = (folder / "plants.csv").read_text().splitlines()
+    (folder / "plants.csv").write_text("\n".join([f"{header},mode,wear", *(f"{line},peak,0.5" for line in lines), ""]))
+    (folder / ".hydro-files.json").unlink()
+    return folder
+
+
+def test_tables_and_columns_of_a_later_version_are_kept_and_saved_again(grown, tmp_path):
+    read = hydro.read(grown)
+    first = read.tables["batteries"].iloc[0].tolist()
+    assert first == [pd.Timestamp("2027-03-01"), pd.Timestamp("2027-03-01 01:00"), "010", "1.50", 3, 0.1, "=1+1"]
+    assert (read.plants["wear"].sum(), set(read.plants["mode"])) == (3, {"peak"})
+    assert contents(read.save(tmp_path / "again", report=False)).items() >= contents(grown).items()
+
+
+def test_a_table_of_a_later_version_goes_with_its_run(grown, later):
+    files.rebuild_report(grown)
+    assert (grown / "batteries.csv").read_text() == LATER_TABLE
+    later.save(grown)
+    assert not (grown / "batteries.csv").exists()
+
+
+def test_a_table_that_was_never_saved_is_empty(later, tmp_path):
+    with_rows(later.save(tmp_path), lambda rows: {table: count for table, count in rows.items() if count})
+    assert list(hydro.read(tmp_path).pumps) == ["start", "end", "pump", "flow", "power"]
+
+
+def test_a_tables_name_cannot_lead_out_of_the_folder(schedule, tmp_path):
+    with_rows(schedule.save(tmp_path), lambda rows: rows | {"../other": 1})
+    with pytest.raises(hydro.ScenarioError, match="not the name of a table"):
         hydro.read(tmp_path)

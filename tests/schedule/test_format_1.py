@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import hydro
-from hydro.schedule.files import rebuild_report
+from hydro.schedule.storage.files import rebuild_report
 
 KEPT = Path(__file__).with_name("format-1")
 

@@ -14,8 +14,7 @@ from concurrent.futures import Future
 import pytest
 
 import hydro
-from hydro.studies import running
-from hydro.studies.worker import solve_member
+from hydro.studies import workers
 
 BASIN = """
 name: One lake
@@ -54,14 +53,15 @@ class InProcess:
     def capacity(self):
         return self.size
 
-    def submit(self, job):
+    def submit(self, function, *arguments):
         future = Future()
         future.set_result(None)
-        self.jobs[future] = job
+        self.jobs[future] = function, arguments
         return future
 
-    def outcome(self, future):
-        return solve_member(*self.jobs.pop(future))
+    def result(self, future):
+        function, arguments = self.jobs.pop(future)
+        return function(*arguments)
 
     def close(self):
         pass
@@ -70,7 +70,7 @@ class InProcess:
 @pytest.fixture
 def study(basin, tmp_path, monkeypatch):
     """study(years, vary, ...) is the ensemble of the basin, solved in this process and saved in `out`."""
-    monkeypatch.setattr(running, "LocalPool", InProcess)
+    monkeypatch.setattr(workers, "LocalPool", InProcess)
 
     def study(*arguments, scenario=basin, **options):
         return hydro.ensemble(scenario, *arguments, **{"out": tmp_path / "out", "report": False, **options})

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import hydro
 from hydro.cli import app
-from hydro.studies import cluster
+from hydro.studies.workers import cluster
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -111,7 +111,7 @@ def test_a_run_without_a_zone_is_read_on_the_others_clock(against):
     assert changes(comparison) == changes(hydro.compare(comparison.b, comparison.a)) == {}
 
 
-def test_levels_are_compared_by_their_expectation(against):
+def test_hydrologies_are_compared_by_their_expectation(against):
     comparison = against({"hydrology": {"dry": 0.5, "wet": 0.5}, "reservoirs.lake.inflow": {"dry": 0, "wet": 10}})
     assert changes(comparison)["station", "power"] == pytest.approx(10)
 

@@ -11,8 +11,8 @@ import pytest
 from pytest import approx
 
 import hydro
-from hydro.studies import plan, statistics
-from hydro.studies.progress import Progress
+from hydro.studies.ensemble import plan, statistics
+from hydro.studies.ensemble.progress import Progress
 
 DRY_YEARS = Path(__file__).resolve().parents[2] / "scenarios" / "dry-years.yaml"
 COSTS = {"2001": 12_000, "2002": 4_800, "2003": 110_417.28, "2006": 9_600, "2007": 62_400}
@@ -74,9 +74,9 @@ def test_a_sweep_goes_on_if_its_middle_is_infeasible(study):
     assert list(members["status"]) == ["optimal", "infeasible", "optimal"]
 
 
-def test_hydrology_levels_are_weighted_and_a_breach_at_any_level_counts(study):
-    levels = {"hydrology": {"dry": 0.25, "wet": 0.75}, "reservoirs.lake.inflow": {"dry": 3, "wet": 8}}
-    result = study(None, {"thermal.gas.cost": [50, 100, 150]}, overrides=levels)
+def test_hydrologies_are_weighted_and_a_breach_in_any_counts(study):
+    hydrologies = {"hydrology": {"dry": 0.25, "wet": 0.75}, "reservoirs.lake.inflow": {"dry": 3, "wet": 8}}
+    result = study(None, {"thermal.gas.cost": [50, 100, 150]}, overrides=hydrologies)
     costs = [0.25 * 48 * (6 * gas + 1000) + 0.75 * 48 * 2 * gas for gas in (50, 100, 150)]
     assert list(result.members["objective"]) == approx(costs)
     assert list(result.members["shortage"]) == approx([12] * 3)
@@ -84,13 +84,13 @@ def test_hydrology_levels_are_weighted_and_a_breach_at_any_level_counts(study):
     assert list(result.breaches.set_index("key").loc["load", ["members_breached", "intervals"]]) == [3, 6]
 
 
-def test_each_hydrology_level_takes_the_year(study):
+def test_each_hydrology_takes_the_year(study):
     record = {"file": "inflows.csv", "column": "lake"}
-    levels = {
+    hydrologies = {
         "hydrology": {"dry": 0.5, "wet": 0.5},
         "reservoirs.lake.inflow": {"dry": record, "wet": record | {"scale": 1.2}},
     }
-    assert list(study([2001, 2006], overrides=levels).members["objective"]) == approx([2400 * 4.5, 2400 * 3.4])
+    assert list(study([2001, 2006], overrides=hydrologies).members["objective"]) == approx([2400 * 4.5, 2400 * 3.4])
 
 
 def test_members_on_another_horizon_are_left_out_of_the_fans_and_the_page_says_so(study):
@@ -101,7 +101,7 @@ def test_members_on_another_horizon_are_left_out_of_the_fans_and_the_page_says_s
 
 def test_members_match_single_solves_whoever_builds_them_and_in_any_order(study, tmp_path, monkeypatch):
     forward = study("2001-2006", scenario=DRY_YEARS)
-    monkeypatch.setattr(plan, "LARGEST_PARCEL", 0)
+    monkeypatch.setattr(plan, "LARGEST_PAYLOAD", 0)
     backward = study(range(2006, 2000, -1), scenario=hydro.load(DRY_YEARS), out=tmp_path / "other", workers=4)
     pd.testing.assert_frame_equal(backward.members[::-1].reset_index(drop=True), forward.members, check_exact=True)
     for year in (2001, 2004, 2006):
@@ -152,7 +152,7 @@ def test_without_a_folder_results_last_as_long_as_the_ensemble(study):
 
 
 def test_a_member_leaves_only_its_row_in_memory(basin, monkeypatch):
-    """Each member's series are 16 kB, and its parcel and tables more. The worker's own memory is not traced."""
+    """Each member's series are 16 kB, and its payload and tables more. The worker's own memory is not traced."""
     held = []
     monkeypatch.setattr(Progress, "advance", lambda *_: held.append(tracemalloc.get_traced_memory()[0]))
     monkeypatch.setattr(Progress, "tick", lambda *_: gc.collect(1))

@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 from pytest import approx
 
-from hydro.report.ensemble_charts import histogram, system_fans
+from hydro.report.ensemble.charts import histogram, system_fans
 
 
 def text_of(result):

@@ -13,8 +13,8 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from hydro.cli import app
-from hydro.studies.dispatch import Task
-from hydro.studies.outcome import Job
+from hydro.studies.ensemble.dispatch import Task
+from hydro.studies.ensemble.outcome import Job
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and file locks")
 
@@ -86,7 +86,7 @@ def test_workers_that_start_together_compile_a_kernel_once(tmp_path):
     (tmp_path / "kernel.py").write_text(
         dedent("""
         import os, time, numba
-        from hydro.studies.turns import take_turns_compiling
+        from hydro.studies.workers.compile_lock import take_turns_compiling
         take_turns_compiling()
         double = numba.njit(cache=True)(lambda x: 2 * x)
         os.mkdir(f"ready-{os.getpid()}")

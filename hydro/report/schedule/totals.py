@@ -1,0 +1,131 @@
+"""Costs, lakes and irrigation, as the page and the workbook list them. With hydrologies, expected values."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydro import words
+from hydro.basin.rules import Irrigation
+from hydro.report.graphics import colours
+from hydro.schedule.analysis.figures import Figures, denoised
+from hydro.schedule.analysis.totals import costs
+
+COST_PARTS = {
+    "thermal": ("Thermal generation", colours.THERMAL),
+    "market": ("Purchases less sales", colours.BOUGHT),
+    "shortage": ("Unserved load", colours.UNSERVED),
+    "generation": ("Hydro generation", colours.HYDRO),
+    "pumping": ("Pumping", colours.PUMPING),
+    "spill": ("Charge on spill", colours.SPILL),
+    "penalties": ("Penalties on soft rules", colours.SOFT_BOUND),
+    "canal_value": ("Value of canal water", colours.CANAL),
+    "water_left": ("Value of water left", colours.WATER_VALUE),
+}
+
+
+class Part(NamedTuple):
+    key: str
+    label: str
+    colour: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Lake:
+    """One reservoir over the horizon. `capacity` is None for run of river."""
+
+    name: str
+    capacity: float | None
+    start: float
+    end: float
+    spill: float
+    energy: float
+    water_value: float
+
+
+@dataclass(frozen=True)
+class Duty:
+    """An irrigation rule: what it asks for, and the volume that it gets."""
+
+    name: str
+    window: str
+    asked: str
+    delivered: float
+
+
+def objective_title(figures: Figures) -> str:
+    title = "cost" if figures.has_balance else "net energy"
+    return f"Expected {title}" if len(figures.probabilities) > 1 else title.capitalize()
+
+
+def cost_label(key: str) -> str:
+    return COST_PARTS[key][0] if key in COST_PARTS else key.replace("_", " ").capitalize()
+
+
+def cost_parts(figures: Figures) -> list[Part]:
+    """The parts that add up to the objective, less those that are 0."""
+    return [
+        Part(key, cost_label(key), COST_PARTS[key][1] if key in COST_PARTS else colours.REFERENCE, value)
+        for key, value in costs(figures).items()
+    ]
+
+
+def spilled_past_turbines(figures: Figures) -> float:
+    """Spill at the reservoirs that have a plant. At the others, spill is only the river flowing on."""
+    dams = {plant.reservoir for plant in figures.scenario.plants.values()}
+    return sum(
+        figures.water(figures.of("reservoirs", "spill", name)) for name in figures.scenario.reservoirs if name in dams
+    )
+
+
+def lakes(figures: Figures) -> dict[str, Lake]:
+    found = {}
+    for name, lake in figures.scenario.reservoirs.items():
+        held = figures.expected(figures.volumes(name))
+        found[name] = Lake(
+            name,
+            float(lake.storage.bounds.max.max()) / figures.scenario.units.volume.size if lake.storage else None,
+            denoised(held[0]),
+            denoised(held[-1]),
+            figures.water(figures.of("reservoirs", "spill", name)),
+            figures.energy(figures.drawn_from(name, "plants", "power")),
+            figures.mean(figures.of("reservoirs", "water_value", name)),
+        )
+    return found
+
+
+def duties(figures: Figures) -> list[Duty]:
+    return [
+        Duty(
+            name,
+            words.period(rule.start, rule.end) if rule.covered.any() else "outside the horizon",
+            _asked(figures, rule),
+            figures.delivered(rule),
+        )
+        for name, rule in figures.scenario.irrigation.items()
+    ]
+
+
+def _asked(figures: Figures, rule: Irrigation) -> str:
+    units, inside = figures.scenario.units, rule.covered > 0
+    asked = []
+    if rule.volume is not None:
+        ends = np.array([[rule.volume.min], [rule.volume.max]]) / units.volume.size
+        asked.append(_band(ends[0], ends[1], figures.units["volume"]))
+    if rule.flow is not None and inside.any():
+        ends = np.array([rule.flow.min[inside], rule.flow.max[inside]]) / units.flow.size
+        asked.append(_band(ends[0], ends[1], figures.units["flow"]))
+    return "; ".join(filter(None, asked))
+
+
+def _band(least: np.ndarray, most: np.ndarray, unit: str) -> str:
+    def span(values: np.ndarray) -> str:
+        values = values[np.isfinite(values)]
+        return " to ".join(dict.fromkeys(words.number(float(end)) for end in (values.min(), values.max())))
+
+    if (least == most).all():
+        return f"exactly {span(least)} {unit}"
+    sides = [f"at least {span(least)}"] if (np.isfinite(least) & (least != 0)).any() else []
+    sides += [f"at most {span(most)}"] if np.isfinite(most).any() else []
+    return f"{', '.join(sides)} {unit}" if sides else ""

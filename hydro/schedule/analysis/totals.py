@@ -1,0 +1,31 @@
+"""The answer in a few figures. With hydrologies each is an expected value."""
+
+import math
+
+from hydro.schedule.analysis.figures import Figures
+
+
+def energies(figures: Figures) -> dict[str, float]:
+    """MWh of each source and use, and of the load."""
+    totals = {name: figures.energy(power) for name, power in figures.sources().items()}
+    return totals | {"Load": figures.energy(figures.system("load")) if figures.has_balance else 0.0}
+
+
+def waters(figures: Figures) -> dict[str, float]:
+    """Volumes over the whole basin. Water that passes several dams is counted at each."""
+    stored = figures.expected(figures.volumes())
+    return {
+        "Stored at the start": float(stored[0]),
+        "Stored at the end": float(stored[-1]),
+        "Natural inflow": figures.water(figures.grid("reservoirs", "inflow").sum(axis=1)),
+        "Through turbines": figures.water(figures.grid("plants", "flow").sum(axis=1)),
+        "Spilled": figures.water(figures.grid("reservoirs", "spill").sum(axis=1)),
+        "Through canals": figures.water(figures.grid("canals", "flow").sum(axis=1)),
+        "Pumped": figures.water(figures.grid("pumps", "flow").sum(axis=1)),
+    }
+
+
+def costs(figures: Figures) -> dict[str, float]:
+    """The parts that add up to the objective, less those that are 0."""
+    parts = figures.schedule.summary["costs"].items()
+    return {key: math.nan if value is None else value for key, value in parts if value is None or abs(value) > 1e-6}

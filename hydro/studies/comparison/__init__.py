@@ -1,0 +1,5 @@
+"""What changed between two runs."""
+
+from hydro.studies.comparison.result import Comparison, compare
+
+__all__ = ["Comparison", "compare"]

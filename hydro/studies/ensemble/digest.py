@@ -1,0 +1,97 @@
+"""The little that the statistics need of one member, so that they never open its tables.
+
+With `hydrology`, figures and series are weighted by probability, and a breach in any hydrology counts.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
+from hydro.scenario import Scenario
+from hydro.schedule import Schedule
+
+NOISE = 1e-6
+"""A breach this small, relative to the rule's own figures or to 1, is the solver's rounding."""
+
+FIGURES = ("inflow", "spill", "final_volume", "hydro", "thermal", "shortage", "mean_price", "rules_breached")
+VOLUMES = ("volume_start", "volume_end")
+SUMS = (*VOLUMES, "inflow")
+BALANCE = ("hydro", "thermal", "shortage", "price")
+UNSERVED = "load"
+"""The key under which unserved load is counted among the rules."""
+
+
+def total_inflow(scenario: Scenario) -> float:
+    """All local inflow over the horizon, in the scenario's unit of volume. An infeasible member has this too."""
+    flow = np.sum([reservoir.inflow for reservoir in scenario.reservoirs.values()], axis=0)
+    volume = np.array(scenario.probabilities) @ flow @ scenario.horizon.hours * HM3_PER_FLOW_HOUR
+    return float(volume / scenario.units.volume.size)
+
+
+def layout(schedule: Schedule) -> dict[str, Any]:
+    """What the rows and columns of `series` stand for. Only members that agree in this can share a fan."""
+    scenario = schedule.scenario
+    edges = [edge.isoformat() for edge in scenario.horizon.edges]
+    lakes = [name for name, reservoir in scenario.reservoirs.items() if reservoir.storage is not None]
+    return {"edges": edges, "lakes": lakes, "units": schedule.summary["units"]}
+
+
+def series(schedule: Schedule) -> Floats:
+    """A row for each of `series_names`, and a column for each interval."""
+    water = {name: _expected(schedule, schedule.reservoirs[name]) for name in SUMS}
+    stores = [reservoir.storage is not None for reservoir in schedule.scenario.reservoirs.values()]
+    sums = [water[name].sum(axis=0) for name in SUMS]
+    balance = [_expected(schedule, schedule.system[name]) for name in BALANCE]
+    return np.vstack([*sums, *balance, *(water[name][stores] for name in VOLUMES)])
+
+
+def series_names(lakes: list[str]) -> list[tuple[str, str]]:
+    """Each quantity, with its lake or with "" for the whole basin."""
+    return [(name, "") for name in (*SUMS, *BALANCE)] + [(name, lake) for name in VOLUMES for lake in lakes]
+
+
+def figures(schedule: Schedule, courses: Floats, rules: list[list[Any]]) -> dict[str, float]:
+    """The member's row of FIGURES, less its inflow."""
+    units, hours = schedule.scenario.units, schedule.scenario.horizon.hours
+    course = dict(zip((*SUMS, *BALANCE), courses, strict=False))
+    spill = _expected(schedule, schedule.reservoirs["spill"]).sum(axis=0) * units.flow.size
+    return {
+        "spill": float(spill @ hours * HM3_PER_FLOW_HOUR / units.volume.size),
+        "final_volume": float(course["volume_end"][-1]),
+        **{name: float(course[name] @ hours) for name in ("hydro", "thermal", "shortage")},
+        "mean_price": float(course["price"] @ hours / hours.sum()),
+        "rules_breached": sum(breached > 0 for key, _, _, _, breached, _ in rules if key != UNSERVED),
+    }
+
+
+def breaches(schedule: Schedule) -> list[list[Any]]:
+    """For each rule, and for the load: key, name, unit, intervals in which it holds, those breached, worst breach."""
+    limits, system = schedule.limits, schedule.system
+    rules = _tally(limits.assign(size=limits[["value", "min", "max"]].abs().max(axis=1)))
+    if schedule.scenario.objective == "energy":
+        return rules
+    load = system.assign(key=UNSERVED, rule=UNSERVED, unit="MW", breach=system["shortage"], size=system["load"].abs())
+    return _tally(load) + rules
+
+
+def _tally(rows: pd.DataFrame) -> list[list[Any]]:
+    rule, keys = rows["key"].factorize()
+    interval, starts = rows["start"].factorize()
+    size, worst = np.ones(len(keys)), np.full((len(keys), len(starts)), -1.0)
+    np.maximum.at(size, rule, rows["size"].to_numpy())
+    breach = rows["breach"].to_numpy()
+    np.maximum.at(worst, (rule, interval), np.where(breach > NOISE * size[rule], breach, 0.0))
+    names = rows.drop_duplicates("key")[["key", "rule", "unit"]].to_numpy().tolist()
+    return [
+        [*name, int((each >= 0).sum()), int((each > 0).sum()), float(each.max())]
+        for name, each in zip(names, worst, strict=True)
+    ]
+
+
+def _expected(schedule: Schedule, column: pd.Series) -> Floats:
+    """A column whose rows go by interval, hydrology and thing, as (things, intervals)."""
+    chances = np.array(schedule.scenario.probabilities)
+    values = column.to_numpy().reshape(schedule.scenario.horizon.count, len(chances), -1)
+    return (values * chances[:, None]).sum(axis=1).T

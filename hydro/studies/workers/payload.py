@@ -1,0 +1,38 @@
+"""A scenario packed for a worker, which may be on another machine and must need no file."""
+
+import hashlib
+import io
+import json
+import pickle
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import hydro
+from hydro.scenario import Scenario, to_document
+from hydro.scenario.files.library import Library
+
+
+class _Packer(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """A Windows laptop may send to a Linux cluster, which can make no WindowsPath."""
+        return (Path, (value.as_posix(),)) if isinstance(value, Path) else NotImplemented
+
+
+def pack(scenario: Scenario, records: bool = False) -> bytes:
+    """With `records`, the columns that it read go along whole, so that the worker can take another year from them."""
+    if not records and scenario.source is not None:
+        scenario = replace(scenario, source=scenario.source._replace(library=Library()))
+    payload = io.BytesIO()
+    _Packer(payload).dump(scenario)
+    return payload.getvalue()
+
+
+def unpack(payload: bytes) -> Scenario:
+    """Payloads pass only from a run to its own workers. None is ever stored."""
+    return pickle.loads(payload)
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """Changes with any figure that a solve reads, those from series files too, and with the program's version."""
+    return hashlib.sha256(json.dumps([hydro.__version__, to_document(scenario)]).encode()).hexdigest()

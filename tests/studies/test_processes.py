@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from textwrap import dedent
 
 import pandas as pd
@@ -12,6 +13,7 @@ import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
+import hydro
 from hydro.cli import app
 from hydro.studies.ensemble.dispatch import Task
 from hydro.studies.ensemble.outcome import Job
@@ -32,7 +34,7 @@ def with_fault(tmp_path, fault):
         hydro.solve = solve
         """)
     )
-    return os.environ | {"PYTHONPATH": str(tmp_path)}
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(Path(hydro.__file__).parents[1])])}
 
 
 def test_a_script_needs_no_main_guard_and_a_crash_costs_only_its_own_member(basin, tmp_path):

@@ -24,6 +24,14 @@ def is_section(key: Key) -> bool:
     return len(key) == 1 and key[0] not in _FIXED_KEYS
 
 
+FREE = "free"
+
+
+def null_at(key: Key) -> str | None:
+    """What a null stands for. It leaves its key out, except among the `changes` of `fixed`, where it is a value."""
+    return FREE if key[-3:-1] == ("fixed", "changes") else None
+
+
 class Origin(NamedTuple):
     """A file or an override: its name in messages, and the folders in which its paths are looked for."""
 
@@ -107,6 +115,8 @@ def from_python(value: Any, place: Place, key: Key = ()) -> Any:
         if len(key) > limits.NESTING or visits > limits.VALUES:
             limit = f"{limits.NESTING} levels of nesting and {limits.VALUES:,} values"
             raise ScenarioError(place.mistake(key[:4], f"is past the limits of {limit}"))
+        if value is None:
+            return null_at(key)
         if isinstance(value, pd.Series | pd.DataFrame):
             return value.copy()
         if isinstance(value, Mapping):

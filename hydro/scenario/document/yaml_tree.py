@@ -11,7 +11,7 @@ import yaml
 
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import Key, Mistake, ScenarioError, shown
-from hydro.scenario.document.tree import Branch, Items, Origin, Place
+from hydro.scenario.document.tree import Branch, Items, Origin, Place, null_at
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
@@ -136,7 +136,7 @@ class _Composer:
             return self.sequence(key)
         if event.style or event.tag == "tag:yaml.org,2002:str":
             return event.value
-        return None if event.value in _NULLS else _number_or_text(event.value)
+        return null_at(key) if event.value in _NULLS else _number_or_text(event.value)
 
     def sequence(self, key: Key) -> Items:
         items, previous = Items(), None

@@ -21,9 +21,12 @@ def frame_record(frame: "pd.Series[Any] | pd.DataFrame", request: Request, edges
     name = f"the {type(frame).__name__}"
     try:
         series = _column(frame, request.column) if isinstance(frame, pd.DataFrame) else frame
-        timeline, by_row = _timeline(series.index, request, edges), _numbers(series)
+        timeline = _timeline(series.index, request, edges)
+        by_row = _numbers(series, nullable=request.blank is not None)
     except UnreadableError as error:
         raise UnreadableError(f"{name} {error}") from None
+    if request.blank is not None:
+        by_row[series.isna().to_numpy()] = request.blank
     lines = np.arange(len(series))
     values, faults = span_values(
         timeline, by_row, lines, lambda row: f"expected a number; found {series.iloc[row]!s:.60}"
@@ -49,8 +52,8 @@ def _column(frame: pd.DataFrame, name: str | None) -> "pd.Series[Any]":
     return frame.iloc[:, columns[0]].set_axis(index)
 
 
-def _numbers(series: "pd.Series[Any]") -> Floats:
-    if series.dtype.kind not in "iufO":
+def _numbers(series: "pd.Series[Any]", nullable: bool) -> Floats:
+    if series.dtype.kind not in "iufO" + "b" * nullable:
         raise UnreadableError(f"holds {series.dtype} values; expected numbers")
     values = pd.to_numeric(series, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     return np.where(np.abs(values) <= limits.LARGEST_NUMBER, values, np.nan)

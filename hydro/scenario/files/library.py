@@ -1,9 +1,9 @@
 """The series files of a scenario, each read once however many series use it."""
 
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
@@ -11,6 +11,7 @@ from hydro.scenario.document.text import is_guessed, read_bytes
 from hydro.scenario.document.tree import Origin
 from hydro.scenario.files.grids import Grid, read_grids
 from hydro.scenario.files.layout import find_layout, fold
+from hydro.scenario.files.listing import Column, Listing, PointsRequest
 from hydro.scenario.files.record import Record, Request
 from hydro.scenario.files.table import NoSuchColumnError, Table
 
@@ -25,7 +26,7 @@ class Library:
 
     def __init__(self) -> None:
         self.refusals: set[str] = set()
-        self._records: dict[tuple[str, Origin, Request], Record] = {}
+        self._records: dict[tuple[str, Origin, Hashable], Any] = {}
         self._paths: dict[Path, None] = {}
         self._steps: dict[Hashable, Any] = {}
 
@@ -41,15 +42,25 @@ class Library:
         return tuple(self._paths)
 
     def record(self, name: str, origin: Origin, request: Request) -> Record:
+        return self._kept(name, origin, request, lambda path: self._record(name, path, request))
+
+    def points(self, name: str, origin: Origin, request: PointsRequest) -> list[Column]:
+        def read(path: Path) -> list[Column]:
+            listing = self._listing(path, request.columns, request.sheet, request.encoding)[1]
+            return listing.points(request.columns, request.where, request.decimal)
+
+        return self._kept(name, origin, request, read)
+
+    def _kept(self, name: str, origin: Origin, request: Hashable, read: Callable[[Path], T]) -> T:
         if (name, origin, request) not in self._records:
             try:
                 path = self._once((name, origin), lambda: _real(origin.find(name)))
-                self._records[name, origin, request] = self._read(name, path, request)
+                self._records[name, origin, request] = read(path)
             except UnreadableError as error:
                 self.refusals.add(message := f"{name}: {error}")
                 raise UnreadableError(message) from None
             self._paths[path] = None
-        return self._records[name, origin, request]
+        return cast(T, self._records[name, origin, request])
 
     def _once(self, key: Hashable, step: Callable[[], T]) -> T:
         """The result of a step, or its refusal, from the first time it was taken."""
@@ -62,36 +73,53 @@ class Library:
             raise type(result)(*result.args)
         return result
 
-    def _read(self, name: str, path: Path, request: Request) -> Record:
-        content = self._once(path, lambda: read_bytes(path, limits.SERIES_BYTES))
+    def _record(self, name: str, path: Path, request: Request) -> Record:
+        content = self._content(path)
         try:
-            sheet, table = self._table(path, content, request)
+            sheet, table = self._table(path, request)
         except NoSuchColumnError as error:
             if request.encoding or (request.column or "").isascii() or not is_guessed(content):
                 raise
             if (encoding := _code_page(content, request.column or "")) is None:
                 raise NoSuchColumnError(f"{error} (it is not UTF-8: its `encoding` may need naming)") from None
-            sheet, table = self._table(path, content, request._replace(encoding=encoding))
+            sheet, table = self._table(path, request._replace(encoding=encoding))
         return table.record(f"{name}, sheet {shown(sheet)}" if sheet else name, request)
 
-    def _table(self, path: Path, content: bytes, request: Request) -> tuple[str, Table]:
-        """The one sheet that has the column."""
-        grids = self._once((path, request.encoding), lambda: read_grids(content, request.encoding))
-        found, refusals = {}, {}
-        for sheet, grid in _candidates(grids, request.sheet).items():
-            try:
-                table = self._once((grid, request.time_column), lambda: Table(find_layout(grid, request.time_column)))  # noqa: B023
-                table.find(request.column)
-                found[sheet] = table
-            except UnreadableError as error:
-                refusals[sheet] = error
-        if len(found) > 1:
-            raise UnreadableError(f"has that column in {listed(found, 'and')}; say which to use with `sheet`")
-        if found:
-            return found.popitem()
-        if list(refusals) == [""]:
-            raise refusals[""]
-        raise UnreadableError("; ".join(f"sheet {shown(sheet)} {why}" for sheet, why in list(refusals.items())[:5]))
+    def _content(self, path: Path) -> bytes:
+        return self._once(path, lambda: read_bytes(path, limits.SERIES_BYTES))
+
+    def _grids(self, path: Path, encoding: str | None) -> dict[str, Grid]:
+        return self._once((path, encoding), lambda: read_grids(self._content(path), encoding))
+
+    def _table(self, path: Path, request: Request) -> tuple[str, Table]:
+        def with_column(grid: Grid) -> Table:
+            table = self._once((grid, request.time_column), lambda: Table(find_layout(grid, request.time_column)))
+            table.find(request.column)
+            return table
+
+        return _one_sheet(self._grids(path, request.encoding), request.sheet, with_column)
+
+    def _listing(
+        self, path: Path, columns: Sequence[str], sheet: str | None, encoding: str | None
+    ) -> tuple[str, Listing]:
+        return _one_sheet(self._grids(path, encoding), sheet, lambda grid: Listing(grid, columns))
+
+
+def _one_sheet(grids: dict[str, Grid], wanted: str | None, read: Callable[[Grid], T]) -> tuple[str, T]:
+    """The one sheet that `read` does not refuse, and what it gives."""
+    found, refusals = {}, {}
+    for sheet, grid in _candidates(grids, wanted).items():
+        try:
+            found[sheet] = read(grid)
+        except UnreadableError as error:
+            refusals[sheet] = error
+    if len(found) > 1:
+        raise UnreadableError(f"has that column in {listed(found, 'and')}; say which to use with `sheet`")
+    if found:
+        return found.popitem()
+    if list(refusals) == [""]:
+        raise refusals[""]
+    raise UnreadableError("; ".join(f"sheet {shown(sheet)} {why}" for sheet, why in list(refusals.items())[:5]))
 
 
 def _real(path: Path) -> Path:

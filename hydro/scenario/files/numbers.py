@@ -9,6 +9,7 @@ import numpy as np
 
 from hydro.arrays import Floats
 from hydro.scenario.document import limits
+from hydro.scenario.document.errors import shown
 from hydro.scenario.files.grids import Cell
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
@@ -45,12 +46,12 @@ def is_number(cell: Cell) -> bool:
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks of the cells that can be read in one way only."""
-    shown = set()
+    marks = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
             valid = [decimal for decimal in _MARKS if not math.isnan(read_number(cell, decimal))]
-            shown.update(valid if len(valid) == 1 else [])
-    return shown
+            marks.update(valid if len(valid) == 1 else [])
+    return marks
 
 
 def read_column(
@@ -89,3 +90,16 @@ def read_column(
 
 def _usable(values: Floats) -> Floats:
     return np.where((np.abs(values) <= limits.LARGEST_NUMBER) & ~np.isin(values, MISSING_CODES), values, np.nan)
+
+
+def why_no_number(cell: Cell, decimal: str | None) -> str | None:
+    """None for a blank."""
+    if cell == "":
+        return None
+    point, comma = read_number(cell, "point"), read_number(cell, "comma")
+    if decimal is None and point != comma and not np.isnan([point, comma]).any():
+        ways = f"{point:.12g} or {comma:.12g}"
+        return f"{shown(cell)} can be read as {ways}; say which with `decimal: point` or `decimal: comma`"
+    if point in MISSING_CODES or comma in MISSING_CODES:
+        return f"{shown(cell)} is a code for a missing value; expected a number"
+    return f"expected a number{f' with a decimal {decimal}' if decimal else ''}; found {shown(cell)}"

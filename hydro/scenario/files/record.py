@@ -26,6 +26,7 @@ class Request(NamedTuple):
     decimal: str | None = None
     timezone: str | None = None
     encoding: str | None = None
+    blank: float | None = None  # the value of a blank, where that is no gap
 
     def own_zone(self, stated: clock.Zone = None) -> clock.Zone:
         """The zone of stamps without an offset. `stated` is one that the file names."""

@@ -11,12 +11,13 @@ from hydro.arrays import Ints
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.grids import Cell, as_text
 from hydro.scenario.files.layout import Layout, before_bracket, fold
-from hydro.scenario.files.numbers import MISSING_CODES, is_number, marks_shown, read_column, read_number
+from hydro.scenario.files.numbers import is_number, marks_shown, read_column, why_no_number
 from hydro.scenario.files.record import Record, Request, span_values
 from hydro.scenario.files.stamps import read_stamps
 from hydro.scenario.files.timeline import Timeline, make_timeline
 from hydro.scenario.values import clock
 
+_NULLS = ("", "null", "free", "none", "nan")
 _UNIT_SUFFIX = re.compile(r"(?i)[ _,](k?cfs|cumecs|m[3³]/s|l/s|[kmg]wh?|hm[3³])$")
 _ENDING = re.compile(r"(?i)(?:hour|period|interval)[ _]?end|\bHE\b")
 _IN_CUBIC_FEET = re.compile(r"(?i)(?:\bin |[(\[])(?:cfs\b|cubic feet per second)")
@@ -85,9 +86,11 @@ class Table:
 
     def record(self, label: str, request: Request) -> Record:
         column = self.find(request.column)
-        timeline, rows, lines, note = self._dated_rows(request._replace(column=None, decimal=None))
+        timeline, rows, lines, note = self._dated_rows(request._replace(column=None, decimal=None, blank=None))
         cells = self.grid.column(column, rows)
         by_row = read_column(cells, request.decimal, self._decimal_mark, plain=self.grid.delimiter == ",")
+        if request.blank is not None:
+            by_row[[fold(cell) in _NULLS for cell in cells]] = request.blank
         ragged = self._ragged
         by_row[[index for index, row in enumerate(rows) if row in ragged] if ragged else []] = np.nan
 
@@ -96,7 +99,7 @@ class Table:
                 cell_count, title_count = len(self.grid.rows[rows[index]]), len(self.layout.header)
                 advice = "put quotes around a number or a text that holds the separator"
                 return f"the row has {cell_count} cells and the header {title_count}; {advice}"
-            return _fault(cells[index], request.decimal)
+            return why_no_number(cells[index], request.decimal)
 
         values, faults = span_values(timeline, by_row, lines, explain)
         name = f"{label}, column {shown(title)}" if (title := self.layout.title(column)) else label
@@ -199,15 +202,3 @@ def _stated_zone(title: str) -> clock.Zone:
         return clock.parse_zone("Europe/Brussels")
     utc = re.search(r"(?i)(?:\b|_|(?<=time)|(?<=hour))(?:UTC|GMT)(?: ?[-+]\d\d?(?::\d\d)?)?(?![a-z/])", title)
     return clock.parse_zone(utc[0].lstrip("_").upper()) if utc else None
-
-
-def _fault(cell: Cell, decimal: str | None) -> str | None:
-    if cell == "":
-        return None
-    point, comma = read_number(cell, "point"), read_number(cell, "comma")
-    if decimal is None and point != comma and not np.isnan([point, comma]).any():
-        ways = f"{point:.12g} or {comma:.12g}"
-        return f"{shown(cell)} can be read as {ways}; say which with `decimal: point` or `decimal: comma`"
-    if point in MISSING_CODES or comma in MISSING_CODES:
-        return f"{shown(cell)} is a code for a missing value; expected a number"
-    return f"expected a number{f' with a decimal {decimal}' if decimal else ''}; found {shown(cell)}"

@@ -1,24 +1,42 @@
 """Curves, wherever they stand."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from hydro.arrays import Floats
 from hydro.basin.curves import Curve
 from hydro.scenario.document import limits
-from hydro.scenario.document.errors import Key, UnreadableError
-from hydro.scenario.reading.fields import Amount, Amounts, Either, Number
+from hydro.scenario.document.errors import Key, UnreadableError, shown
+from hydro.scenario.files.listing import Column, PointsRequest
+from hydro.scenario.reading.fields import Amount, Amounts, Either, Number, Text, choice
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.spec import Spec
 from hydro.scenario.values import shapes
 from hydro.scenario.values.measures import Measure
+from hydro.scenario.values.units import parse_unit
+
+
+class PointsSpec(Spec):
+    """Two columns of a CSV file or a workbook."""
+
+    file: Text
+    x: Text
+    y: Text
+    sheet: Text | None = None
+    x_unit: Text | None = None
+    y_unit: Text | None = None
+    where: dict[str, Text] | None = None
+    """Keep only the rows with these values in these columns."""
+    decimal: Annotated[Literal["point", "comma"], choice] | None = None
+    encoding: Text | None = None
 
 
 class CurveSpec(Spec):
     polynomial: list[Number] | None = None
     """c0 + c1 x + c2 x^2 + ..."""
-    points: list[Amounts] | None = None
+    points: Annotated[Any, Either(list=list[Amounts], mapping=PointsSpec)] = None
     """[[x, y], ...], joined by a monotone cubic."""
 
 
@@ -37,10 +55,39 @@ def read_curve(reader: Reader, spec: CurveSpec | float | str, x: Measure, y: Mea
                 raise UnreadableError(f"expected from 1 to {limits.DEGREE + 1} coefficients, the constant first")
             powers = np.arange(len(spec.polynomial))
             return _finite(shapes.polynomial(np.array(spec.polynomial, dtype=float) * y.plain / x.plain**powers))
-    elif spec.points is not None:
+    elif not isinstance(spec.points, PointsSpec):
         with reader.at(*key, "points"):
             return _table(reader, spec.points, x, y, (*key, "points"))
+    elif not reader.is_damaged(key):
+        with reader.at(*key, "points"):
+            return _from_file(reader, spec.points, x, y, (*key, "points"))
     return shapes.polynomial([math.nan])
+
+
+def _from_file(reader: Reader, spec: PointsSpec, x: Measure, y: Measure, key: Key) -> Curve:
+    where = tuple((spec.where or {}).items())
+    request = PointsRequest((spec.x, spec.y), spec.sheet, where, spec.decimal, spec.encoding)
+    xs, ys = reader.library.points(spec.file, reader.place((*key, "file")).origin, request)
+    try:
+        points = np.column_stack([_plain(xs, x, spec.x_unit, "x"), _plain(ys, y, spec.y_unit, "y")]).tolist()
+        reader.inlined[key] = points
+        return _table(reader, points, x, y, key)
+    except UnreadableError as error:
+        raise UnreadableError(f"{spec.file}: {error}") from None
+
+
+def _plain(column: Column, measure: Measure, unit: str | None, axis: str) -> Floats:
+    """The values in the scenario's unit, from the unit that is given, or else from the one that the file states."""
+    if unit is None and column.unit:
+        try:
+            parse_unit(column.unit, measure.currency, everyday_only=True)
+        except UnreadableError:
+            if any(character.isdigit() or character in "/³" for character in column.unit):
+                message = f"its `{axis}` is marked {shown(column.unit)}; say which unit that is with `{axis}_unit`"
+                raise UnreadableError(message) from None
+        else:
+            unit = column.unit
+    return measure.convert(column.values, unit) / measure.plain if unit else column.values
 
 
 def _table(reader: Reader, points: list[list[Any]], x: Measure, y: Measure, key: Key) -> Curve:

@@ -17,7 +17,7 @@ from hydro.scenario.reading.reader import Reader, split_word_or_amount, tamed
 from hydro.scenario.reading.spec import Spec
 from hydro.scenario.values import clock
 from hydro.scenario.values.measures import Measure
-from hydro.scenario.values.resampling import Resampler, Spans
+from hydro.scenario.values.resampling import Overlap, Resampler, Spans
 from hydro.scenario.values.units import HOUR, SECOND, parse_unit
 
 
@@ -76,29 +76,78 @@ _FILE_KEYS = {"sheet", "where", "time_column", "date_order", "decimal", "encodin
 _FEWEST_YEARS = 3
 
 
-def read_series(reader: Reader, series: Any, measure: Measure, key: Key, default: float = 0.0) -> Floats:
-    """`default` stands for a series that is left out; if it is infinite, also for values too large to be meant."""
+def read_series(
+    reader: Reader, series: Any, measure: Measure, key: Key, default: float = 0.0, at_end: bool = False
+) -> Floats:
+    """`default` stands for a series that is left out; if it is infinite, also for values too large to be meant.
+
+    A dated series gives its mean over each interval or, with `at_end`, the value in force just before the end.
+    """
     if series is None:
         return reader.constant(default)
     if isinstance(series, int | float):
         return reader.constant(reader.number(series, measure, key, beyond=default))
-    return read_by_hydrology(reader, series, measure, key, default, one=True)[0]
+    return read_by_hydrology(reader, series, measure, key, default, one=True, at_end=at_end)[0]
+
+
+def read_extremes(
+    reader: Reader, series: Any, measure: Measure, key: Key, default: float = 0.0
+) -> tuple[Floats, Floats]:
+    """The least and the greatest value in each interval of a series that `read_series` has read without a mistake.
+
+    They differ where a dated series changes inside an interval, and so was averaged.
+    """
+    if isinstance(series, SeriesSpec | pd.Series | pd.DataFrame) and reader.resampler:
+        least, greatest = SeriesReader(reader, reader.resampler, series, measure, key).extremes()
+        return _tamed(least, default), _tamed(greatest, default)
+    values = read_series(reader, series, measure, key, default)
+    return values, values
 
 
 def read_by_hydrology(
-    reader: Reader, series: Any, measure: Measure, key: Key, beyond: float = 0.0, one: bool = False
+    reader: Reader,
+    series: Any,
+    measure: Measure,
+    key: Key,
+    beyond: float = 0.0,
+    one: bool = False,
+    at_end: bool = False,
 ) -> Floats:
     """A series as (1, intervals); or as (hydrologies, intervals), if it takes a quantile for each."""
     if reader.resampler and not reader.is_damaged(key):
         with reader.at(*key):
-            values = _SeriesReader(reader, reader.resampler, series, measure, key).read(one)
-            return np.vectorize(tamed)(values, beyond) if (np.abs(values) > limits.LARGEST_VALUE).any() else values
+            source = SeriesReader(reader, reader.resampler, series, measure, key, at_end)
+            values = source.read(one)
+            reader.inlined |= source.inlined
+            return _tamed(values, beyond)
     return reader.constant(np.nan)[None]
 
 
-class _SeriesReader:
-    def __init__(self, reader: Reader, resampler: Resampler, series: Any, measure: Measure, key: Key) -> None:
-        self.reader, self.resampler, self.measure, self.key = reader, resampler, measure, key
+def _tamed(values: Floats, beyond: float) -> Floats:
+    return np.vectorize(tamed)(values, beyond) if (np.abs(values) > limits.LARGEST_VALUE).any() else values
+
+
+class SeriesReader:
+    """Reads one series. `blank` is the value of a blank in a file, where that is no gap."""
+
+    def __init__(
+        self,
+        reader: Reader,
+        resampler: Resampler,
+        series: Any,
+        measure: Measure,
+        key: Key,
+        at_end: bool = False,
+        blank: float | None = None,
+    ) -> None:
+        self.reader = reader
+        self.resampler = resampler
+        self.measure = measure
+        self.key = key
+        self.take = Overlap.last if at_end else Overlap.mean
+        self.blank = blank
+        self.laid: list[tuple[Overlap, Floats]] = []  # the dated values, as they were laid over the horizon
+        self.inlined: dict[Key, Any] = {}
         self.is_short = not isinstance(series, SeriesSpec)
         self.spec: SeriesSpec = _PLAIN.model_copy(update={"values": series}) if self.is_short else series
         self.unit = self.spec.unit or ""
@@ -116,8 +165,19 @@ class _SeriesReader:
             raise UnreadableError("`quantile: hydrology` is for a whole `inflow`, in a scenario that has `hydrology`")
         plain = self.recorded(given) / self.measure.plain
         by_name = dict(zip(self.reader.hydrologies, plain, strict=False))
-        self.reader.inlined[self.key] = by_name if self.spec.quantile == "hydrology" else plain[0]
+        self.inlined[self.key] = by_name if self.spec.quantile == "hydrology" else plain[0]
         return plain * self.measure.plain  # to the last bit what the resolved scenario will give
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        values = self.read(one=True)[0]
+        if not self.laid:
+            return values, values
+        overlap, dated = self.laid[-1]
+        return overlap.extremes(dated)
+
+    def lay(self, overlap: Overlap, values: Floats) -> Floats:
+        self.laid.append((overlap, values))
+        return self.take(overlap, values)
 
     def form(self) -> str:
         forms = [form for form in FORMS if getattr(self.spec, form) is not None]
@@ -174,7 +234,7 @@ class _SeriesReader:
             raise UnreadableError(f"expected 12 `monthly` values, from January; found {len(given)}")
         months = self.resampler.months
         values = self.numbers(given, "monthly", (months.end - months.start) * 1.0, self.resampler.month_of_year)
-        return self.resampler.overlap(months).mean(values)
+        return self.lay(self.resampler.overlap(months), values)
 
     def changes(self, given: dict[str, Any]) -> Floats:
         written: dict[int, str] = {}
@@ -192,13 +252,13 @@ class _SeriesReader:
         seconds = (months.end - months.start)[np.searchsorted(months.start, cuts[:-1], side="right") - 1] * 1.0
         holding = np.searchsorted(times, cuts[:-1], side="right") - 1
         values = self.numbers([given[written[time]] for time in times], "changes", seconds, holding)
-        return self.resampler.overlap(Spans(cuts[:-1], cuts[1:])).mean(values)
+        return self.lay(self.resampler.overlap(Spans(cuts[:-1], cuts[1:])), values)
 
     def recorded(self, given: Any) -> Floats:
         """A file's column or a pandas object, as (1 or hydrologies, intervals)."""
         spec = self.spec
-        options = {name: getattr(spec, name) for name in Request._fields if name not in ("zone", "where")}
-        request = Request(self.reader.zone, where=tuple((spec.where or {}).items()), **options)
+        options = {name: getattr(spec, name) for name in Request._fields if name not in ("zone", "where", "blank")}
+        request = Request(self.reader.zone, where=tuple((spec.where or {}).items()), blank=self.blank, **options)
         if spec.quantile is None:
             self.refuse_keys({"years"}, "`quantile`; for one year, write `year`")
         elif spec.year is not None:
@@ -215,7 +275,7 @@ class _SeriesReader:
             return self.quantiles(record)
         overlap = self.resampler.overlap(record.timeline.spans, spec.year)
         record.check_covers(overlap, spec.year)
-        return overlap.mean(self.converted(record, overlap.span))[None]
+        return self.lay(overlap, self.converted(record, overlap.span))[None]
 
     def converted(self, record: Record, used: Any = slice(None)) -> Floats:
         values = np.full(len(record.values), np.nan)
@@ -261,7 +321,8 @@ class _SeriesReader:
             if shares[0] < 0 or shares[0] > 1:
                 raise UnreadableError(f"expected a `quantile` from 0 to 1, or in %; found {figure(shares[0])}")
         values = self.converted(record)
-        years = np.array([self.resampler.overlap(record.timeline.spans, y).mean(values) for y in self.years(record)])
+        overlaps = (self.resampler.overlap(record.timeline.spans, year) for year in self.years(record))
+        years = np.array([self.take(overlap, values) for overlap in overlaps])
         known = np.isfinite(years).sum(axis=0)
         if known.min() < _FEWEST_YEARS:
             raise UnreadableError(

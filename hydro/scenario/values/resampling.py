@@ -34,6 +34,15 @@ class Overlap:
         base = held[self.first]
         return base + np.add.reduceat(self.share * (held - base[self.interval]), self.first)
 
+    def last(self, values: Floats) -> Floats:
+        """The value in force just before each interval's end."""
+        return np.append(values, np.nan)[self.span[np.r_[self.first[1:], len(self.span)] - 1]]
+
+    def extremes(self, values: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest value in each interval."""
+        held = np.append(values, np.nan)[self.span]
+        return np.minimum.reduceat(held, self.first), np.maximum.reduceat(held, self.first)
+
 
 class Resampler:
     """Lays spans over one horizon. The many columns of a file share their spans, so each overlap is kept."""

@@ -17,7 +17,9 @@ from solver.options import CHOICES
 from solver.result import Result
 from solver.solve import minimize
 
-OUR_FAULT, BAD_INPUT, STOPPED = 1, 2, 4
+OUR_FAULT = 1
+BAD_INPUT = 2
+STOPPED = 4
 EXITS = {"optimal": 0, "unbounded": BAD_INPUT, "infeasible": 3, "stopped": STOPPED}
 
 CHOICES_HELP = "\n".join(f"  {name:<16}{', '.join(values)}" for name, values in CHOICES.items())

@@ -31,7 +31,8 @@ class Stop(Exception):
 
 class Monitor:
     def __init__(self, options: Options, outer: "Monitor | None" = None) -> None:
-        self.options, self.outer = options, outer
+        self.options = options
+        self.outer = outer
         self.iterations: Counter[str] = Counter()
         self.seconds: dict[str, float] = {}
         self.counts: Counter[str] = Counter()
@@ -47,7 +48,8 @@ class Monitor:
     def record(self, phase: str, iterations: int, objective: float = float("nan"), infeasibility: float = 0.0) -> float:
         """Charge the time since the last record to a phase, and return it."""
         now = clock()
-        spent, self._latest = now - self._latest, now
+        spent = now - self._latest
+        self._latest = now
         self.iterations[phase] += iterations
         self.seconds[phase] = self.seconds.get(phase, 0.0) + spent
         if self.options.callback is not None:

@@ -101,7 +101,8 @@ def copy(source: Floats, target: Floats) -> None:
 
 def compress(lines: Ints, places: Ints, shape: tuple[int, int]) -> tuple[Sparse, Ints]:
     """The zero matrix with an entry at each (line, place), and where each pair landed. Repeats share an entry."""
-    start, slot = integers(shape[0] + 2), np.empty(len(lines), np.int64)
+    start = integers(shape[0] + 2)
+    slot = np.empty(len(lines), np.int64)
     at = np.empty(len(lines), np.int64)
     _compress(lines, places, start, at, slot, np.empty(len(lines), np.int64), integers(shape[1], -1))
     size = start[shape[0]]
@@ -127,7 +128,8 @@ def _compress(lines: Ints, places: Ints, start: Ints, at: Ints, slot: Ints, orde
                 at[size] = place
                 size += 1
             slot[pair] = latest[place]
-        begin, start[line + 1] = end, size
+        begin = end
+        start[line + 1] = size
 
 
 def lines_of(matrix: Sparse) -> Ints:
@@ -136,7 +138,8 @@ def lines_of(matrix: Sparse) -> Ints:
 
 
 def diagonal_of(matrix: Sparse) -> Floats:
-    diagonal, on_it = np.zeros(len(matrix.start) - 1), lines_of(matrix) == matrix.at
+    diagonal = np.zeros(len(matrix.start) - 1)
+    on_it = lines_of(matrix) == matrix.at
     diagonal[matrix.at[on_it]] = matrix.value[on_it]
     return diagonal
 

@@ -56,7 +56,8 @@ def checked_terms(terms: Terms, problem: Problem) -> Terms:
 
 def linear_terms(cost: Floats) -> Terms:
     """A linear objective, in checked form."""
-    flows, nothing = np.zeros((0, 1, 1), np.int64), (np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1)))
+    flows = np.zeros((0, 1, 1), np.int64)
+    nothing = (np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1)))
     return Terms(flows, lambda _: nothing, nothing[0], cost, np.zeros(len(cost)), None, np.zeros((0, 1, 1), np.bool_))
 
 

@@ -11,9 +11,11 @@ from solver.compiled.decorators import (
     view,
     was_compiled_here,
 )
+from solver.compiled.records import Record
 from solver.compiled.structs import Struct
 
 __all__ = [
+    "Record",
     "Struct",
     "call_address",
     "clock",

@@ -120,7 +120,8 @@ class _CompileClock(event.Listener):
     """Adds up the time spent compiling, which no time limit should count."""
 
     def __init__(self) -> None:
-        self.depth, self.seconds = 0, 0.0
+        self.depth = 0
+        self.seconds = 0.0
 
     def on_start(self, _: Any) -> None:
         self.seconds -= perf_counter() if self.depth == 0 else 0.0

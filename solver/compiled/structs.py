@@ -69,7 +69,9 @@ def _type_of(value: Any) -> Any:
 
 class StructType(types.Type):
     def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
-        self.members, self.offsets, offset = dict(members), {}, 0
+        self.members = dict(members)
+        self.offsets = {}
+        offset = 0
         for member, kind in members:
             self.offsets[member] = offset
             offset += 1 + (kind.ndim if isinstance(kind, types.Array) else 0)
@@ -114,7 +116,8 @@ def _read_member(context: Any, builder: Any, kind: StructType, table: Any, name:
         return word(0)
     if not isinstance(member, types.Array):
         return builder.inttoptr(word(0), context.get_value_type(member))
-    array, shape = context.make_array(member)(context, builder), [word(1 + k) for k in range(member.ndim)]
+    array = context.make_array(member)(context, builder)
+    shape = [word(1 + k) for k in range(member.ndim)]
     strides = [WORD(context.get_abi_sizeof(context.get_data_type(member.dtype)))]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))

@@ -10,7 +10,7 @@ class Network(Struct):
 
     Each commodity has its own copy of the graph, and one more node, the root, comes last. Every variable is an arc:
     first the flows, then an artificial arc from each node to the root, fixed at 0, then the slack of each row, which is
-    a loop at the root with -1 in that row of T. Mutual capacities are rows like any other.
+    a self-arc at the root with -1 in that row of T. Mutual capacities are rows like any other.
     """
 
     tail: Ints

@@ -14,6 +14,11 @@ from solver.terms import Terms, evaluate_terms
 FEASIBILITY = 1e-10
 """Bounds may be overshot by this share of a typical flow, and by less where some data are far smaller."""
 
+SMALL_DATUM, LEAST_TIGHTENING = 1e4, 1e-3
+"""A datum so many times below typical is still met to six digits. The tolerance follows smaller ones, down to a share
+of itself at which rounding error takes over.
+"""
+
 FARTHEST_NOMINAL = 10.0
 """Slopes are sampled within this many typical flows of a bound, or of 0."""
 
@@ -22,7 +27,7 @@ FARTHEST_NOMINAL = 10.0
 class StandardForm:
     """A scaled flow times its `unit` is the caller's flow, and so for rows. Units are powers of 2, so this is exact.
 
-    The side rows come first and the mutual capacities after. A row that holds terms is elastic: loops at the end of
+    The side rows come first and the mutual capacities after. A row that holds terms is elastic: self-arcs at the end of
     the flows can make up any breach, at a price.
     """
 
@@ -57,7 +62,8 @@ def _unscale(net: Network, unit: Floats, x: Floats, flows: Floats) -> None:
 
 def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | None = None) -> StandardForm:
     """`scale` is the typical flow and the feasibility tolerance, if they are not to be found from the data."""
-    size, nodes = problem.lower.size, problem.supply.size
+    size = problem.lower.size
+    nodes = problem.supply.size
     lower, upper = problem.lower.ravel(), problem.upper.ravel()
     offsets = problem.supply.shape[-1] * np.arange(problem.commodities)[:, None]
     tail, head = (problem.tails + offsets).ravel(), (problem.heads + offsets).ravel()
@@ -69,7 +75,8 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     row, column, value, row_lower, row_upper = linear_rows(problem, mutual_arcs)
     term_row, term_column, source, weight = _term_entries(terms)
     slopes = weight * evaluate_terms(terms, nominal)[1].ravel()[source] if len(source) else weight
-    all_rows, all_columns = np.concatenate([row, term_row]), np.concatenate([column, term_column])
+    all_rows = np.concatenate([row, term_row])
+    all_columns = np.concatenate([column, term_column])
     sizes = np.abs(np.concatenate([value, slopes]))
     unit, row_unit = _units(all_rows, all_columns, sizes, tail == head, flow_unit, len(row_lower))
 
@@ -78,7 +85,8 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     short, over = np.flatnonzero(has_terms & (row_lower > -np.inf)), np.flatnonzero(has_terms & (row_upper < np.inf))
     elastic_rows = np.concatenate([short, over])
     flows = size + len(elastic_rows)
-    first_slack, each_row = flows + nodes, np.arange(rows)
+    first_slack = flows + nodes
+    each_row = np.arange(rows)
     variables = first_slack + rows
     matrix, slot = compress(
         np.concatenate([all_rows, elastic_rows, each_row]),
@@ -91,13 +99,14 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     columns, by_column = compress(matrix.at, lines_of(matrix), (variables, rows))
     matrix.value[:] = columns.value[by_column] = without_terms.value
 
-    loops, root = integers(len(elastic_rows)), integers(rows, nodes)
+    self_arcs = integers(len(elastic_rows))
+    root = integers(rows, nodes)
     net = Network(
-        np.concatenate([tail, loops, np.arange(nodes), root]),
-        np.concatenate([head, loops, integers(nodes, nodes), root]),
+        np.concatenate([tail, self_arcs, np.arange(nodes), root]),
+        np.concatenate([head, self_arcs, integers(nodes, nodes), root]),
         np.append(problem.supply.ravel() / flow_unit, 0.0),
         np.concatenate([lower / unit, np.zeros(first_slack - size), row_lower / row_unit]),
-        np.concatenate([upper / unit, np.full(len(loops), np.inf), np.zeros(nodes), row_upper / row_unit]),
+        np.concatenate([upper / unit, np.full(len(self_arcs), np.inf), np.zeros(nodes), row_upper / row_unit]),
         matrix,
         columns,
         np.zeros(rows),
@@ -147,7 +156,7 @@ def _flow_scale(problem: Problem, in_network: np.ndarray) -> tuple[float, float]
         sides = () if problem.side is None else problem.side[1:]
         data = np.concatenate([problem.lower.ravel(), problem.upper.ravel(), *sides])
     typical = float(power_of_two(quantile(data, 0.5, 1.0)))
-    return typical, FEASIBILITY * min(1.0, max(1e4 * quantile(data, 0.0, 1.0) / typical, 1e-3))
+    return typical, FEASIBILITY * min(1.0, max(SMALL_DATUM * quantile(data, 0.0, 1.0) / typical, LEAST_TIGHTENING))
 
 
 def _nominal_point(lower: Floats, upper: Floats, unit: Floats | float, reach: float) -> Floats:
@@ -166,7 +175,11 @@ def _binding_mutual(problem: Problem) -> Ints:
 
 def linear_rows(problem: Problem, mutual_arcs: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:
     """The row, column and value of each entry, and the bounds of each row."""
-    row, column, value, lower, upper = integers(0), integers(0), np.zeros(0), np.zeros(0), np.zeros(0)
+    row = integers(0)
+    column = integers(0)
+    value = np.zeros(0)
+    lower = np.zeros(0)
+    upper = np.zeros(0)
     if problem.side is not None:
         matrix, lower, upper = problem.side
         row, column, value = matrix.row.astype(np.int64), matrix.col.astype(np.int64), matrix.data
@@ -200,17 +213,18 @@ def _term_entries(terms: Terms) -> tuple[Ints, Ints, Ints, Floats]:
 
 
 def _units(
-    row: Ints, column: Ints, size: Floats, is_loop: np.ndarray, flow_unit: float, rows: int
+    row: Ints, column: Ints, size: Floats, is_self_arc: np.ndarray, flow_unit: float, rows: int
 ) -> tuple[Floats, Floats]:
-    """Scale each row's largest entry to 1. The network has one unit, but a loop has its own, set by its rows."""
-    on_loop = is_loop[column]
-    in_network, in_loops = np.zeros(rows), np.zeros(rows)
-    np.maximum.at(in_network, row[~on_loop], size[~on_loop])
-    np.maximum.at(in_loops, row[on_loop], size[on_loop])
-    largest = np.where(in_network > 0, in_network, np.where(in_loops > 0, in_loops, 1.0))
+    """Scale each row's largest entry to 1. The network has one unit, but a self-arc has its own, set by its rows."""
+    on_self_arc = is_self_arc[column]
+    in_network = np.zeros(rows)
+    in_self_arcs = np.zeros(rows)
+    np.maximum.at(in_network, row[~on_self_arc], size[~on_self_arc])
+    np.maximum.at(in_self_arcs, row[on_self_arc], size[on_self_arc])
+    largest = np.where(in_network > 0, in_network, np.where(in_self_arcs > 0, in_self_arcs, 1.0))
     row_unit = power_of_two(largest) * flow_unit
-    reach = np.zeros(len(is_loop))
-    np.maximum.at(reach, column[on_loop], size[on_loop] / row_unit[row[on_loop]])
-    unit = np.full(len(is_loop), flow_unit)
+    reach = np.zeros(len(is_self_arc))
+    np.maximum.at(reach, column[on_self_arc], size[on_self_arc] / row_unit[row[on_self_arc]])
+    unit = np.full(len(is_self_arc), flow_unit)
     unit[reach > 0] = 1 / power_of_two(reach[reach > 0])
     return unit, row_unit

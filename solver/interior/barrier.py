@@ -16,10 +16,12 @@ LAST_MU = 1e-11
 """The mu, in typical prices times typical flows, at which partitioning takes over."""
 
 MOST_STEPS = 400
-NEARLY_FEASIBLE, ASTRAY = 0.1, 100.0
+NEARLY_FEASIBLE = 0.1
+ASTRAY = 100.0
 """Breaches, in typical flows. Once near, a long step along a curved row is no reason to start afresh."""
 
-PATIENCE, PATIENCE_NEARBY = 20, 40
+PATIENCE = 20
+PATIENCE_NEARBY = 40
 """Steps without progress, far from a feasible point and near one. Phases 0 to 2 would cost far more than these."""
 
 
@@ -27,22 +29,31 @@ class _Progress:
     """It has ended when, for too many steps, the residual has not halved, nor mu at a point that is not astray."""
 
     def __init__(self) -> None:
-        self.mu, self.breach, self.idle = np.inf, np.inf, 0
+        self.mu = np.inf
+        self.breach = np.inf
+        self.idle = 0
 
     def has_ended(self, mu: float, breach: float) -> bool:
         self.idle += 1
         if breach < self.breach / 2 or (breach <= ASTRAY and mu < self.mu / 2):
-            self.mu, self.breach, self.idle = min(mu, self.mu), min(breach, self.breach), 0
+            self.mu = min(mu, self.mu)
+            self.breach = min(breach, self.breach)
+            self.idle = 0
         return self.idle > (PATIENCE_NEARBY if breach <= NEARLY_FEASIBLE else PATIENCE)
 
 
 class Barrier:
     def __init__(self, model: LocalModel, system: NewtonSystem, monitor: Monitor) -> None:
-        self.model, self.system, self.monitor = model, system, monitor
-        net, size, unknowns = model.form.net, len(system.free), len(system.factors.inverse)
+        self.model = model
+        self.system = system
+        self.monitor = monitor
+        net = model.form.net
+        size = len(system.free)
+        unknowns = len(system.factors.inverse)
         self.limits = np.array([net.lower[system.free], net.upper[system.free]])
         self.bounds = Bounds(*np.zeros((5, 2, size)))
-        self.x, self.y = np.where(net.lower == net.upper, net.lower, 0.0), np.zeros(unknowns - size)
+        self.x = np.where(net.lower == net.upper, net.lower, 0.0)
+        self.y = np.zeros(unknowns - size)
         self.info = record(mu=float, breach=float, price=float)
         scratch = np.empty(unknowns), np.empty(size), np.empty(len(net.supply))
         step, trial = (Step(np.zeros(unknowns), np.zeros((2, size))) for _ in range(2))
@@ -58,11 +69,15 @@ class Barrier:
 
     def run(self) -> bool:
         """Returns whether it got near a solution."""
-        model, progress, near = self.model, _Progress(), False
+        model = self.model
+        progress = _Progress()
+        near = False
         for _ in range(MOST_STEPS):
             self.monitor.check()
             objective = self.linearise().objective
-            mu, breach, price = self.info.mu, self.info.breach, self.info.price
+            mu = self.info.mu
+            breach = self.info.breach
+            price = self.info.price
             near = mu <= 1e-5 * price and breach <= (ASTRAY if near else NEARLY_FEASIBLE)
             if (mu <= LAST_MU * price and breach <= 1e-3) or not price + mu < 1e14 or progress.has_ended(mu, breach):
                 break
@@ -73,7 +88,10 @@ class Barrier:
 
     def vertex_guess(self) -> tuple[Floats, Ints]:
         """The point with the variables that press on a bound put on it, and the flows from freest to most pressed."""
-        gap, z, free, x = self.bounds.gap, self.bounds.z, self.system.free, self.x.copy()
+        gap = self.bounds.gap
+        z = self.bounds.z
+        free = self.system.free
+        x = self.x.copy()
         pressure = np.full(len(x), np.inf)
         pressure[free] = (z / gap).max(axis=0)
         side, pressed = np.nonzero((gap * self.info.price < z) & (gap < 1e-3))

@@ -37,13 +37,18 @@ def measure(bounds: Bounds, diagonal: Floats) -> float:
     fill(diagonal, 0.0)
     products = weights = 0.0
     for side in range(2):
-        weight, gap, z, sign = bounds.weight[side], bounds.gap[side], bounds.z[side], 1.0 - 2.0 * side
-        rate, centre = bounds.rate[side], bounds.centre[side]
+        weight = bounds.weight[side]
+        gap = bounds.gap[side]
+        z = bounds.z[side]
+        sign = 1.0 - 2.0 * side
+        rate = bounds.rate[side]
+        centre = bounds.centre[side]
         for j in range(len(gap)):
             rate[j] = (sign if weight[j] > 0.0 else 0.0) / gap[j]
         for j in range(len(gap)):
             centre[j] = weight[j] / max(gap[j] * z[j], 1e-300)
-            products, weights = products + gap[j] * z[j], weights + weight[j]
+            products = products + gap[j] * z[j]
+            weights = weights + weight[j]
         for j in range(len(gap)):
             diagonal[j] += sign * z[j] * rate[j]
     return products / max(weights, 1e-300)
@@ -53,7 +58,10 @@ def measure(bounds: Bounds, diagonal: Floats) -> float:
 def aim_at(bounds: Bounds, target: float, second_order: float, predictor: Step, step: Step) -> None:
     """Aim each gap * z at target * weight, less a share of the product of the predictor's changes to gap and z."""
     for side in range(2):
-        rate, centre, before, aim = bounds.rate[side], bounds.centre[side], predictor.aim[side], step.aim[side]
+        rate = bounds.rate[side]
+        centre = bounds.centre[side]
+        before = predictor.aim[side]
+        aim = step.aim[side]
         for j in range(len(aim)):
             primal = rate[j] * predictor.move[j]
             aim[j] = (
@@ -65,9 +73,13 @@ def aim_at(bounds: Bounds, target: float, second_order: float, predictor: Step, 
 def recentre(bounds: Bounds, target: float, primal: float, dual: float, step: Step, better: Step) -> None:
     """Gondzio's corrector: move the aim of each product that steps of these lengths would leave far from the target."""
     for side in range(2):
-        rate, centre, before, aim = bounds.rate[side], bounds.centre[side], step.aim[side], better.aim[side]
+        rate = bounds.rate[side]
+        centre = bounds.centre[side]
+        before = step.aim[side]
+        aim = better.aim[side]
         for j in range(len(aim)):
-            product, wanted = _product(rate[j] * step.move[j], before[j], primal, dual), target * centre[j]
+            product = _product(rate[j] * step.move[j], before[j], primal, dual)
+            wanted = target * centre[j]
             aim[j] = before[j] + max(min(max(product, 0.1 * wanted), 10.0 * wanted) - product, -10.0 * wanted)
 
 
@@ -82,7 +94,10 @@ def shrinkage(bounds: Bounds, step: Step, primal: float, dual: float) -> float:
     """The sum of gap * z after a step, as a share of what it was."""
     before = after = 0.0
     for side in range(2):
-        gap, z, rate, aim = bounds.gap[side], bounds.z[side], bounds.rate[side], step.aim[side]
+        gap = bounds.gap[side]
+        z = bounds.z[side]
+        rate = bounds.rate[side]
+        aim = step.aim[side]
         for j in range(len(aim)):
             before += gap[j] * z[j]
             after += gap[j] * z[j] * _product(rate[j] * step.move[j], aim[j], primal, dual)
@@ -92,7 +107,10 @@ def shrinkage(bounds: Bounds, step: Step, primal: float, dual: float) -> float:
 @kernel
 def set_force(bounds: Bounds, residual: Floats, step: Step) -> None:
     """move = the right-hand side of the Newton step: the residuals of the equations, and the push of the bounds."""
-    size, z, aim, move = bounds.z.shape[1], bounds.z, step.aim, step.move
+    size = bounds.z.shape[1]
+    z = bounds.z
+    aim = step.aim
+    move = step.move
     for j in range(size):
         move[j] = residual[j] + z[0, j] * (1.0 + aim[0, j]) - z[1, j] * (1.0 + aim[1, j])
     copy(residual[size:], move[size:])
@@ -105,7 +123,8 @@ def longest(bounds: Bounds, step: Step, other: Step, share: float) -> Lengths:
     for j in range(bounds.z.shape[1]):
         dx = step.move[j] + share * (other.move[j] - step.move[j])
         for side in range(2):
-            change, aim = bounds.rate[side, j] * dx, step.aim[side, j]
+            change = bounds.rate[side, j] * dx
+            aim = step.aim[side, j]
             primal, dual = max(primal, -change), max(dual, change - aim - share * (other.aim[side, j] - aim))
     return 1.0 / primal, 1.0 / dual
 
@@ -120,7 +139,10 @@ def blend(step: Step, other: Step, share: float) -> None:
 @kernel
 def advance(bounds: Bounds, step: Step, primal: float, dual: float) -> None:
     for side in range(2):
-        gap, z, rate, aim = bounds.gap[side], bounds.z[side], bounds.rate[side], step.aim[side]
+        gap = bounds.gap[side]
+        z = bounds.z[side]
+        rate = bounds.rate[side]
+        aim = step.aim[side]
         for j in range(len(aim)):
             z[j] *= 1.0 + dual * (aim[j] - rate[j] * step.move[j])
         for j in range(len(aim)):

@@ -11,11 +11,14 @@ from solver.interior.predictor_corrector import assess
 from solver.sparse import multiply
 from solver.sqp.local_model import ELASTIC_PRICE
 
-OPEN_RANGE, ELASTIC_RANGE = 10.0, 100.0
-"""Widths, in typical flows, for a variable without two bounds within reach, and for a row's elastic loops."""
+OPEN_RANGE = 10.0
+ELASTIC_RANGE = 100.0
+"""Widths, in typical flows, for a variable without two bounds within reach, and for a row's elastic self-arcs."""
 
-COLD_PROJECTIONS, COLD_BREACH = 5, 5.0
-WARM_PROJECTIONS, WARM_BREACH = 2, 1e-4
+COLD_PROJECTIONS = 5
+COLD_BREACH = 5.0
+WARM_PROJECTIONS = 2
+WARM_BREACH = 1e-4
 """So many affine-scaling steps are taken before the first Newton step, unless the breach is below this."""
 
 WARM_MU = 2.0
@@ -33,9 +36,13 @@ def start_centred(barrier: Barrier) -> None:
     Each variable gives way in proportion to its width. All gap * z then start on the central path, but for the reduced
     costs.
     """
-    system, free, bounds, (lower, upper) = barrier.system, barrier.system.free, barrier.bounds, barrier.limits
+    system = barrier.system
+    free = barrier.system.free
+    bounds = barrier.bounds
+    (lower, upper) = barrier.limits
     _set_weights(barrier)
-    width, own = _widths(barrier, _go_to_nominal(barrier)), ~_is_elastic(barrier)
+    width = _widths(barrier, _go_to_nominal(barrier))
+    own = ~_is_elastic(barrier)
     refactorise(system, width**-2, 0.1, 0.0)
     fitted = np.concatenate([_downhill(barrier) * own, np.zeros(len(barrier.y))])
     solve_system(system, fitted)
@@ -54,17 +61,23 @@ def start_near(barrier: Barrier, x: Floats, potential: Floats, duals: Floats) ->
 
     Each bound keeps gap - scale * z, and gets gap * z = mu. Those that were in no doubt hardly move.
     """
-    bounds, free, (lower, upper) = barrier.bounds, barrier.system.free, barrier.limits
-    barrier.x[:], barrier.y[:] = x, np.concatenate([potential[barrier.system.nodes], duals])
+    bounds = barrier.bounds
+    free = barrier.system.free
+    (lower, upper) = barrier.limits
+    barrier.x[:] = x
+    barrier.y[:] = np.concatenate([potential[barrier.system.nodes], duals])
     barrier.model.raise_elastic_price(2 * np.abs(duals).max(initial=0.0))
     _set_weights(barrier)
     barrier.linearise()
     _set_gaps(barrier)
-    push, price, is_there = _push(barrier), barrier.info.price, bounds.weight > 0
+    push = _push(barrier)
+    price = barrier.info.price
+    is_there = bounds.weight > 0
     added = price * np.abs(barrier.iterate.residual[len(free) :]).sum() + (push * np.minimum(bounds.gap, 1.0)).sum()
     level = max(WARM_MU * added / max(is_there.sum(), 1), 1e-9 * price)
     if level > TOO_CHANGED * price:
-        barrier.x[free], barrier.y[:] = 0.0, 0.0
+        barrier.x[free] = 0.0
+        barrier.y[:] = 0.0
         start_centred(barrier)
         return
     mu = level * bounds.weight
@@ -80,9 +93,11 @@ def start_near(barrier: Barrier, x: Floats, potential: Floats, duals: Floats) ->
 
 def _go_to_nominal(barrier: Barrier) -> Floats:
     """Assess the nominal point, with the slacks as near to their rows as they can be. Returns what the rows lack."""
-    form, x = barrier.model.form, barrier.x
+    form = barrier.model.form
+    x = barrier.x
     x[: len(form.unit)] = form.nominal / form.unit
-    point, slacks = barrier.linearise(), slice(form.net.first_slack, None)
+    point = barrier.linearise()
+    slacks = slice(form.net.first_slack, None)
     activity = x[slacks] + point.residual
     x[slacks] = np.minimum(np.maximum(activity, form.net.lower[slacks]), form.net.upper[slacks])
     assess(barrier.iterate, barrier.model.cost.linear, activity - x[slacks])
@@ -95,8 +110,9 @@ def _is_elastic(barrier: Barrier) -> Flags:
 
 
 def _widths(barrier: Barrier, lacking: Floats) -> Floats:
-    """A loop without bounds is as wide as what its rows ask of it."""
-    form, (lower, upper) = barrier.model.form, barrier.limits
+    """A self-arc without bounds is as wide as what its rows ask of it."""
+    form = barrier.model.form
+    (lower, upper) = barrier.limits
     span = upper - lower
     asked = multiply(replace(form.net.columns, value=np.abs(form.net.columns.value)), np.abs(lacking))
     open_range = np.maximum(OPEN_RANGE, asked * (form.net.tail == form.net.head))[barrier.system.free]
@@ -107,15 +123,18 @@ def _widths(barrier: Barrier, lacking: Floats) -> Floats:
 
 
 def _set_weights(barrier: Barrier) -> None:
-    """A bounded loop weighs more the more arcs share its rows.
+    """A bounded self-arc weighs more the more arcs share its rows.
 
     With equal weights, the hundreds of barriers on a power balance would drive its price through the merit order one
     unit at a time, and the path would bend at each.
     """
-    net, free, is_there = barrier.model.form.net, barrier.system.free, np.isfinite(barrier.limits)
-    ones, is_loop = np.ones(len(net.rows.at)), net.tail == net.head
-    company = multiply(replace(net.columns, value=ones), multiply(replace(net.rows, value=ones), 1.0 - is_loop))
-    is_source = is_loop[free] & (free < net.flows) & is_there[0] & is_there[1]
+    net = barrier.model.form.net
+    free = barrier.system.free
+    is_there = np.isfinite(barrier.limits)
+    ones = np.ones(len(net.rows.at))
+    is_self_arc = net.tail == net.head
+    company = multiply(replace(net.columns, value=ones), multiply(replace(net.rows, value=ones), 1.0 - is_self_arc))
+    is_source = is_self_arc[free] & (free < net.flows) & is_there[0] & is_there[1]
     weight = is_there * np.maximum(np.sqrt(company[free]) / 2 * is_source, 1.0)
     barrier.bounds.weight[:] = weight * (np.count_nonzero(weight) / max(weight.sum(), 1.0))
     barrier.bounds.gap[:] = 1.0
@@ -123,7 +142,8 @@ def _set_weights(barrier: Barrier) -> None:
 
 def _project(barrier: Barrier, width: Floats | float, most: int, enough: float) -> None:
     """Affine-scaling steps towards the equations. Each is taken whole, but no gap shrinks more than tenfold."""
-    bounds, free = barrier.bounds, barrier.system.free
+    bounds = barrier.bounds
+    free = barrier.system.free
     for left in range(most, -1, -1):
         _set_gaps(barrier)
         barrier.linearise()
@@ -137,7 +157,8 @@ def _project(barrier: Barrier, width: Floats | float, most: int, enough: float) 
 
 def _mending_move(barrier: Barrier) -> Floats:
     """The shortest, by the latest factors, that would end the breach of the equations."""
-    move, size = barrier.iterate.residual.copy(), len(barrier.system.free)
+    move = barrier.iterate.residual.copy()
+    size = len(barrier.system.free)
     move[:size] = 0.0
     solve_system(barrier.system, move)
     return move[:size]

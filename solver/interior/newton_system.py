@@ -19,7 +19,8 @@ from solver.sqp.local_model import LocalModel
 REGULARISATION = 1e-7
 """Added to both blocks of the diagonal. With much less, rounding error decides the signs of pivots."""
 
-WIDE, LEAST_SHARE = 10.0, 1e-3
+WIDE = 10.0
+LEAST_SHARE = 1e-3
 """A variable whose range is more than so many typical flows gets less in proportion, down to this share."""
 
 LATE_SHARE = 0.01
@@ -70,12 +71,17 @@ class NewtonSystem(Struct):
 
 
 def new_system(model: LocalModel, known: Ordering | None = None) -> NewtonSystem:
-    form, net, hessian = model.form, model.form.net, model.cost.hessian
+    form = model.form
+    net = model.form.net
+    hessian = model.cost.hessian
     free = np.flatnonzero(net.lower < net.upper)
     nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
-    size, part = len(free) + len(nodes) + len(net.rhs), integers(4)
-    unknown, equation = integers(len(net.tail), -1), integers(len(net.supply), -1)
-    unknown[free], equation[nodes] = np.arange(len(free)), np.arange(len(free), len(free) + len(nodes))
+    size = len(free) + len(nodes) + len(net.rhs)
+    part = integers(4)
+    unknown = integers(len(net.tail), -1)
+    equation = integers(len(net.supply), -1)
+    unknown[free] = np.arange(len(free))
+    equation[nodes] = np.arange(len(free), len(free) + len(nodes))
     entries = np.empty((3, size + len(hessian.at) + len(net.rows.at) + 2 * len(free)), np.int64)
     _list_entries(net, hessian, unknown, equation, size, entries, part)
     first, second, source = entries[:, : part[3]]
@@ -83,7 +89,8 @@ def new_system(model: LocalModel, known: Ordering | None = None) -> NewtonSystem
     pattern, slot = analyse(first, second, known.order if known and fits else elimination_order(first, second, size))
     # damping is the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
     info = record(damping=float, factorisations=int, met_negative_curvature=bool)
-    entry_lists, regularisation = (part, source.copy(), slot), _regularisation(form, free)
+    entry_lists = (part, source.copy(), slot)
+    regularisation = _regularisation(form, free)
     return NewtonSystem(net, hessian, free, nodes, unknown, regularisation, *entry_lists, new_factors(pattern), info)
 
 
@@ -123,7 +130,9 @@ def _list_entries(
 def _list(entries: Ints, count: int, first: int, second: int, source: int) -> int:
     if first < 0 or second < 0:
         return count
-    entries[0, count], entries[1, count], entries[2, count] = first, second, source
+    entries[0, count] = first
+    entries[1, count] = second
+    entries[2, count] = source
     return count + 1
 
 
@@ -162,7 +171,10 @@ def _set_least_pivots(factors: Factors, diagonal: Floats, price: float) -> None:
 
 @kernel
 def _load(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> None:
-    value, slot, source, part = system.factors.value, system.slot, system.source, system.part
+    value = system.factors.value
+    slot = system.slot
+    source = system.source
+    part = system.part
     fill(value, 0.0)
     for j in range(len(diagonal)):
         value[slot[j]] = diagonal[j] + system.regularisation[j] * price

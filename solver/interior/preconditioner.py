@@ -15,13 +15,17 @@ class SparsePreconditioner:
     """With the nonbasic variables frozen, a force on the superbasic ones moves them by the inverse of Z'HZ times it."""
 
     def __init__(self, engine: Partitioning, system: Callable[[], NewtonSystem]) -> None:
-        self.basis, self.subspace, self.system = engine.work.basis, engine.work.subspace, system
-        self.floor = float(engine.work.run.floor)
+        self.basis = engine.work.basis
+        self.subspace = engine.work.subspace
+        self.system = system
+        self.floor = float(engine.work.settings.gradient_floor)
         self._callback = Callback(self._answer, engine.monitor)
-        self.subspace.info.sparse_address = self._callback.address
+        self.subspace.hessian.info.sparse_address = self._callback.address
 
     def _answer(self, request: int) -> None:
-        basis, system, size = self.basis, self.system(), self.basis.sizes.superbasics
+        basis = self.basis
+        system = self.system()
+        size = self.basis.sizes.superbasics
         if request == REFACTORISE:
             self._places = system.unknown[basis.superbasic[:size]]
             diagonal = np.where(basis.state[system.free] <= SUPERBASIC, 0.0, FROZEN)
@@ -29,8 +33,8 @@ class SparsePreconditioner:
             system.info.damping = 0.0
             refactorise(system, diagonal, LATE_SHARE * max(np.abs(basis.potential).mean(), 1e-3 * self.floor), 1.0)
         force = np.zeros(len(system.factors.inverse))
-        force[self._places] = self.subspace.spare[:size]
+        force[self._places] = self.subspace.cg.preconditioned[:size]
         solve_system(system, force)
         move = force[self._places]
-        if np.abs(move).max(initial=0.0) < 1e100 and (move * self.subspace.spare[:size]).sum() > 0:
-            self.subspace.spare[:size] = move
+        if np.abs(move).max(initial=0.0) < 1e100 and (move * self.subspace.cg.preconditioned[:size]).sum() > 0:
+            self.subspace.cg.preconditioned[:size] = move

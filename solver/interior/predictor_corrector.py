@@ -20,19 +20,24 @@ from solver.interior.bounds import (
 from solver.interior.newton_system import LATE_SHARE, NewtonSystem, refactorise, solve_system
 from solver.sparse import copy, fill, line_dot
 
-TO_BOUNDARY, SHORT_STEP, LONG_STEP = 0.99, 0.3, 0.8
+TO_BOUNDARY = 0.99
+SHORT_STEP = 0.3
+LONG_STEP = 0.8
 CORRECTORS = 4
 SHARES = (0.7, 0.45, 0.25, 0.1)
 """Of a corrector, tried in turn after the whole while the step grows."""
 
-LEAST_DAMPING, HEAVY_DAMPING, MOST_DAMPING = 0.003, 0.05, 3.0
+LEAST_DAMPING = 0.003
+HEAVY_DAMPING = 0.05
+MOST_DAMPING = 3.0
 LAG = 1e3
 SLOW_FALL = 0.8
 """Until the concave places have settled, mu falls no faster than this. Else it would reach its end long before them,
 and they would have to crawl along the bounds.
 """
 
-OUTLIER, TRIMS = 10.0, 3
+OUTLIER = 10.0
+TRIMS = 3
 """The price is the mean of the multipliers, each capped at this multiple of the mean before, so many times over."""
 
 LATE_MU = 1e-6
@@ -60,7 +65,9 @@ def assess(point: Iterate, gradient: Floats, row_residual: Floats) -> None:
     _set_reduced_costs(point, gradient)
     _set_breaches(point, row_residual)
     info = point.info
-    info.mu, info.breach, info.price = measure(point.bounds, point.diagonal), 0.0, _typical_size(point.y)
+    info.mu = measure(point.bounds, point.diagonal)
+    info.breach = 0.0
+    info.price = _typical_size(point.y)
     for breach in point.residual[len(point.diagonal) :]:
         info.breach = max(info.breach, abs(breach))
 
@@ -79,7 +86,9 @@ def _typical_size(multipliers: Floats) -> float:
 
 @kernel
 def _set_reduced_costs(point: Iterate, gradient: Floats) -> None:
-    system, net, potential = point.system, point.system.net, point.on_nodes
+    system = point.system
+    net = point.system.net
+    potential = point.on_nodes
     fill(potential, 0.0)
     for k, node in enumerate(system.nodes):
         potential[np.uint64(node)] = point.y[k]
@@ -92,13 +101,16 @@ def _set_reduced_costs(point: Iterate, gradient: Floats) -> None:
 
 @kernel
 def _set_breaches(point: Iterate, row_residual: Floats) -> None:
-    system, net, unsent = point.system, point.system.net, point.on_nodes
+    system = point.system
+    net = point.system.net
+    unsent = point.on_nodes
     copy(net.supply, unsent)
     for arc in range(net.flows):
         if net.tail[arc] != net.head[arc]:
             unsent[np.uint64(net.tail[arc])] -= point.x[arc]
             unsent[np.uint64(net.head[arc])] += point.x[arc]
-    on_nodes, on_rows = point.residual[len(system.free) :], point.residual[len(system.free) + len(system.nodes) :]
+    on_nodes = point.residual[len(system.free) :]
+    on_rows = point.residual[len(system.free) + len(system.nodes) :]
     for k, node in enumerate(system.nodes):
         on_nodes[k] = unsent[np.uint64(node)]
     for row in range(len(row_residual)):
@@ -108,7 +120,9 @@ def _set_breaches(point: Iterate, row_residual: Floats) -> None:
 @entry
 def take_step(point: Iterate, least_target: float) -> bool:
     """From a point that has been assessed. Returns False, and stays there, if the step is not finite."""
-    system, step, price = point.system, point.step, point.info.price
+    system = point.system
+    step = point.step
+    price = point.info.price
     convex = refactorise(system, point.diagonal, min(max(point.info.mu / LATE_MU, LATE_SHARE * price), price), 1.0)
     target, lengths = _predict_and_correct(point, least_target)
     primal, dual = _centre(point, target, lengths)
@@ -154,7 +168,10 @@ def _predict_and_correct(point: Iterate, least_target: float) -> tuple[float, Le
 
     The second-order term is trusted only after a fair predictor. A step that is still short gets some plain centring.
     """
-    bounds, step, trial, mu = point.bounds, point.step, point.trial, point.info.mu
+    bounds = point.bounds
+    step = point.step
+    trial = point.trial
+    mu = point.info.mu
     aim_at(bounds, 0.0, 0.0, step, trial)
     primal, dual = _up_to_one(_newton(point, trial))
     fastest = SLOW_FALL if _is_unsettled(point) else 1e-3
@@ -174,7 +191,8 @@ def _predict_and_correct(point: Iterate, least_target: float) -> tuple[float, Le
 @inlined
 def _is_unsettled(point: Iterate) -> bool:
     """Whether concave places still need heavy damping, or move so far that the curved rows are left behind."""
-    info, system = point.info, point.system.info
+    info = point.info
+    system = point.system.info
     return system.damping > HEAVY_DAMPING or (
         system.damping > LEAST_DAMPING and info.breach * info.price > LAG * info.mu
     )
@@ -200,12 +218,14 @@ def _centre(point: Iterate, target: float, lengths: Lengths) -> Lengths:
 @kernel
 def _best_share(point: Iterate) -> tuple[float, Lengths]:
     """Solve for the trial's aim, and find how much of it in the step gives the greatest product of the lengths."""
-    best, lengths = 1.0, _newton(point, point.trial)
+    best = 1.0
+    lengths = _newton(point, point.trial)
     for share in SHARES:
         mixed = longest(point.bounds, point.step, point.trial, share)
         if min(mixed[0], 1.0) * min(mixed[1], 1.0) <= min(lengths[0], 1.0) * min(lengths[1], 1.0):
             break
-        best, lengths = share, mixed
+        best = share
+        lengths = mixed
     return best, lengths
 
 

@@ -6,7 +6,8 @@ from solver.arrays import Floats
 from solver.interior.newton_system import FROZEN, NewtonSystem, refactorise, solve_system
 from solver.sparse import multiply
 
-RELEASES, REFINEMENTS = 5, 3
+RELEASES = 5
+REFINEMENTS = 3
 RELEASED_ROOM = 1e-3
 
 
@@ -16,7 +17,9 @@ def restore(system: NewtonSystem, x: Floats, on_bound: float) -> None:
     Where too many variables are on bounds for that, those that would lessen what is left are let go.
     """
     free = system.free
-    lower, upper, released = system.net.lower[free], system.net.upper[free], np.zeros(len(free), np.bool_)
+    lower = system.net.lower[free]
+    upper = system.net.upper[free]
+    released = np.zeros(len(free), np.bool_)
     for _ in range(RELEASES):
         above, below = x[free] - lower, upper - x[free]
         room = np.clip(np.maximum(np.minimum(above, below), RELEASED_ROOM * released), on_bound, 1.0)
@@ -44,5 +47,6 @@ def _shortfall(system: NewtonSystem, x: Floats) -> Floats:
 
 def _pull(system: NewtonSystem, shortfall: Floats) -> Floats:
     """How fast half the sum of squared shortfalls falls as each variable rises."""
-    net, (on_nodes, on_rows) = system.net, system.duals(shortfall)
+    net = system.net
+    (on_nodes, on_rows) = system.duals(shortfall)
     return (on_nodes[net.tail] - on_nodes[net.head] + multiply(net.columns, on_rows))[system.free]

@@ -41,8 +41,13 @@ def new_factors(pattern: Pattern) -> Factors:
 @kernel
 def solve(factors: Factors, vector: Floats) -> None:
     """Replace a right-hand side by its solution."""
-    order, start, at = factors.pattern.order, factors.pattern.start, factors.pattern.at
-    value, inverse, v, size = factors.value, factors.inverse, factors.work, np.uint64(len(vector))
+    order = factors.pattern.order
+    start = factors.pattern.start
+    at = factors.pattern.at
+    value = factors.value
+    inverse = factors.inverse
+    v = factors.work
+    size = np.uint64(len(vector))
     for j in range(size):
         v[j] = vector[np.uint64(order[j])]
     for j in range(size):
@@ -53,14 +58,22 @@ def solve(factors: Factors, vector: Floats) -> None:
         last = size - ONE - back
         v[last] = (v[last] - _column_dot(factors, last)) * inverse[last]
     for j in range(size):
-        vector[np.uint64(order[j])], v[j] = v[j], 0.0
+        vector[np.uint64(order[j])] = v[j]
+        v[j] = 0.0
 
 
 @inlined
 def _column_dot(factors: Factors, j: np.uint64) -> float:
     """Two sums run side by side, from the bottom, so that the entry which was solved last is needed last."""
-    at, value, v, diagonal = factors.pattern.at, factors.value, factors.work, factors.pattern.start[j]
-    k, even, odd = factors.pattern.start[j + ONE] - ONE, 0.0, 0.0
+    at = factors.pattern.at
+    value = factors.value
+    v = factors.work
+    diagonal = factors.pattern.start[j]
+    k = factors.pattern.start[j + ONE] - ONE
+    even = 0.0
+    odd = 0.0
     while k > diagonal + ONE:
-        even, odd, k = even + value[k] * v[at[k]], odd + value[k - ONE] * v[at[k - ONE]], k - ONE - ONE
+        even = even + value[k] * v[at[k]]
+        odd = odd + value[k - ONE] * v[at[k - ONE]]
+        k = k - ONE - ONE
     return odd + (even + value[k] * v[at[k]] if k > diagonal else even)

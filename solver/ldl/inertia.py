@@ -10,7 +10,8 @@ REFLECTED = 0.1
 """A pivot of the wrong sign is replaced by this share of its size. More would slow the way to a bound."""
 
 PAIRING_ROUNDS = 3
-SINGLE, NO_EQUATION = -1, -2
+SINGLE = -1
+NO_EQUATION = -2
 
 
 @kernel
@@ -20,12 +21,16 @@ def raise_pivot(factors: Factors, j: int) -> None:
     The rest of H then has the Schur complement that it had before. Raising the diagonal entry alone would make that
     more negative, and one concave spillway would spoil every pivot after it.
     """
-    start, at, value, least = factors.pattern.start, factors.pattern.at, factors.value, factors.least
+    start = factors.pattern.start
+    at = factors.pattern.at
+    value = factors.value
+    least = factors.least
     old = value[start[j]] if abs(value[start[j]]) > 1e-6 * least[j] else 1e-6 * least[j]
     value[start[j]] = new = max(-REFLECTED * old, least[j])
     for b in range(start[j] + 1, start[j + 1]):
         if least[at[b]] != 0.0:
-            place, weight = start[at[b]], (new - old) * value[b] / (old * old)
+            place = start[at[b]]
+            weight = (new - old) * value[b] / (old * old)
             for a in range(b, start[j + 1]):
                 if least[at[a]] != 0.0:
                     while at[place] != at[a]:
@@ -42,7 +47,9 @@ def excuse_paired_pivots(factors: Factors) -> None:
     one, and raising them would slow Newton's method to a crawl. An equation pairs with the column that adds most to its
     pivot, or in a later round with the next best.
     """
-    least, most, partner = factors.least, factors.work, factors.partner
+    least = factors.least
+    most = factors.work
+    partner = factors.partner
     for k in range(len(least)):
         partner[k] = SINGLE if least[k] == 0.0 and factors.inverse[k] > 0.0 else NO_EQUATION
     for _ in range(PAIRING_ROUNDS):
@@ -58,21 +65,27 @@ def excuse_paired_pivots(factors: Factors) -> None:
 @inlined
 def _propose(factors: Factors, j: int) -> None:
     """Offer each equation in column j what the column adds to its pivot."""
-    most, partner = factors.work, factors.partner
+    most = factors.work
+    partner = factors.partner
     for entry in range(factors.pattern.start[j] + 1, factors.pattern.start[j + 1]):
-        k, added = factors.pattern.at[entry], -(factors.value[entry] ** 2) * factors.inverse[j]
+        k = factors.pattern.at[entry]
+        added = -(factors.value[entry] ** 2) * factors.inverse[j]
         if partner[k] != NO_EQUATION and added > most[k]:
-            most[k], partner[k] = added, j
+            most[k] = added
+            partner[k] = j
 
 
 @inlined
 def _answer(factors: Factors, k: int) -> None:
     """Equation k takes its best offer for good, unless another equation has taken that column already."""
-    most, j = factors.work, factors.partner[k]
+    most = factors.work
+    j = factors.partner[k]
     if factors.least[j] > 0.0:
-        most[k], factors.least[j] = np.inf, -factors.least[j]
+        most[k] = np.inf
+        factors.least[j] = -factors.least[j]
     else:
-        most[k], factors.partner[k] = 0.0, SINGLE
+        most[k] = 0.0
+        factors.partner[k] = SINGLE
 
 
 @kernel

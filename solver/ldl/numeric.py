@@ -14,7 +14,8 @@ from solver.ldl.inertia import raise_pivot
 @kernel
 def factorise(factors: Factors, convexify: bool) -> int:
     """Returns the number of pivots that are not positive. With `convexify`, those of H are held to their least."""
-    pattern, size = factors.pattern, len(factors.inverse)
+    pattern = factors.pattern
+    size = len(factors.inverse)
     _eliminate_narrow(factors, convexify)
     for j in range(pattern.narrow, size):
         factors.waiting[j] = -1
@@ -30,9 +31,13 @@ def factorise(factors: Factors, convexify: bool) -> int:
 
 @kernel
 def _eliminate_narrow(factors: Factors, convexify: bool) -> None:
-    start, target, value, listed = factors.pattern.start, factors.pattern.target, factors.value, np.uint64(0)
+    start = factors.pattern.start
+    target = factors.pattern.target
+    value = factors.value
+    listed = np.uint64(0)
     for j in range(np.uint64(factors.pattern.narrow)):
-        inverse, below = _pivot(factors, j, convexify), start[j] + ONE
+        inverse = _pivot(factors, j, convexify)
+        below = start[j] + ONE
         for a in range(below, np.uint64(start[j + ONE])):
             ratio = value[a] * inverse
             for b in range(below, a + ONE):
@@ -52,7 +57,10 @@ def _pivot(factors: Factors, j: int, convexify: bool) -> float:
 @kernel
 def _eliminate_supernode(factors: Factors, first: int, convexify: bool) -> None:
     """Take in the updates from earlier supernodes, and then factorise its own columns."""
-    start, at, value, last = factors.pattern.start, factors.pattern.at, factors.value, factors.pattern.last[first]
+    start = factors.pattern.start
+    at = factors.pattern.at
+    value = factors.value
+    last = factors.pattern.last[first]
     rows = signed(start[first + 1] - start[first])
     for row in range(rows):
         factors.place[at[start[first] + row]] = row
@@ -71,7 +79,8 @@ def _eliminate_supernode(factors: Factors, first: int, convexify: bool) -> None:
 @kernel
 def _update_from(factors: Factors, source: int, first: int) -> None:
     """Each row of the source that falls within the supernode at hand names a column that it updates."""
-    pattern, used = factors.pattern, factors.used[source]
+    pattern = factors.pattern
+    used = factors.used[source]
     rows = pattern.at[pattern.start[source] : pattern.start[source + 1]]
     for i in range(np.uint64(used), np.uint64(len(rows))):
         factors.spot[i] = factors.place[rows[i]]
@@ -85,7 +94,9 @@ def _update_from(factors: Factors, source: int, first: int) -> None:
 @inlined
 def _update_column(factors: Factors, source: int, row: int, spots: Places, column: Floats) -> None:
     """The source's rows from `row` on land at `spots`. Only if those have gaps must a sum be formed apart."""
-    end, count, work = signed(factors.pattern.last[source]), len(spots), factors.work
+    end = signed(factors.pattern.last[source])
+    count = len(spots)
+    work = factors.work
     if spots[count - 1] - spots[0] == count - 1:
         _combine(factors, source, end, row, column[spots[0] : spots[0] + count])
     elif end == source + 1:
@@ -103,16 +114,21 @@ def _update_column(factors: Factors, source: int, row: int, spots: Places, colum
 @inlined
 def _queue(factors: Factors, source: int, used: int) -> None:
     """Let a supernode wait for the one that holds its next row."""
-    pattern, factors.used[source] = factors.pattern, used
+    pattern = factors.pattern
+    factors.used[source] = used
     if pattern.start[source] + used < pattern.start[source + 1]:
         end = pattern.last[pattern.at[pattern.start[source] + used]] - 1
-        factors.link[source], factors.waiting[end] = factors.waiting[end], source
+        factors.link[source] = factors.waiting[end]
+        factors.waiting[end] = source
 
 
 @vectorised
 def _combine(factors: Factors, first: int, end: int, row: int, total: Floats) -> None:
     """Subtract from `total` each of a supernode's columns up to `end`, from a row down, times its entry of L there."""
-    start, value, inverse, j = factors.pattern.start, factors.value, factors.inverse, first
+    start = factors.pattern.start
+    value = factors.value
+    inverse = factors.inverse
+    j = first
     row += first
     while j + 4 <= end:
         a, b = value[start[j] + row - j :], value[start[j + 1] + row - j - 1 :]

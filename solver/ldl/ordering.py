@@ -44,7 +44,8 @@ def _minimum_degree(graph: Graph, left: Ints) -> Ints:
     import qdldl
     from scipy.sparse import csc_matrix
 
-    size, number = len(left), np.empty(len(graph.degree), np.int64)
+    size = len(left)
+    number = np.empty(len(graph.degree), np.int64)
     number[left] = each = np.arange(size)
     line = np.repeat(each, graph.degree[left])
     place = number[graph.at[: len(line)]]
@@ -61,7 +62,10 @@ def _eliminate_in_rounds(
     first: Ints, second: Ints, graph: Graph, spare: Graph, order: Ints, left: Ints, state: Ints, seen: Ints
 ) -> int:
     """Returns how much of `order` is filled. The others are then in `left`, and their lists lie in that order."""
-    edges, count, done, limit = _link(first, second, graph), len(order), 0, 2
+    edges = _link(first, second, graph)
+    count = len(order)
+    done = 0
+    limit = 2
     for u in range(count):
         left[u] = u
     while limit <= FEW_NEIGHBOURS and count > 0:
@@ -69,7 +73,8 @@ def _eliminate_in_rounds(
             taken = _choose(old, left[:count], state, min(limit, FEW_NEIGHBOURS), len(new.at) - edges, order[done:])
             edges = _close_up(old, new, left[:count], state, seen)
             limit += taken <= WORTH_A_ROUND * count
-            done, count = done + taken, count - taken
+            done = done + taken
+            count = count - taken
     return done
 
 
@@ -99,7 +104,10 @@ def _choose(graph: Graph, left: Ints, state: Ints, limit: int, room: int, chosen
         growth = max(degree * (degree - 3), 0)
         for u in left:
             if graph.degree[np.uint64(u)] == degree and state[u] == WAITING and growth <= room:
-                state[u], chosen[taken], taken, room = GONE, u, taken + 1, room - growth
+                state[u] = GONE
+                chosen[taken] = u
+                taken = taken + 1
+                room = room - growth
                 for k in _neighbours(graph, u):
                     state[graph.at[k]] = TOUCHED
     return taken
@@ -113,7 +121,10 @@ def _close_up(old: Graph, new: Graph, left: Ints, state: Ints, seen: Ints) -> in
         if state[u] != GONE:
             new.start[u] = edges
             edges = _inherit(old, new, u, state, seen) if state[u] == TOUCHED else _keep(old, new, u)
-            new.degree[u], state[u], left[kept], kept = edges - new.start[u], WAITING, u, kept + 1
+            new.degree[u] = edges - new.start[u]
+            state[u] = WAITING
+            left[kept] = u
+            kept = kept + 1
     return edges
 
 
@@ -121,22 +132,28 @@ def _close_up(old: Graph, new: Graph, left: Ints, state: Ints, seen: Ints) -> in
 def _keep(old: Graph, new: Graph, u: int) -> int:
     end = signed(new.start[u])
     for k in _neighbours(old, u):
-        new.at[np.uint64(end)], end = old.at[k], end + 1
+        new.at[np.uint64(end)] = old.at[k]
+        end = end + 1
     return end
 
 
 @inlined
 def _inherit(old: Graph, new: Graph, u: int, state: Ints, seen: Ints) -> int:
     """seen[v] == u + 1 marks the neighbours listed so far. An old mark does no harm: a neighbour stays one."""
-    end, seen[u] = signed(new.start[u]), u + 1
+    end = signed(new.start[u])
+    seen[u] = u + 1
     for k in _neighbours(old, u):
         if state[old.at[k]] != GONE:
-            new.at[np.uint64(end)], seen[old.at[k]], end = old.at[k], u + 1, end + 1
+            new.at[np.uint64(end)] = old.at[k]
+            seen[old.at[k]] = u + 1
+            end = end + 1
     for k in _neighbours(old, u):
         if state[old.at[k]] == GONE:
             for other in _neighbours(old, old.at[k]):
                 if seen[old.at[other]] != u + 1:
-                    new.at[np.uint64(end)], seen[old.at[other]], end = old.at[other], u + 1, end + 1
+                    new.at[np.uint64(end)] = old.at[other]
+                    seen[old.at[other]] = u + 1
+                    end = end + 1
     return end
 
 

@@ -37,7 +37,10 @@ def analyse(first: Ints, second: Ints, order: Ints) -> tuple[Pattern, Places]:
     """The pattern for entries at (first[k], second[k]), and the place in L of each of them."""
     size = len(order)
     rows = _Rows(np.zeros(size + 2, np.uint32), *np.empty((2, len(first)), np.uint32))
-    parent, counts, seen, first_target = integers(size, -1), integers(size), integers(size), integers(size)
+    parent = integers(size, -1)
+    counts = integers(size)
+    seen = integers(size)
+    first_target = integers(size)
     _sort_into_rows(first, second, order, rows, seen)
     narrow, entries, targets = _count_fill(rows, parent, counts, seen, first_target)
     if max(entries, targets) >= 2**32:
@@ -59,7 +62,9 @@ def _sort_into_rows(first: Ints, second: Ints, order: Ints, rows: _Rows, rank: I
     for k in range(len(first)):
         i, j = rank[first[k]], rank[second[k]]
         place = rows.start[max(i, j) + 1]
-        rows.at[place], rows.entry[place], rows.start[max(i, j) + 1] = min(i, j), k, place + 1
+        rows.at[place] = min(i, j)
+        rows.entry[place] = k
+        rows.start[max(i, j) + 1] = place + 1
 
 
 @entry
@@ -76,8 +81,10 @@ def _count_fill(rows: _Rows, parent: Ints, counts: Ints, seen: Ints, first_targe
             while seen[j] != k:
                 if parent[j] < 0:
                     parent[j] = k
-                counts[j], entries = counts[j] + 1, entries + 1
-                seen[j], j = k, np.uint64(parent[j])
+                counts[j] = counts[j] + 1
+                entries = entries + 1
+                seen[j] = k
+                j = np.uint64(parent[j])
     narrow = targets = 0
     while narrow < len(parent) and counts[narrow] <= NARROW:
         first_target[narrow] = targets
@@ -92,14 +99,17 @@ def _list_fill(
     """Row by row. `latest` comes as the counts, and then holds each column's last entry so far."""
     _lay_out(parent, latest, pattern)
     for k in range(len(parent)):
-        seen[k], length = k, 0
+        seen[k] = k
+        length = 0
         for given in range(rows.start[k], rows.start[k + 1]):
             j = np.uint64(rows.at[given])
             while seen[j] != k:
                 latest[j] += 1
-                pattern.at[latest[j]], row[length] = k, j
+                pattern.at[latest[j]] = k
+                row[length] = j
                 length += 1 if j < pattern.narrow else 0
-                seen[j], j = k, np.uint64(parent[j])
+                seen[j] = k
+                j = np.uint64(parent[j])
             slot[rows.entry[given]] = latest[rows.at[given]]
         for column in row[:length]:
             _list_targets(pattern, column, latest, next_target)
@@ -107,12 +117,14 @@ def _list_fill(
 
 @kernel
 def _lay_out(parent: Ints, counts: Ints, pattern: Pattern) -> None:
-    size, place = len(parent), 0
+    size = len(parent)
+    place = 0
     for j in range(size - 1, -1, -1):
         joins = parent[j] == j + 1 and counts[j] == counts[j + 1] + 1
         pattern.last[j] = pattern.last[j + 1] if joins else j + 1
     for j in range(size):
-        pattern.start[j], pattern.at[place] = place, j
+        pattern.start[j] = place
+        pattern.at[place] = j
         counts[j], place = place, place + int(counts[j]) + 1
     pattern.start[size] = place
 

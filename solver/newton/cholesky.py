@@ -5,6 +5,9 @@ import numpy as np
 from solver.arrays import Floats
 from solver.compiled import inlined, kernel
 
+LEAST_PIVOT = 1e-10
+"""As a share of its diagonal entry. A smaller one is what cancellation has left."""
+
 
 @kernel
 def solve_lower(factor: Floats, size: int, v: Floats) -> None:
@@ -21,7 +24,8 @@ def solve_lower(factor: Floats, size: int, v: Floats) -> None:
 def solve_upper(factor: Floats, size: int, v: Floats) -> None:
     """Overwrite v with the solution of R u = v."""
     for i in range(size - 1, -1, -1):
-        row, total = factor[i], v[i]
+        row = factor[i]
+        total = v[i]
         for j in range(np.uint64(i + 1), np.uint64(size)):
             total -= row[j] * v[j]
         v[i] = total / row[i]
@@ -35,7 +39,7 @@ def append(factor: Floats, size: int, column: Floats, least: float) -> None:
     for i in range(size):
         factor[i, size] = column[i]
         remainder -= column[i] * column[i]
-    factor[size, size] = np.sqrt(max(abs(remainder), 1e-10 * abs(column[size]), least))
+    factor[size, size] = np.sqrt(max(abs(remainder), LEAST_PIVOT * abs(column[size]), least))
 
 
 @kernel
@@ -74,7 +78,10 @@ def _rotate(factor: Floats, i: int, width: int, a: float, b: float) -> float:
     if b == 0.0:
         return a
     r = np.hypot(a, b)
-    cosine, sine, upper, lower = a / r, b / r, factor[i], factor[i + 1]
+    cosine = a / r
+    sine = b / r
+    upper = factor[i]
+    lower = factor[i + 1]
     for j in range(np.uint64(i), np.uint64(width)):
         upper[j], lower[j] = cosine * upper[j] + sine * lower[j], cosine * lower[j] - sine * upper[j]
     return r

@@ -7,7 +7,8 @@ from solver.newton.cholesky import solve_lower, solve_upper
 from solver.newton.reduced_hessian import build_factor, building_cost
 from solver.sparse import copy, fill
 from solver.state.evaluation import hessian_product
-from solver.state.work import CALL_FAILED, RUNNING, Work
+from solver.state.outcomes import CALL_FAILED, RUNNING
+from solver.state.work import Work
 
 FORCING = 1e-2
 """Conjugate gradients stop when the residual has fallen to this share of the reduced gradient."""
@@ -18,6 +19,16 @@ and Sofer's test). Under tight ramps the residual can linger long after there is
 """
 
 MOST_PRODUCTS = 200
+"""For one direction. By then a new gradient, or building R, is worth more than further products."""
+
+NO_CURVATURE = 1e-14
+"""As a share of the sharpest curvature so far, which sets the rounding error of the others."""
+
+DIVERGED = 1e20
+"""A squared residual this far above its target shows that rounding has ruined the conjugacy."""
+
+PRODUCTS_WITH_R = 2.0
+"""What a direction would cost even with R, so these are not wasted."""
 
 REFACTORISE, APPLY = range(2)
 """What the sparse preconditioner is asked for."""
@@ -29,31 +40,36 @@ REFACTORISING_COST = 10.0
 @kernel
 def find_direction(work: Work) -> None:
     """Set subspace.move, which is zero on the variables that are held."""
-    subspace, size = work.subspace, work.basis.sizes.superbasics
-    if (work.run.quasi_newton and not subspace.info.factored) or subspace.info.debt > building_cost(work):
+    subspace = work.subspace
+    size = work.basis.sizes.superbasics
+    if (
+        work.subspace.info.quasi_newton and not subspace.hessian.info.factored
+    ) or subspace.hessian.info.wasted > building_cost(work):
         build_factor(work)
     for i in range(size):
-        subspace.residual[i] = 0.0 if subspace.held[i] else -subspace.gradient[i]
-    if work.run.quasi_newton and subspace.info.factored:
-        subspace.info.debt = 0.0
+        subspace.cg.residual[i] = 0.0 if subspace.held[i] else -subspace.gradient[i]
+    if work.subspace.info.quasi_newton and subspace.hessian.info.factored:
+        subspace.hessian.info.wasted = 0.0
         _precondition(work, REFACTORISE)
-        copy(subspace.spare[:size], subspace.move)
+        copy(subspace.cg.preconditioned[:size], subspace.move)
     else:
         _truncated_newton(work)
 
 
 @kernel
 def _precondition(work: Work, request: int) -> None:
-    """spare = the residual, divided by R'R if there is an R, or else by the sparse preconditioner if there is one."""
-    subspace, size, out = work.subspace, work.basis.sizes.superbasics, work.subspace.spare
-    copy(subspace.residual[:size], out)
-    if subspace.info.factored:
-        solve_lower(subspace.factor, size, out)
-        solve_upper(subspace.factor, size, out)
-    elif subspace.info.sparse_address != 0:
-        subspace.info.debt += REFACTORISING_COST if request == REFACTORISE else 1.0
-        if call_address(subspace.info.sparse_address, request) != 0:
-            work.run.outcome = CALL_FAILED
+    """Divide the residual by R'R if there is an R, or else by the sparse preconditioner if there is one."""
+    subspace = work.subspace
+    size = work.basis.sizes.superbasics
+    out = work.subspace.cg.preconditioned
+    copy(subspace.cg.residual[:size], out)
+    if subspace.hessian.info.factored:
+        solve_lower(subspace.hessian.factor, size, out)
+        solve_upper(subspace.hessian.factor, size, out)
+    elif subspace.hessian.info.sparse_address != 0:
+        subspace.hessian.info.wasted += REFACTORISING_COST if request == REFACTORISE else 1.0
+        if call_address(subspace.hessian.info.sparse_address, request) != 0:
+            work.control.outcome = CALL_FAILED
     for i in range(size):
         if subspace.held[i]:
             out[i] = 0.0
@@ -62,22 +78,31 @@ def _precondition(work: Work, request: int) -> None:
 @kernel
 def _truncated_newton(work: Work) -> None:
     """Preconditioned conjugate gradients. A search direction without curvature is itself the answer."""
-    subspace, size = work.subspace, work.basis.sizes.superbasics
-    move, residual, search = subspace.move[:size], subspace.residual[:size], subspace.search[:size]
-    product, smoothed = subspace.product[:size], subspace.spare[:size]
+    subspace = work.subspace
+    size = work.basis.sizes.superbasics
+    move = subspace.move[:size]
+    residual = subspace.cg.residual[:size]
+    search = subspace.cg.search[:size]
+    product = subspace.cg.product[:size]
+    preconditioned = subspace.cg.preconditioned[:size]
     fill(move, 0.0)
     fill(search, 0.0)
-    target, weight, sharpest, gained = FORCING**2 * _inner(residual, residual), 1.0, 0.0, 0.0
-    subspace.info.debt -= 2.0
+    target = FORCING**2 * _inner(residual, residual)
+    weight = 1.0
+    sharpest = 0.0
+    gained = 0.0
+    subspace.hessian.info.wasted -= PRODUCTS_WITH_R
     for products in range(min(2 * size + 2, MOST_PRODUCTS)):
         _precondition(work, APPLY if products > 0 else REFACTORISE)
-        previous, weight = weight, _inner(residual, smoothed)
+        previous = weight
+        weight = _inner(residual, preconditioned)
         for i in range(size):
-            search[i] = smoothed[i] + weight / previous * search[i]
+            search[i] = preconditioned[i] + weight / previous * search[i]
         _reduced_product(work)
-        curvature, length = _inner(search, product), _inner(search, search)
+        curvature = _inner(search, product)
+        length = _inner(search, search)
         sharpest = max(sharpest, curvature / length)
-        if not curvature > 1e-14 * sharpest * length:
+        if not curvature > NO_CURVATURE * sharpest * length:
             copy(search, move)
             break
         for i in range(size):
@@ -85,21 +110,21 @@ def _truncated_newton(work: Work) -> None:
             residual[i] -= 0.0 if subspace.held[i] else weight / curvature * product[i]
         gain = weight * weight / curvature
         gained += gain
-        if subspace.info.sparse_address != 0 and (products + 1) * gain < FADED * gained:
+        if subspace.hessian.info.sparse_address != 0 and (products + 1) * gain < FADED * gained:
             break
-        if not target < _inner(residual, residual) < 1e20 * target or work.run.outcome != RUNNING:
+        if not target < _inner(residual, residual) < DIVERGED * target or work.control.outcome != RUNNING:
             break
-    subspace.info.debt = max(subspace.info.debt, 0.0)
+    subspace.hessian.info.wasted = max(subspace.hessian.info.wasted, 0.0)
 
 
 @inlined
 def _reduced_product(work: Work) -> None:
     """product = Z'HZ search."""
-    expand(work.basis, work.subspace.search, work.p)
+    expand(work.basis, work.subspace.cg.search, work.p)
     hessian_product(work, work.p)
-    reduce(work.basis, work.cost.product, work.subspace.product)
-    work.run.conjugate_gradients += 1
-    work.subspace.info.debt += 1.0
+    reduce(work.basis, work.cost.product, work.subspace.cg.product)
+    work.counts.conjugate_gradients += 1
+    work.subspace.hessian.info.wasted += 1.0
 
 
 @kernel

@@ -13,10 +13,15 @@ from solver.state.work import Work
 
 @kernel
 def split(work: Work) -> int:
-    """Chain the moving variables of each set through `sibling`, list each chain's start in `arcs`, and count them."""
-    net, hessian, p, leader = work.basis.net, work.cost.hessian, work.p, work.leader
+    """Chain the moving variables of each set through `sibling`, list each chain's start in `first`, and count them."""
+    net = work.basis.net
+    hessian = work.cost.hessian
+    p = work.p
+    leader = work.subspace.sets.leader
+    sibling = work.subspace.sets.sibling
     for arc in range(len(leader)):
-        leader[arc], work.sibling[arc] = arc, -1
+        leader[arc] = arc
+        sibling[arc] = -1
     for arc in support(p):
         if net.tail[arc] != net.head[arc]:
             _join_node(work, arc, net.tail[arc])
@@ -30,17 +35,18 @@ def split(work: Work) -> int:
     for arc in support(p):
         first = find(leader, arc)
         if first == arc:
-            work.arcs[count] = arc
+            work.subspace.sets.first[count] = arc
             count += 1
         else:
-            work.sibling[arc], work.sibling[first] = work.sibling[first], arc
+            sibling[arc] = sibling[first]
+            sibling[first] = arc
     return count
 
 
 @inlined
 def _join_node(work: Work, arc: int, node: int) -> None:
-    if node % work.run.nodes != work.run.hub and node < len(work.basis.net.supply) - 1:
-        _unite(work.leader, arc, work.basis.net.flows + node)
+    if node % work.settings.nodes != work.settings.hub and node < len(work.basis.net.supply) - 1:
+        _unite(work.subspace.sets.leader, arc, work.basis.net.flows + node)
 
 
 @inlined
@@ -51,8 +57,8 @@ def _unite(leader: Ints, moving: int, other: int) -> None:
 
 @kernel
 def load_set(work: Work, arc: int) -> None:
-    """part = p on the chain that starts with an arc."""
-    clear(work.part)
+    """aux = p on the chain that starts with an arc."""
+    clear(work.aux)
     while arc >= 0:
-        add(work.part, arc, work.p.value[arc])
-        arc = work.sibling[arc]
+        add(work.aux, arc, work.p.value[arc])
+        arc = work.subspace.sets.sibling[arc]

@@ -4,10 +4,13 @@ import numpy as np
 
 from solver.compiled import inlined, kernel
 from solver.sparse import Vector, add_line, dot, largest, support
+from solver.state.cost import GENERAL, QUADRATIC
 from solver.state.evaluation import accept_trial, breach, curvature_along, evaluate
-from solver.state.work import GENERAL, QUADRATIC, RUNNING, UNBOUNDED, Work
+from solver.state.outcomes import RUNNING, UNBOUNDED
+from solver.state.work import Work
 
-DECREASE, FLATTENING = 1e-4, 0.3
+DECREASE = 1e-4
+FLATTENING = 0.3
 """The two constants of the strong Wolfe conditions."""
 
 NOISE = 1e-11
@@ -16,22 +19,36 @@ NOISE = 1e-11
 ENDLESS = 1e14
 """A flow that grows past this many typical flows, still going downhill, has no limit."""
 
+MOST_TRIALS = 60
+"""Enough to halve a bracket down to the last bit."""
+
+MOST_GROWTH = 100.0
+"""Of the step while there is no bracket, so that a few trials cross any scale without overflowing the function."""
+
+CLOSED = 0.999
+"""A bracket whose ends are this close holds a kink or noise, and has nothing more to give."""
+
+LEAST_SHARE, MOST_SHARE = 0.01, 0.9
+"""Where in the bracket a trial may fall. A first step is more often far too long than too short."""
+
 
 @kernel
 def line_search(work: Work, p: Vector, slope: float, limit: float, first: float) -> float:
     """Move to the least point of x + step * p with step <= limit, and return the step. `first` is the first guess."""
-    cost, step, curvature = work.cost, limit, 0.0
+    cost = work.cost
+    step = limit
+    curvature = 0.0
     if limit == 0.0:
         return 0.0
-    if work.run.phase == 2 and cost.info.kind == GENERAL:
+    if work.control.phase == 2 and cost.info.kind == GENERAL:
         step = _cubic_search(work, p, slope, limit, min(first, limit))
-    elif work.run.phase == 2 and cost.info.kind == QUADRATIC:
+    elif work.control.phase == 2 and cost.info.kind == QUADRATIC:
         curvature = curvature_along(cost, p)
         if curvature > 0.0:
             step = min(limit, -slope / curvature)
     if limit == np.inf and step * largest(p) >= ENDLESS:
-        work.run.outcome = UNBOUNDED
-    if work.run.outcome != RUNNING or step == 0.0:
+        work.control.outcome = UNBOUNDED
+    if work.control.outcome != RUNNING or step == 0.0:
         return 0.0
     take_step(work, p, step, step * (slope + step * curvature / 2.0))
     return step
@@ -40,16 +57,17 @@ def line_search(work: Work, p: Vector, slope: float, limit: float, first: float)
 @kernel
 def take_step(work: Work, p: Vector, step: float, change: float) -> None:
     """Move x, and bring the gradient up to date. A general objective has just been evaluated there."""
-    basis, cost, run = work.basis, work.cost, work.run
-    run.latest_step = step
+    basis = work.basis
+    cost = work.cost
+    work.subspace.info.latest_step = step
     for arc in support(p):
         basis.x[arc] += step * p.value[arc]
-    if run.phase == 1:
+    if work.control.phase == 1:
         for arc in support(p):
-            run.infeasibilities -= cost.gradient[arc] != 0.0
+            work.control.infeasibilities -= cost.gradient[arc] != 0.0
             cost.gradient[arc] = breach(basis, arc)
-            run.infeasibilities += cost.gradient[arc] != 0.0
-        run.stale |= run.infeasibilities == 0
+            work.control.infeasibilities += cost.gradient[arc] != 0.0
+        work.control.stale |= work.control.infeasibilities == 0
     elif cost.info.kind == GENERAL:
         accept_trial(cost)
     else:
@@ -62,14 +80,16 @@ def take_step(work: Work, p: Vector, step: float, change: float) -> None:
 @kernel
 def _cubic_search(work: Work, p: Vector, slope: float, limit: float, step: float) -> float:
     """Bracket a minimum, then close in by safeguarded cubic fits. The step returned is the last one evaluated."""
-    info, start = work.cost.info, work.cost.info.value
+    info = work.cost.info
+    start = work.cost.info.value
     low, low_value, low_slope = 0.0, start, slope
     high, high_value, high_slope = np.inf, np.nan, np.nan
     noise = NOISE * abs(start)
-    for _ in range(60):
+    for _ in range(MOST_TRIALS):
         value = rate = np.nan
         if evaluate(work, p, step):
-            value, rate = info.trial_value, dot(p, work.cost.trial_gradient)
+            value = info.trial_value
+            rate = dot(p, work.cost.trial_gradient)
             _note_curvature(work, p, (rate - slope) / step)
         lower = value <= start + DECREASE * step * slope + noise
         if lower and (abs(rate) <= -FLATTENING * slope or (rate < 0.0 and step >= limit)):
@@ -78,10 +98,10 @@ def _cubic_search(work: Work, p: Vector, slope: float, limit: float, step: float
             low, low_value, low_slope = step, value, rate
         else:
             high, high_value, high_slope = step, value, rate
-        if work.run.outcome != RUNNING or low >= 0.999 * high or (limit == np.inf and low * largest(p) >= ENDLESS):
+        if work.control.outcome != RUNNING or low >= CLOSED * high or (limit == np.inf and low * largest(p) >= ENDLESS):
             break
         if high == np.inf:
-            step = min(limit, step * (min(slope / (slope - rate), 100.0) if rate > slope else 100.0))
+            step = min(limit, step * (min(slope / (slope - rate), MOST_GROWTH) if rate > slope else MOST_GROWTH))
         else:
             step = _cubic_minimum(low, low_value, low_slope, high, high_value, high_slope, noise)
     return low if low > 0.0 and evaluate(work, p, low) else 0.0
@@ -104,4 +124,4 @@ def _cubic_minimum(a: float, fa: float, da: float, b: float, fb: float, db: floa
         share = 1.0 - (db + d2 - d1) / (db - da + 2.0 * d2)
     if not 0.0 < share < 1.0:
         share = 0.5
-    return a + (b - a) * min(max(share, 0.01), 0.9)
+    return a + (b - a) * min(max(share, LEAST_SHARE), MOST_SHARE)

@@ -13,75 +13,87 @@ from solver.newton.projection import hold_quasi_active, list_landed, projected_s
 from solver.newton.reduced_hessian import update_by_secant
 from solver.simplex.ratio_test import ratio_test
 from solver.sparse import Vector, add, clear, dot, largest, support
-from solver.state.work import QUADRATIC, RUNNING, UNBOUNDED, Work, count_step
+from solver.state.cost import QUADRATIC
+from solver.state.outcomes import RUNNING, UNBOUNDED
+from solver.state.work import Work, count_step
 
-SHORT, MOST_SHORT = 0.1, 5
+SHORT = 0.1
+MOST_SHORT = 5
 """After some steps this short the partition is still far from right, which steps along edges mend more cheaply."""
 
 SPLIT_AGAIN_AFTER = 10
 """Newton steps to wait before looking for independent sets again, when there was only one."""
 
+LEAST_MOVE = 1e-4
+"""In feasibility tolerances. A shorter step changes only the last digits of x, and counts as a failure."""
+
+NOISE = 1e-9
+"""A set that moves by less than this share of the whole direction holds only its rounding error."""
+
 
 @kernel
 def newton_step(work: Work) -> bool:
     """Direction, line search, updates. Returns whether x or the partition changed."""
-    basis, subspace, run = work.basis, work.subspace, work.run
-    run.quasi_newton, run.latest_step = basis.sizes.superbasics <= run.secants_up_to, 0.0
+    basis = work.basis
+    subspace = work.subspace
+    work.subspace.info.quasi_newton = basis.sizes.superbasics <= work.settings.quasi_newton_up_to
+    work.subspace.info.latest_step = 0.0
     hold_quasi_active(work)
     find_direction(work)
     send_held_downhill(work)
     expand(basis, subspace.move, work.p)
     for place, arc in enumerate(superbasics(basis)):
-        subspace.residual[place] = basis.x[arc]
+        subspace.taken[place] = basis.x[arc]
     blocked = _search(work)
-    if run.outcome != RUNNING:
+    if work.control.outcome != RUNNING:
         return False
     distance = 0.0
     for place, arc in enumerate(superbasics(basis)):
-        subspace.residual[place] = basis.x[arc] - subspace.residual[place]
-        distance = max(distance, abs(subspace.residual[place]))
-    if run.quasi_newton and subspace.info.factored and distance > basis.sizes.feasibility:
+        subspace.taken[place] = basis.x[arc] - subspace.taken[place]
+        distance = max(distance, abs(subspace.taken[place]))
+    if work.subspace.info.quasi_newton and subspace.hessian.info.factored and distance > basis.sizes.feasibility:
         _learn_curvature(work)
-    for blocker in work.arcs[:blocked]:
-        if not run.stale:
+    for blocker in subspace.blockers[:blocked]:
+        if not work.control.stale:
             block(work, blocker)
-    subspace.info.factored &= blocked > 0 or distance > basis.sizes.feasibility
-    run.newton_steps += 1
-    run.short_steps = run.short_steps + 1 if run.latest_step < SHORT else 0
-    if run.short_steps >= MOST_SHORT:
-        run.settled, run.short_steps = False, 0
+    subspace.hessian.info.factored &= blocked > 0 or distance > basis.sizes.feasibility
+    work.counts.newton_steps += 1
+    work.subspace.info.short_steps = work.subspace.info.short_steps + 1 if work.subspace.info.latest_step < SHORT else 0
+    if work.subspace.info.short_steps >= MOST_SHORT:
+        work.control.active_set_known = False
+        work.subspace.info.short_steps = 0
     count_step(work, distance)
-    return blocked > 0 or distance > 1e-4 * basis.sizes.feasibility
+    return blocked > 0 or distance > LEAST_MOVE * basis.sizes.feasibility
 
 
 @kernel
 def _search(work: Work) -> int:
-    """Step along p, list the variables that blocked it in `arcs`, and return how many."""
-    run = work.run
-    if run.projected:
+    """Step along p, list the variables that blocked it, and return how many."""
+    if work.settings.projected:
         limit, blocker = ratio_test(work, work.p, -1)
         if limit < 1.0 and work.basis.state[blocker] == SUPERBASIC and projected_step(work, limit):
             return list_landed(work, 0)
     sets = 1
-    if work.cost.info.kind == QUADRATIC and run.newton_steps >= run.next_split:
+    if work.cost.info.kind == QUADRATIC and work.counts.newton_steps >= work.subspace.info.next_split:
         sets = split(work)
-        run.next_split = run.newton_steps + (SPLIT_AGAIN_AFTER if sets < 2 else 0)
+        work.subspace.info.next_split = work.counts.newton_steps + (SPLIT_AGAIN_AFTER if sets < 2 else 0)
     blocked = _search_along(work, work.p, 0) if sets < 2 else _search_each_set(work, sets)
-    return list_landed(work, blocked) if run.projected else blocked
+    return list_landed(work, blocked) if work.settings.projected else blocked
 
 
 @kernel
 def _search_each_set(work: Work, sets: int) -> int:
-    blocked, noise = 0, 1e-9 * largest(work.p)
-    work.run.split_steps += 1
+    blocked = 0
+    noise = NOISE * largest(work.p)
+    work.counts.split_steps += 1
     for k in range(sets):
-        load_set(work, work.arcs[k])
-        if largest(work.part) > noise:
-            blocked = _search_along(work, work.part, blocked)
-        if work.run.outcome == UNBOUNDED:
+        load_set(work, work.subspace.sets.first[k])
+        if largest(work.aux) > noise:
+            blocked = _search_along(work, work.aux, blocked)
+        if work.control.outcome == UNBOUNDED:
             clear(work.p)
-            for arc in support(work.part):
-                add(work.p, arc, work.part.value[arc])
+            for arc in support(work.aux):
+                add(work.p, arc, work.aux.value[arc])
             break
     return blocked
 
@@ -94,14 +106,14 @@ def _search_along(work: Work, p: Vector, blocked: int) -> int:
     limit, blocker = ratio_test(work, p, -1)
     if line_search(work, p, slope, limit, 1.0) < limit:
         return blocked
-    work.arcs[blocked] = blocker
+    work.subspace.blockers[blocked] = blocker
     return blocked + 1
 
 
 @kernel
 def _learn_curvature(work: Work) -> None:
     subspace = work.subspace
-    reduce(work.basis, work.cost.gradient, subspace.product)
+    reduce(work.basis, work.cost.gradient, subspace.gradient_change)
     for place in range(work.basis.sizes.superbasics):
-        subspace.product[place] -= subspace.gradient[place]
-    update_by_secant(work, subspace.residual, subspace.product)
+        subspace.gradient_change[place] -= subspace.gradient[place]
+    update_by_secant(work, subspace.taken, subspace.gradient_change)

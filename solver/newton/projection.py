@@ -7,21 +7,29 @@ from solver.newton.line_search import DECREASE, take_step
 from solver.simplex.pricing import magnitude
 from solver.simplex.ratio_test import ratio_test
 from solver.sparse import dot
+from solver.state.cost import GENERAL
 from solver.state.evaluation import curvature_along, evaluate
-from solver.state.work import GENERAL, Work
+from solver.state.work import Work
 
 NEAR = 1e-3
+"""In typical flows. A variable farther from its bound is never held, since it may yet come to rest inside."""
+
 TRIALS = 3
+"""Each costs a solve with the basis. After these the plain step to the first bound is the cheaper."""
+
+BACKTRACK, TO_BOUNDARY = 0.5, 0.9
+"""The next trial is at most half as long, and a little short of where a basic variable blocked the last."""
 
 
 @kernel
 def hold_quasi_active(work: Work) -> None:
     """Mark the variables that are near a bound and pushed towards it. Near shrinks with the push."""
-    basis, subspace = work.basis, work.subspace
+    basis = work.basis
+    subspace = work.subspace
     for place, arc in enumerate(superbasics(basis)):
         slope = subspace.gradient[place]
-        push = abs(slope) / max(magnitude(basis, work.cost.gradient, arc), work.run.floor)
-        subspace.held[place] = work.run.projected and abs(_way_down(work, place)) < min(NEAR, push)
+        push = abs(slope) / max(magnitude(basis, work.cost.gradient, arc), work.settings.gradient_floor)
+        subspace.held[place] = work.settings.projected and abs(_way_down(work, place)) < min(NEAR, push)
 
 
 @kernel
@@ -34,7 +42,8 @@ def send_held_downhill(work: Work) -> None:
 
 @kernel
 def _way_down(work: Work, place: int) -> float:
-    basis, arc = work.basis, work.basis.superbasic[place]
+    basis = work.basis
+    arc = work.basis.superbasic[place]
     if work.subspace.gradient[place] > 0.0:
         return min(basis.net.lower[arc] - basis.x[arc], 0.0)
     return max(basis.net.upper[arc] - basis.x[arc], 0.0)
@@ -46,20 +55,24 @@ def projected_step(work: Work, shortest: float) -> bool:
 
     The first that keeps the basic variables feasible and passes Armijo's test is taken. Returns whether there was one.
     """
-    basis, cut, p, step = work.basis, work.subspace.search, work.part, 1.0
+    basis = work.basis
+    cut = work.subspace.projected_move
+    p = work.aux
+    step = 1.0
     for _ in range(TRIALS):
         for place, arc in enumerate(superbasics(basis)):
             low, high = min(basis.net.lower[arc] - basis.x[arc], 0.0), max(basis.net.upper[arc] - basis.x[arc], 0.0)
             cut[place] = min(max(step * work.subspace.move[place], low), high)
         expand(basis, cut, p)
-        slope, limit = dot(p, work.cost.gradient), ratio_test(work, p, -1)[0]
+        slope = dot(p, work.cost.gradient)
+        limit = ratio_test(work, p, -1)[0]
         if slope < 0.0 and limit >= 1.0:
             change = _change(work, slope)
             if change <= DECREASE * slope:
                 take_step(work, p, 1.0, change)
-                work.run.projected_steps += 1
+                work.counts.projected_steps += 1
                 return True
-        step *= min(0.5, 0.9 * limit)
+        step *= min(BACKTRACK, TO_BOUNDARY * limit)
         if step <= shortest:
             break
     return False
@@ -69,19 +82,19 @@ def projected_step(work: Work, shortest: float) -> bool:
 def _change(work: Work, slope: float) -> float:
     info = work.cost.info
     if info.kind != GENERAL:
-        return slope + curvature_along(work.cost, work.part) / 2.0
-    return info.trial_value - info.value if evaluate(work, work.part, 1.0) else 0.0
+        return slope + curvature_along(work.cost, work.aux) / 2.0
+    return info.trial_value - info.value if evaluate(work, work.aux, 1.0) else 0.0
 
 
 @kernel
 def list_landed(work: Work, count: int) -> int:
-    """Add to `arcs` the superbasic variables that have moved onto a bound, and return its new length."""
+    """Add to the blockers the superbasic variables that have moved onto a bound, and return their number."""
     basis = work.basis
     for place, arc in enumerate(superbasics(basis)):
         outward = work.subspace.move[place] * (
             basis.x[arc] - basis.net.lower[arc] - basis.net.upper[arc] + basis.x[arc]
         )
         if room(basis, arc) <= basis.sizes.feasibility and (outward > 0.0 or work.subspace.held[place]):
-            work.arcs[count] = arc
+            work.subspace.blockers[count] = arc
             count += 1
     return count

@@ -9,21 +9,23 @@ from solver.arrays import Floats
 from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor
 from solver.partitioning.callback import Callback
+from solver.state.cost import GENERAL, new_cost
 from solver.state.evaluation import VALUE
-from solver.state.work import GENERAL, new_cost
 
 
 class CallableObjective:
     """A general cost, whose values and products come from the caller's functions."""
 
     def __init__(self, function: Callable[..., Any], form: StandardForm, monitor: Monitor) -> None:
-        self.function, self.form = function, form
+        self.function = function
+        self.form = form
         self.hessp = monitor.options.hessp or getattr(function, "hessp", None)
         self.x = np.zeros(0)  # the solver's own scaled point, once there is a solver
         self._keeps_inside = False
         self.callback = Callback(self._answer, monitor)
         self.cost = new_cost(np.zeros(len(form.net.tail)))
-        self.cost.info.kind, self.cost.info.exact_products = GENERAL, self.hessp is not None
+        self.cost.info.kind = GENERAL
+        self.cost.info.exact_products = self.hessp is not None
         self.cost.info.address = self.callback.address
 
     def __call__(self, flows: Floats) -> tuple[float, Floats]:
@@ -34,7 +36,8 @@ class CallableObjective:
         return float(np.ravel(answer[0])[0]), self._flat(answer[1], "the gradient of objective")
 
     def _flat(self, vector: Any, name: str) -> Floats:
-        array, shape = np.asarray(vector, dtype=float), self.form.problem.shape
+        array = np.asarray(vector, dtype=float)
+        shape = self.form.problem.shape
         if array.shape not in (shape, (len(self.form.unit),)):
             raise ValueError(f"{name} has shape {array.shape}, but x has shape {shape}")
         return array.ravel()
@@ -55,8 +58,10 @@ class CallableObjective:
         return np.clip(flows, lower + margin, upper - margin)
 
     def _answer(self, request: int) -> None:
-        cost, unit, shape = self.cost, self.form.unit, self.form.problem.shape
-        trial = cost.trial[: len(unit)] * unit
+        cost = self.cost
+        unit = self.form.unit
+        shape = self.form.problem.shape
+        trial = cost.argument[: len(unit)] * unit
         if request == VALUE:
             cost.info.trial_value, gradient = self.finite_answer(trial)
             cost.trial_gradient[: len(unit)] = gradient * unit

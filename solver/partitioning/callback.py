@@ -25,4 +25,4 @@ class Callback:
             return 0
 
         self._pointer = SIGNATURE(guarded)
-        self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value
+        self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value or 0

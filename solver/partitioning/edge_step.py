@@ -16,13 +16,18 @@ from solver.simplex.breakpoints import pass_breakpoint
 from solver.simplex.pricing import downhill
 from solver.simplex.ratio_test import ratio_test
 from solver.sparse import dot, largest, support
-from solver.state.work import LINEAR, RUNNING, Work, count_step
+from solver.state.cost import LINEAR
+from solver.state.outcomes import RUNNING
+from solver.state.work import Work, count_step
 
 STILL_ATTRACTIVE = 0.1
 """A candidate is passed over once earlier steps have left it less than this share of its slope."""
 
 LOPSIDED = 1e3
 """A basic variable that moves this much faster than the one that drives it shows a badly conditioned basis."""
+
+ENTRY_COST, ETAS_PER_UNIT, PRICING_COST = 8, 8, 4
+"""In one rough unit of time: an entry of a direction, the entries of the factors that fill one, pricing a variable."""
 
 PASSED_OVER, BETWEEN_BOUNDS, ON_A_BOUND = range(3)
 
@@ -34,36 +39,52 @@ def sweep(work: Work, candidates: int) -> bool:
     Where the objective is curved, a step changes the prices. After one, blocked arcs (those that could only make a null
     step) wait to be priced again. So do all, once stale candidates have cost as much as pricing does.
     """
-    run, tried, bounded, wasted = work.run, 0, 0, 0
-    curved, moved_before = run.phase == 2 and work.cost.info.kind != LINEAR, run.iterations - run.degenerate
+    tried = 0
+    bounded = 0
+    wasted = 0
+    curved = work.control.phase == 2 and work.cost.info.kind != LINEAR
+    moved_before = work.counts.iterations - work.counts.degenerate
     for k in range(candidates):
-        end = _edge_step(work, work.arcs[k], -work.keys[k], curved and run.iterations - run.degenerate > moved_before)
+        end = _edge_step(
+            work,
+            work.pricing.candidates[k],
+            -work.pricing.keys[k],
+            curved and work.counts.iterations - work.counts.degenerate > moved_before,
+        )
         tried += end != PASSED_OVER
-        wasted += 8 * work.p.length[0] + work.basis.etas.used.entries // 8 if end == PASSED_OVER else 0
+        wasted += (
+            ENTRY_COST * work.p.length[0] + work.basis.etas.used.entries // ETAS_PER_UNIT if end == PASSED_OVER else 0
+        )
         bounded += end == ON_A_BOUND
-        if run.stale or run.outcome != RUNNING or run.iterations >= run.most_iterations:
+        if (
+            work.control.stale
+            or work.control.outcome != RUNNING
+            or work.counts.iterations >= work.settings.most_iterations
+        ):
             break
-        if tried > 0 and wasted > 4 * len(work.basis.x):
+        if tried > 0 and wasted > PRICING_COST * len(work.basis.x):
             break
-    run.settled |= 2 * bounded < tried
+    work.control.active_set_known |= 2 * bounded < tried
     return tried > 0
 
 
 @kernel
 def _edge_step(work: Work, arc: int, steepness: float, unless_blocked: bool) -> int:
-    basis, p, least = work.basis, work.p, STILL_ATTRACTIVE * steepness * work.length[arc]
+    basis = work.basis
+    p = work.p
+    least = STILL_ATTRACTIVE * steepness * work.pricing.edge_length[arc]
     slope = _aim(work, arc) if basis.state[arc] != BASIC else 0.0
     if not slope < -least:
         return PASSED_OVER
     limit, blocker = ratio_test(work, p, arc)
-    if (blocker < 0 and work.run.phase == 1) or (unless_blocked and limit == 0.0 and blocker != arc):
+    if (blocker < 0 and work.control.phase == 1) or (unless_blocked and limit == 0.0 and blocker != arc):
         return PASSED_OVER
     curvature = work.cost.info.curvature
-    first = -slope / (curvature * work.length[arc] ** 2) if curvature > 0.0 else 1.0
+    first = -slope / (curvature * work.pricing.edge_length[arc] ** 2) if curvature > 0.0 else 1.0
     step = whole = line_search(work, p, slope, limit, first)
     if step == 0.0 < limit:
         return PASSED_OVER
-    while step == limit and blocker != arc and not work.run.stale:
+    while step == limit and blocker != arc and not work.control.stale:
         slope = pass_breakpoint(work, blocker, p, least)
         if slope == 0.0:
             break
@@ -71,7 +92,7 @@ def _edge_step(work: Work, arc: int, steepness: float, unless_blocked: bool) -> 
         step = line_search(work, p, slope, limit, first)
         whole += step
     count_step(work, whole * largest(p))
-    if work.run.outcome != RUNNING:
+    if work.control.outcome != RUNNING:
         return PASSED_OVER
     return _come_to_rest(work, arc, blocker if step == limit else -1)
 
@@ -81,7 +102,8 @@ def _aim(work: Work, arc: int) -> float:
     """Point p downhill along an arc's edge, and return its slope; 0 if the arc's bound closes that way."""
     p = work.p
     edge_direction(work.basis, arc, p)
-    slope, work.length[arc] = dot(p, work.cost.gradient), np.sqrt(dot(p, p.value))
+    slope = dot(p, work.cost.gradient)
+    work.pricing.edge_length[arc] = np.sqrt(dot(p, p.value))
     if slope > 0.0:
         for moved in support(p):
             p.value[moved] = -p.value[moved]
@@ -94,7 +116,7 @@ def _come_to_rest(work: Work, arc: int, blocker: int) -> int:
     if blocker == arc:
         block(work, arc)
     elif blocker >= 0:
-        work.length[blocker] = work.length[arc] / abs(p.value[blocker])
+        work.pricing.edge_length[blocker] = work.pricing.edge_length[arc] / abs(p.value[blocker])
         block_edge(work, arc, blocker, p)
     elif largest(p) > LOPSIDED:
         rebalance(work, arc, p)

@@ -13,9 +13,12 @@ from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor, next_batch
 from solver.partitioning.iteration import iterate
 from solver.simplex.network_simplex import finish_simplex, run_simplex, start_simplex
-from solver.state.work import GENERAL, INFEASIBLE, LINEAR, NEEDS_MEMORY, RUNNING, Cost, new_work
+from solver.state.cost import GENERAL, LINEAR, Cost
+from solver.state.outcomes import INFEASIBLE, NEEDS_MEMORY, RUNNING
+from solver.state.work import Counts, Settings, new_work
 
-LARGEST_PRECONDITIONER, LARGEST_QUASI_NEWTON = 2500, 10_000
+LARGEST_PRECONDITIONER = 2500
+LARGEST_QUASI_NEWTON = 10_000
 """Orders of the dense factor R. With more superbasic variables, plain conjugate gradients find the direction."""
 
 QUASI_NEWTON_PAYS = 500
@@ -27,10 +30,11 @@ LINEAR_TOLERANCE = 1e-11
 LOOSEST_FEASIBILITY = 1e2
 """Phase 1 may end with a breach that is only rounding error, up to this multiple of the feasibility tolerance."""
 
-COUNTS = (
-    *("pivots", "breakpoints", "degenerate", "reinversions", "newton_steps", "projected_steps", "split_steps"),
-    *("conjugate_gradients", "largest_q", "most_superbasics"),
-)
+SUPPLY_ROUNDING = 1e-14
+"""The share of all supplies that adding them up may lose: some fifty units in the last place."""
+
+FIRST_PIVOTS, FIRST_BATCH_WORK = 2000, 500_000
+"""The first batch takes a few milliseconds: so many pivots of phase 0, or else iterations times variables."""
 
 
 class Partitioning:
@@ -40,20 +44,27 @@ class Partitioning:
     """A local model is solved to a tenth of the first-order error at its centre; after phase 0, this is the guess."""
 
     def __init__(self, form: StandardForm, cost: Cost, monitor: Monitor, cost_unit: float, least_slope: float) -> None:
-        options, general = monitor.options, cost.info.kind == GENERAL
-        self.form, self.monitor, self.cost_unit = form, monitor, cost_unit
+        options = monitor.options
+        general = cost.info.kind == GENERAL
+        self.form = form
+        self.monitor = monitor
+        self.cost_unit = cost_unit
         self._network_in_doubt = False
         self.restore: Callable[[Floats, float], None] | None = None  # moves a point onto the equations, if it can
         self.offset = 0.0  # the scaled objective at the cost's centre
-        secants_up_to = LARGEST_QUASI_NEWTON if options.direction == "quasi-newton" else -1
+        quasi_newton_up_to = LARGEST_QUASI_NEWTON if options.direction == "quasi-newton" else -1
         if options.direction == "auto" and general and not cost.info.exact_products:
-            secants_up_to = QUASI_NEWTON_PAYS
-        self.work = new_work(new_basis(form.net), cost, max(secants_up_to, LARGEST_PRECONDITIONER))
-        run = self.work.run
-        run.tolerance = min(options.tolerance, LINEAR_TOLERANCE) if cost.info.kind == LINEAR else options.tolerance
-        run.floor, run.feasibility = least_slope, form.feasibility
-        run.secants_up_to, run.projected = secants_up_to, options.line_search == "projected"
-        run.nodes, run.hub = max(form.problem.supply.shape[-1], 1), form.hub
+            quasi_newton_up_to = QUASI_NEWTON_PAYS
+        settings = Settings(
+            tolerance=min(options.tolerance, LINEAR_TOLERANCE) if cost.info.kind == LINEAR else options.tolerance,
+            gradient_floor=least_slope,
+            feasibility=form.feasibility,
+            quasi_newton_up_to=quasi_newton_up_to,
+            projected=options.line_search == "projected",
+            nodes=max(form.problem.supply.shape[-1], 1),
+            hub=form.hub,
+        )
+        self.work = new_work(new_basis(form.net), cost, settings, max(quasi_newton_up_to, LARGEST_PRECONDITIONER))
 
     @property
     def x(self) -> Floats:
@@ -61,7 +72,9 @@ class Partitioning:
 
     def start_cold(self, guide: Floats) -> None:
         """Phase 0: the cheapest flow at some linear costs that obeys the network and the bounds."""
-        simplex, batch, done = start_simplex(self.work.basis, guide), 2000, False
+        simplex = start_simplex(self.work.basis, guide)
+        batch = FIRST_PIVOTS
+        done = False
         while not done:
             self.monitor.check()
             before = simplex.search.pivots
@@ -77,7 +90,8 @@ class Partitioning:
         The trees take the arcs farthest from their bounds, or go by the order `preferred`. With `state`, the variables
         that were basic before are used again.
         """
-        basis, net = self.work.basis, self.form.net
+        basis = self.work.basis
+        net = self.form.net
         basis.x[:] = np.minimum(np.maximum(x, net.lower), net.upper)
         room = np.minimum(basis.x - net.lower, net.upper - basis.x)
         wanted = room > self.form.feasibility if state is None else state == BASIC
@@ -89,49 +103,66 @@ class Partitioning:
         basis.state[net.flows : net.first_slack] = AT_LOWER
         basis.state[forest] = BASIC
 
-    def run(self, settled: bool = False) -> int:
-        """Phases 1 and 2, to an outcome. `settled` says that the partition is about right already."""
+    def run(self, active_set_known: bool = False) -> int:
+        """Phases 1 and 2, to an outcome. `active_set_known` says that the partition is about right already."""
         if self._network_in_doubt and self._run_without_rows() == INFEASIBLE:
             return INFEASIBLE
-        return self._run(settled)
+        return self._run(active_set_known)
 
     def _run_without_rows(self) -> int:
         """Phase 0 has left flow on artificial arcs. If the network alone is infeasible, that is the plainest proof."""
-        net, slacks = self.form.net, slice(self.form.net.first_slack, None)
-        lower, upper, self._network_in_doubt = net.lower[slacks].copy(), net.upper[slacks].copy(), False
+        net = self.form.net
+        slacks = slice(self.form.net.first_slack, None)
+        lower = net.lower[slacks].copy()
+        upper = net.upper[slacks].copy()
+        self._network_in_doubt = False
         net.lower[slacks], net.upper[slacks] = -np.inf, np.inf
         try:
             return self._run(False, until_feasible=True)
         finally:
             net.lower[slacks], net.upper[slacks] = lower, upper
 
-    def _run(self, settled: bool, until_feasible: bool = False) -> int:
-        run = self.work.run
-        run.outcome, run.stale, run.unsorted, run.settled, run.phase = RUNNING, True, True, settled, 0
-        run.best_price = run.failures = run.degenerate_run = self.work.subspace.info.debt = 0
-        run.best_value = np.inf
-        batch, given = 1 + 500_000 // (len(self.x) + 1), self.x.copy() if self.restore else None
+    def _run(self, active_set_known: bool, until_feasible: bool = False) -> int:
+        work = self.work
+        work.control.outcome = RUNNING
+        work.control.stale = True
+        work.control.unsorted = True
+        work.control.active_set_known = active_set_known
+        work.control.phase = 0
+        work.pricing.scan.best_price = 0.0
+        work.stalling.failures = work.stalling.degenerate_run = 0
+        work.subspace.hessian.info.wasted = 0.0
+        work.stalling.best_value = np.inf
+        batch = 1 + FIRST_BATCH_WORK // (len(self.x) + 1)
+        given = self.x.copy() if self.restore else None
         while True:
             batch = self._run_batch(batch)
-            if given is not None and run.phase != 0:
+            if given is not None and work.control.phase != 0:
                 self._spare_phase_1(given)
                 given = None
-            if run.outcome == NEEDS_MEMORY:
+            if work.control.outcome == NEEDS_MEMORY:
                 self._grow_etas()
-            elif run.outcome == INFEASIBLE and self.work.basis.sizes.feasibility < self.breach() <= self.rounding:
-                run.feasibility, run.outcome, run.stale = self.breach(), RUNNING, True
-            elif run.outcome != RUNNING or (until_feasible and run.phase == 2):
-                return run.outcome
+            elif (
+                work.control.outcome == INFEASIBLE
+                and self.work.basis.sizes.feasibility < self.breach() <= self.rounding
+            ):
+                work.settings.feasibility = self.breach()
+                work.control.outcome = RUNNING
+                work.control.stale = True
+            elif work.control.outcome != RUNNING or (until_feasible and work.control.phase == 2):
+                return work.control.outcome
 
     def _spare_phase_1(self, given: Floats) -> None:
         """Left to the basic variables, a small residual can grow and break their bounds. Phase 1 knows no costs, and
         would undo much of the work so far.
         """
-        run = self.work.run
-        if self.restore and run.phase == 1 and not self.is_within_bounds:
+        work = self.work
+        if self.restore and work.control.phase == 1 and not self.is_within_bounds:
             self.x[:] = given
             self.restore(self.x, float(self.work.basis.sizes.feasibility))
-            run.stale, run.unsorted, run.phase = True, True, 0
+            work.control.stale = True
+            work.control.unsorted = True
+            work.control.phase = 0
 
     def breach(self) -> float:
         """The most by which a variable is outside its bounds."""
@@ -141,7 +172,7 @@ class Partitioning:
     def rounding(self) -> float:
         """The largest breach that may be only rounding error."""
         feasibility = max(self.form.feasibility, self.work.basis.sizes.feasibility / LOOSEST_FEASIBILITY)
-        return LOOSEST_FEASIBILITY * feasibility + 1e-14 * float(np.abs(self.form.net.supply).sum())
+        return LOOSEST_FEASIBILITY * feasibility + SUPPLY_ROUNDING * float(np.abs(self.form.net.supply).sum())
 
     @property
     def is_within_bounds(self) -> bool:
@@ -149,28 +180,32 @@ class Partitioning:
 
     def count(self) -> None:
         """Hand the kernels' counts to the monitor."""
-        work, counts = self.work, self.monitor.counts
-        counts.update({name: getattr(work.run, name) for name in COUNTS})
+        work = self.work
+        counts = self.monitor.counts
+        counts.update({name: getattr(work.counts, name) for name in Counts.__annotations__ if name != "iterations"})
         counts.update(function_calls=work.cost.info.evaluations, hessian_products=work.cost.info.products)
         counts.update(q_size=work.basis.sizes.active, superbasics=work.basis.sizes.superbasics)
 
     def _run_batch(self, batch: int) -> int:
-        run, monitor = self.work.run, self.monitor
+        work = self.work
+        monitor = self.monitor
         monitor.check()
-        before, phase = run.iterations, run.phase
-        run.most_iterations = before + monitor.iterations_left
-        iterate(self.work, min(before + batch, run.most_iterations))
+        before = work.counts.iterations
+        phase = work.control.phase
+        work.settings.most_iterations = before + monitor.iterations_left
+        iterate(self.work, min(before + batch, work.settings.most_iterations))
         if monitor.error is not None:
-            monitor.record(f"phase {run.phase}", run.iterations - before)
+            monitor.record(f"phase {work.control.phase}", work.counts.iterations - before)
             raise monitor.error
-        done, feasible = run.iterations - before, run.phase == 2
+        done = work.counts.iterations - before
+        feasible = work.control.phase == 2
         objective = (self.offset + self.work.cost.info.value) * self.cost_unit if feasible else np.nan
         breach = 0.0 if feasible else self.breach() * self.form.flow_unit
-        seconds = monitor.record(f"phase {phase or run.phase}", done, float(objective), breach)
+        seconds = monitor.record(f"phase {phase or work.control.phase}", done, float(objective), breach)
         return next_batch(batch, seconds) if done >= batch else batch
 
     def _grow_etas(self) -> None:
         basis = self.work.basis
         larger = new_etas(len(basis.etas.slot), 4 * len(basis.etas.value))
         self.work = replace(self.work, basis=replace(basis, etas=larger))
-        self.work.run.outcome = RUNNING
+        self.work.control.outcome = RUNNING

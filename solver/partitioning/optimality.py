@@ -35,7 +35,10 @@ def _relative_slopes(basis: Basis, gradient: Floats, floor: float, slopes: Float
 
 @entry
 def _residuals(basis: Basis, gradient: Floats, floor: float) -> tuple[float, float]:
-    net, x, unsent, near = basis.net, basis.x, basis.on_nodes, 2.0 * basis.sizes.feasibility
+    net = basis.net
+    x = basis.x
+    unsent = basis.on_nodes
+    near = 2.0 * basis.sizes.feasibility
     primal = dual = 0.0
     for arc in range(len(x)):
         primal = max(primal, net.lower[arc] - x[arc], x[arc] - net.upper[arc])
@@ -45,7 +48,8 @@ def _residuals(basis: Basis, gradient: Floats, floor: float) -> tuple[float, flo
             dual = max(dual, abs(slope))
     set_unsent(basis)
     for node in range(len(unsent)):
-        primal, unsent[node] = max(primal, abs(unsent[node])), 0.0
+        primal = max(primal, abs(unsent[node]))
+        unsent[node] = 0.0
     for row in range(len(net.rhs)):
         primal = max(primal, abs(line_dot(net.rows, row, x) - net.rhs[row]))
     return primal if np.isfinite(x.sum()) else np.inf, dual

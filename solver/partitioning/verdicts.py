@@ -12,15 +12,23 @@ from solver.result import Conflict, Result, Status
 from solver.sparse import multiply
 
 ROUNDING = 1e-11
+"""A multiplier or an entry of a ray below this share of the largest takes no part in a proof."""
+
+BOUND_ROUNDING = 1e-8
+"""The same for the multiplier of a bound, which is a difference of the others and so less exact."""
+
+FEASIBLE_WITHIN = 10.0
+"""In multiples of the breach that rounding can explain, since rows with terms are held only that closely."""
 
 
 def read_result(engine: Partitioning, status: Status, message: str, value: float, gradient: Floats) -> Result:
     """`value` is the objective in the caller's units, and `gradient` its scaled gradient, at the engine's point."""
-    form, basis = engine.form, engine.work.basis
-    found = residuals(basis, gradient, float(engine.work.run.floor))
+    form = engine.form
+    basis = engine.work.basis
+    found = residuals(basis, gradient, float(engine.work.settings.gradient_floor))
     breach = max(found.primal, basis.x[form.elastic].max(initial=0.0))
     found = found._replace(primal=float(breach))
-    priced = engine.work.run.phase == 2 and status != Status.INFEASIBLE
+    priced = engine.work.control.phase == 2 and status != Status.INFEASIBLE
     scale = engine.cost_unit if priced else 0.0
     engine.count()
     return Result(
@@ -29,7 +37,7 @@ def read_result(engine: Partitioning, status: Status, message: str, value: float
         value,
         form.flows(basis.x).reshape(form.problem.shape),
         *_duals(engine, gradient, scale),
-        bool(status != Status.INFEASIBLE and breach <= 10 * engine.rounding),
+        bool(status != Status.INFEASIBLE and breach <= FEASIBLE_WITHIN * engine.rounding),
         found,
         engine.monitor.statistics(),
         _partition=basis.state.copy(),
@@ -38,7 +46,8 @@ def read_result(engine: Partitioning, status: Status, message: str, value: float
 
 def with_conflict(result: Result, engine: Partitioning) -> Result:
     """The duals of the least breach are the proof: the flows themselves cost nothing there."""
-    problem, proved = engine.form.problem, bool(engine.work.run.phase == 1)
+    problem = engine.form.problem
+    proved = bool(engine.work.control.phase == 1)
     basis = engine.work.basis
     if proved and not basis.dual.any():
         _keep_one_cut(basis)
@@ -47,7 +56,9 @@ def with_conflict(result: Result, engine: Partitioning) -> Result:
     basis.dual[np.abs(basis.dual) < ROUNDING * size] = 0.0
     scale = engine.form.flow_unit / size
     potentials, side_duals, mutual_duals, bound_duals = _duals(engine, np.zeros(len(basis.x)), scale)
-    bound_duals[np.abs(bound_duals * engine.form.unit.reshape(problem.shape)) < 1e-8 * engine.form.flow_unit] = 0.0
+    bound_duals[
+        np.abs(bound_duals * engine.form.unit.reshape(problem.shape)) < BOUND_ROUNDING * engine.form.flow_unit
+    ] = 0.0
     if proved:
         shortfall = float(potentials.ravel() @ problem.supply.ravel())
         shortfall += _least(bound_duals, problem.lower, problem.upper)
@@ -74,7 +85,8 @@ def _keep_one_cut(basis: Basis) -> None:
 
 
 def _only_artificial_breach(basis: Basis) -> bool:
-    net, flows = basis.net, slice(basis.net.flows)
+    net = basis.net
+    flows = slice(basis.net.flows)
     return bool((np.maximum(net.lower - basis.x, basis.x - net.upper)[flows] <= 2 * basis.sizes.feasibility).all())
 
 
@@ -92,9 +104,12 @@ def _least(duals: Floats, lower: Floats, upper: Floats) -> float:
 
 def _duals(engine: Partitioning, gradient: Floats, scale: float) -> tuple[Floats, Floats, Floats, Floats]:
     """Potentials, side duals, mutual duals and reduced costs, in the caller's units."""
-    form, basis, net = engine.form, engine.work.basis, engine.form.net
+    form = engine.form
+    basis = engine.work.basis
+    net = engine.form.net
     reduced = gradient - basis.potential[net.tail] + basis.potential[net.head] - multiply(net.columns, basis.dual)
-    duals, sides = basis.dual * scale / form.row_unit, len(form.row_unit) - len(form.mutual_arcs)
+    duals = basis.dual * scale / form.row_unit
+    sides = len(form.row_unit) - len(form.mutual_arcs)
     mutual = np.zeros(len(form.problem.tails))
     mutual[form.mutual_arcs] = duals[sides:]
     potentials = (basis.potential[:-1] * scale / form.flow_unit).reshape(form.problem.supply.shape)

@@ -1,4 +1,4 @@
-"""The columns of the master problem: the loops, and the vertices that the subproblems have offered."""
+"""The columns of the master problem: the self-arcs, and the vertices that the subproblems have offered."""
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
@@ -6,7 +6,7 @@ from scipy.sparse import csc_array, csr_array, hstack
 from solver.arrays import Codes, Flags, Floats, Ints, integers
 from solver.basis.partition import AT_LOWER, BASIC
 
-LOOP = -1
+SELF_ARC = -1
 ROUNDING = 1e-13
 
 PATIENCE = 20
@@ -19,12 +19,15 @@ class Columns:
     `in_rows` is T @ flows and `curvature` is flows' @ H @ flows. Both are bordered as vertices arrive.
     """
 
-    def __init__(self, size: int, loops: Ints) -> None:
-        self.loops = loops
-        self.flows = csc_array((np.ones(len(loops)), loops, np.arange(len(loops) + 1)), shape=(size, len(loops)))
-        self.owner, self.idle = integers(len(loops), LOOP), integers(len(loops))
-        self.weight = np.zeros(len(loops))
-        self.state: Codes = np.full(len(loops), AT_LOWER, np.int8)
+    def __init__(self, size: int, self_arcs: Ints) -> None:
+        self.self_arcs = self_arcs
+        self.flows = csc_array(
+            (np.ones(len(self_arcs)), self_arcs, np.arange(len(self_arcs) + 1)), shape=(size, len(self_arcs))
+        )
+        self.owner = integers(len(self_arcs), SELF_ARC)
+        self.idle = integers(len(self_arcs))
+        self.weight = np.zeros(len(self_arcs))
+        self.state: Codes = np.full(len(self_arcs), AT_LOWER, np.int8)
 
     @property
     def x(self) -> Floats:
@@ -32,15 +35,18 @@ class Columns:
 
     @property
     def vertices(self) -> int:
-        return len(self.owner) - len(self.loops)
+        return len(self.owner) - len(self.self_arcs)
 
     def restate(self, rows: csr_array, hessian: csr_array) -> None:
         """Take up a new model, with no weight on any column."""
-        self.rows, self.hessian, self.curvature = rows, hessian, np.zeros((0, 0))
+        self.rows = rows
+        self.hessian = hessian
+        self.curvature = np.zeros((0, 0))
         self.in_rows = self._in_rows(self.flows)
         if hessian.nnz:
             self.curvature = (self.flows.T @ (hessian @ self.flows)).toarray()
-        self.weight[:], self.state[:] = 0.0, AT_LOWER
+        self.weight[:] = 0.0
+        self.state[:] = AT_LOWER
 
     def add(self, x: Floats, commodity_of: Ints, commodities: Ints, weight: float = 0.0) -> None:
         """A vertex for each of some commodities, cut from the flows x of all."""
@@ -52,22 +58,26 @@ class Columns:
         if self.hessian.nnz:
             border = self.flows.T @ (self.hessian @ new.toarray())
             self.curvature = np.block([[self.curvature, border[: len(self.curvature)]], [border.T]])
-        self.owner, self.idle = np.append(self.owner, commodities), np.append(self.idle, integers(len(commodities)))
+        self.owner = np.append(self.owner, commodities)
+        self.idle = np.append(self.idle, integers(len(commodities)))
         self.weight = np.append(self.weight, np.full(len(commodities), weight))
         self.state = np.append(self.state, np.full(len(commodities), BASIC if weight else AT_LOWER, np.int8))
 
     def drop_idle(self) -> None:
-        self.idle = np.where((self.state == AT_LOWER) & (self.owner != LOOP), self.idle + 1, 0)
+        self.idle = np.where((self.state == AT_LOWER) & (self.owner != SELF_ARC), self.idle + 1, 0)
         self.keep(self.idle < PATIENCE)
 
     def keep(self, kept: Flags) -> None:
         if kept.all():
             return
-        self.flows, self.in_rows = self.flows[:, kept], self.in_rows[:, kept]
+        self.flows = self.flows[:, kept]
+        self.in_rows = self.in_rows[:, kept]
         if self.hessian.nnz:
             self.curvature = self.curvature[np.ix_(kept, kept)]
-        self.owner, self.idle = self.owner[kept], self.idle[kept]
-        self.weight, self.state = self.weight[kept], self.state[kept]
+        self.owner = self.owner[kept]
+        self.idle = self.idle[kept]
+        self.weight = self.weight[kept]
+        self.state = self.state[kept]
 
     def _in_rows(self, flows: csc_array) -> csc_array:
         """What is left when terms cancel is noise, which the master's scaling would blow up."""

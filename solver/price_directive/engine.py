@@ -7,7 +7,8 @@ from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor, Stop
 from solver.partitioning.engine import Partitioning
 from solver.price_directive.decomposition import Decomposition
-from solver.state.work import OPTIMAL, STALLED, UNBOUNDED, Cost
+from solver.state.cost import Cost
+from solver.state.outcomes import OPTIMAL, STALLED, UNBOUNDED
 
 
 class PriceDirective(Partitioning):
@@ -25,11 +26,12 @@ class PriceDirective(Partitioning):
         self.decomposition = Decomposition(form, monitor, least_slope)
         monitor.counts.update(rounds=0, vertices=0, most_vertices=0, tailed_off=0)
 
-    def run(self, settled: bool = False) -> int:
+    def run(self, active_set_known: bool = False) -> int:
         if self.monitor.counts["tailed_off"]:
-            return super().run(settled)
-        start, state = self.x.copy(), self.work.basis.state.copy()
-        self.work.run.phase = 1
+            return super().run(active_set_known)
+        start = self.x.copy()
+        state = self.work.basis.state.copy()
+        self.work.control.phase = 1
         try:
             outcome = self.decomposition.solve(self.work, self._publish)
         except Stop:
@@ -40,18 +42,23 @@ class PriceDirective(Partitioning):
             self.start_at(start, state=state)
         else:
             self._cross_over()
-        return super().run(settled=outcome == OPTIMAL)
+        return super().run(active_set_known=outcome == OPTIMAL)
 
     def _publish(self) -> None:
         """Show the latest round to the callback, and leave it where the result of a stopped solve is read."""
-        found, work, net = self.decomposition, self.work, self.form.net
+        found = self.decomposition
+        work = self.work
+        net = self.form.net
         slacks = slice(net.first_slack, None)
-        self.x[: net.flows], self.x[net.flows : net.first_slack] = found.x, 0.0
+        self.x[: net.flows] = found.x
+        self.x[net.flows : net.first_slack] = 0.0
         self.x[slacks] = found.rows @ found.x - net.rhs
-        work.basis.potential[:], work.basis.dual[:] = found.subproblems.potentials, found.master.duals
-        work.cost.gradient[:], work.cost.info.value = 0.0, found.value
+        work.basis.potential[:] = found.subproblems.potentials
+        work.basis.dual[:] = found.master.duals
+        work.cost.gradient[:] = 0.0
+        work.cost.info.value = found.value
         work.cost.gradient[: net.flows] = found.gradient
-        work.run.phase = 2 if found.feasible else 1
+        work.control.phase = 2 if found.feasible else 1
         for stage in found.stages:
             stage.objective = (self.offset + found.value) * self.cost_unit if found.feasible else np.nan
             stage.breach = 0.0 if found.feasible else self.breach() * self.form.flow_unit
@@ -59,7 +66,8 @@ class PriceDirective(Partitioning):
     def _cross_over(self) -> None:
         """The trees take the arcs that are between their bounds, and then those of the subproblems' trees."""
         self._publish()
-        found, net = self.decomposition, self.form.net
+        found = self.decomposition
+        net = self.form.net
         room = np.minimum(self.x - net.lower, net.upper - self.x)
         state = np.where(room > self.form.feasibility, BASIC, AT_LOWER).astype(np.int8)
         state[net.first_slack :] = found.master.slack_state

@@ -9,11 +9,12 @@ from solver.form.standard_form import StandardForm, standard_form
 from solver.monitor import Monitor
 from solver.partitioning.callable_objective import CallableObjective
 from solver.partitioning.engine import Partitioning
-from solver.price_directive.columns import LOOP, Columns
+from solver.price_directive.columns import SELF_ARC, Columns
 from solver.price_directive.objective import Objective
 from solver.problem import Problem, Side
 from solver.sparse import Sparse
-from solver.state.work import Cost, Work, new_cost
+from solver.state.cost import Cost, new_cost
+from solver.state.work import Work
 from solver.terms import linear_terms
 
 STRICTER = 1e-2
@@ -21,7 +22,7 @@ STRICTER = 1e-2
 
 
 class Master:
-    """Node k sends one unit to a sink, along one arc for each vertex of commodity k. Loops stay loops.
+    """Node k sends one unit to a sink, along one arc for each vertex of commodity k. Self-arcs stay self-arcs.
 
     Each solve starts from the weights and the basis of the last. If the rows cannot hold, `duals` are those of the
     least breach.
@@ -30,18 +31,22 @@ class Master:
     def __init__(
         self, net: Network, commodities: int, columns: Columns, objective: Objective, monitor: Monitor
     ) -> None:
-        self.net, self.commodities, self.columns = net, commodities, columns
-        self.objective, self.monitor = objective, monitor
+        self.net = net
+        self.commodities = commodities
+        self.columns = columns
+        self.objective = objective
+        self.monitor = monitor
         self.duals = np.zeros(len(net.rhs))
         self.slack_state: Codes = np.full(len(net.rhs), BASIC, np.int8)
 
     def solve(self, whole: Work) -> int:
-        form, columns = self._form(), self.columns
+        form = self._form()
+        columns = self.columns
         function = _InWeights(self.objective, columns)
         caller = CallableObjective(function, form, self.monitor) if self.objective.is_general else None
         cost = caller.cost if caller else self._model(form)
-        engine = Partitioning(form, cost, self.monitor, 1.0, float(whole.run.floor))
-        engine.work.run.tolerance = max(STRICTER * whole.run.tolerance, 1e-12)
+        engine = Partitioning(form, cost, self.monitor, 1.0, float(whole.settings.gradient_floor))
+        engine.work.settings.tolerance = max(STRICTER * whole.settings.tolerance, 1e-12)
         if caller:
             caller.x = engine.x
         between = form.net.first_slack - form.net.flows
@@ -49,20 +54,27 @@ class Master:
             [columns.weight / form.unit, np.zeros(between), columns.in_rows @ columns.weight / form.row_unit]
         )
         engine.start_at(x, state=np.concatenate([columns.state, np.full(between, AT_LOWER, np.int8), self.slack_state]))
-        outcome = engine.run(settled=True)
+        outcome = engine.run(active_set_known=True)
         for name in ("newton_steps", "projected_steps", "conjugate_gradients"):
-            setattr(whole.run, name, getattr(whole.run, name) + getattr(engine.work.run, name))
+            setattr(whole.counts, name, getattr(whole.counts, name) + getattr(engine.work.counts, name))
         basis = engine.work.basis
-        columns.weight, columns.state = form.flows(basis.x), basis.state[: form.net.flows].copy()
-        self.duals, self.slack_state = basis.dual / form.row_unit, basis.state[form.net.first_slack :].copy()
+        columns.weight = form.flows(basis.x)
+        columns.state = basis.state[: form.net.flows].copy()
+        self.duals = basis.dual / form.row_unit
+        self.slack_state = basis.state[form.net.first_slack :].copy()
         return outcome
 
     def _form(self) -> StandardForm:
-        net, columns, sink = self.net, self.columns, self.commodities
+        net = self.net
+        columns = self.columns
+        sink = self.commodities
         lower, upper = np.zeros(len(columns.owner)), np.full(len(columns.owner), np.inf)
-        lower[: len(columns.loops)], upper[: len(columns.loops)] = net.lower[columns.loops], net.upper[columns.loops]
+        lower[: len(columns.self_arcs)], upper[: len(columns.self_arcs)] = (
+            net.lower[columns.self_arcs],
+            net.upper[columns.self_arcs],
+        )
         problem = Problem(
-            np.where(columns.owner == LOOP, sink, columns.owner),
+            np.where(columns.owner == SELF_ARC, sink, columns.owner),
             integers(len(columns.owner), sink),
             np.append(np.ones(sink), -sink),
             lower,
@@ -73,8 +85,11 @@ class Master:
 
     def _model(self, form: StandardForm) -> Cost:
         """A linear or quadratic objective, centred on the present weights."""
-        columns, size, variables = self.columns, len(form.unit), len(form.net.tail)
-        linear, hessian = np.zeros(variables), None
+        columns = self.columns
+        size = len(form.unit)
+        variables = len(form.net.tail)
+        linear = np.zeros(variables)
+        hessian = None
         linear[:size] = columns.flows.T @ self.objective(columns.x)[1] * form.unit
         if columns.curvature.any():
             row, column = np.nonzero(columns.curvature)
@@ -89,7 +104,9 @@ class _InWeights:
     """A general objective as a function of the weights."""
 
     def __init__(self, objective: Objective, columns: Columns) -> None:
-        self.objective, self.flows, self.transposed = objective, columns.flows, columns.flows.T
+        self.objective = objective
+        self.flows = columns.flows
+        self.transposed = columns.flows.T
         self.hessp = self._product if objective.cost.info.exact_products else None
 
     def __call__(self, weights: Floats) -> tuple[float, Floats]:

@@ -7,8 +7,8 @@ from solver.arrays import Floats
 from solver.monitor import Monitor
 from solver.partitioning.callback import SIGNATURE
 from solver.sparse import Sparse
+from solver.state.cost import GENERAL, Cost
 from solver.state.evaluation import PRODUCT, VALUE
-from solver.state.work import GENERAL, Cost
 
 
 def as_matrix(matrix: Sparse, width: int) -> csr_array:
@@ -20,12 +20,17 @@ class Objective:
 
     def __init__(self, cost: Cost, point: Floats, lower: Floats, upper: Floats, monitor: Monitor) -> None:
         self.monitor = monitor
-        self.cost, self.point, self.lower, self.upper, self.size = cost, point, lower, upper, len(lower)
+        self.cost = cost
+        self.point = point
+        self.lower = lower
+        self.upper = upper
+        self.size = len(lower)
         self.is_general = bool(cost.info.kind == GENERAL)
         self.hessian = as_matrix(cost.hessian, len(cost.linear))[: self.size, : self.size]
 
     def __call__(self, x: Floats) -> tuple[float, Floats]:
-        cost, size = self.cost, self.size
+        cost = self.cost
+        size = self.size
         cost.info.evaluations += 1
         if self.is_general:
             self._ask(VALUE, np.clip(x, self.lower, self.upper))
@@ -42,7 +47,7 @@ class Objective:
         return self.cost.product[: self.size]
 
     def _ask(self, request: int, vector: Floats) -> None:
-        self.cost.trial[: self.size] = vector
+        self.cost.argument[: self.size] = vector
         SIGNATURE(int(self.cost.info.address))(request)
         if self.monitor.error is not None:
             raise self.monitor.error

@@ -10,8 +10,10 @@ class Stage(Monitor):
 
     def __init__(self, whole: Monitor, name: str) -> None:
         super().__init__(replace(whole.options, hessp=None))
-        self.whole, self.name = whole, name
-        self.objective, self.breach = float("nan"), 0.0
+        self.whole = whole
+        self.name = name
+        self.objective = float("nan")
+        self.breach = 0.0
 
     @property
     def iterations_left(self) -> int:

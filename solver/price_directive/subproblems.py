@@ -9,7 +9,8 @@ from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor
 from solver.partitioning.engine import Partitioning
 from solver.sparse import compress
-from solver.state.work import OPTIMAL, new_cost
+from solver.state.cost import new_cost
+from solver.state.outcomes import OPTIMAL
 
 WIDENING = 10.0
 
@@ -18,11 +19,12 @@ class Subproblems:
     """The network simplex method on the trees alone. Each solve goes on from the trees of the last.
 
     Flows are kept within `reach` of zero, which stays well beyond the present point. So there is always a cheapest
-    vertex, and a point that no vertex improves on is optimal without that box too. Loops belong to the master problem.
+    vertex, and a point that no vertex improves on is optimal without that box too. The master has the self-arcs.
     """
 
     def __init__(self, form: StandardForm, monitor: Monitor, least_slope: float) -> None:
-        whole, size = form.net, form.net.first_slack
+        whole = form.net
+        size = form.net.first_slack
         net = replace(
             whole,
             tail=whole.tail[:size],
@@ -33,7 +35,9 @@ class Subproblems:
             columns=compress(integers(0), integers(0), (size, 0))[0],
             rhs=np.zeros(0),
         )
-        self.whole, self.net, self.reach = whole, net, 1.0
+        self.whole = whole
+        self.net = net
+        self.reach = 1.0
         self.arcs: Ints = np.flatnonzero(whole.tail[: whole.flows] != whole.head[: whole.flows])
         self.engine = Partitioning(replace(form, net=net), new_cost(np.zeros(size)), monitor, 1.0, least_slope)
 
@@ -60,7 +64,7 @@ class Subproblems:
         self.reach = max(self.reach, 2.0 * np.abs(x[self.arcs]).max(initial=0.0))
         self._confine(WIDENING ** np.ceil(np.log(self.reach) / np.log(WIDENING)))
         self.engine.work.cost.linear[self.arcs] = prices[self.arcs]
-        self.engine.work.run.floor = floor
+        self.engine.work.settings.gradient_floor = floor
         return self._solve()
 
     def _confine(self, reach: float) -> None:

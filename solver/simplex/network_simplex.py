@@ -6,12 +6,23 @@ which rules out cycling. For one commodity with linear costs and no side rows, t
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Record, record
+from solver.arrays import Floats, Ints
 from solver.basis.partition import AT_LOWER, AT_UPPER, BASIC, FIXED, Basis
 from solver.basis.tree import Tree, apex, rehang, shift_subtree
-from solver.compiled import Struct, entry, inlined
+from solver.compiled import Record, Struct, entry, inlined
 
 ROUNDING = 1e-14
+"""As a share of the artificial cost, which the potentials hold. A smaller reduced cost is their rounding error."""
+
+BLOCK_FACTOR, LEAST_BLOCK = 2.5, 10
+"""A block has this multiple of the root of the number of arcs, which balances pricing against pivoting."""
+
+
+class BlockSearch(Record):
+    next: int  # the place at which the next block begins
+    block: int
+    threshold: float
+    pivots: int
 
 
 class Simplex(Struct):
@@ -28,34 +39,36 @@ class Simplex(Struct):
     cost: Floats
     sense: Floats  # +1 if the arc may rise, -1 if it may fall, 0 if it is basic or fixed
     place: Ints  # of each arc; -1 for an artificial one
-    search: Record
+    search: BlockSearch
 
 
 def start_simplex(basis: Basis, cost: Floats) -> Simplex:
     """Set up from a new basis. An arc that starts between its bounds may only rise here; later phases let it fall."""
-    net, x = basis.net, basis.x
-    flows, nodes = net.flows, len(net.supply) - 1
-    tail, head, state = net.tail[:flows], net.head[:flows], basis.state[:flows]
+    net = basis.net
+    x = basis.x
+    flows = net.flows
+    nodes = len(net.supply) - 1
+    tail = net.tail[:flows]
+    head = net.head[:flows]
+    state = basis.state[:flows]
     excess = net.supply[:-1] - np.bincount(tail, x[:flows], nodes) + np.bincount(head, x[:flows], nodes)
-    artificial, spare = slice(flows, net.first_slack), excess >= 0
+    artificial = slice(flows, net.first_slack)
+    spare = excess >= 0
     lower, upper = net.lower.copy(), net.upper.copy()
     lower[:flows] = np.where(state == AT_UPPER, lower[:flows], x[:flows])
-    x[artificial], lower[artificial], upper[artificial] = (
-        excess,
-        np.where(spare, 0, -np.inf),
-        np.where(spare, np.inf, 0),
-    )
+    x[artificial] = excess
+    lower[artificial] = np.where(spare, 0, -np.inf)
+    upper[artificial] = np.where(spare, np.inf, 0)
     high = 2.0 ** np.ceil(np.log2((np.abs(cost).max(initial=0.0) or 1.0) * (nodes + 1)))
     basis.potential[:-1] = np.where(spare, high, -high)
 
-    block = max(int(2.5 * np.sqrt(flows)), 10)
+    block = max(int(BLOCK_FACTOR * np.sqrt(flows)), LEAST_BLOCK)
     arc = np.arange(-(-flows // block) * block).reshape(block, -1).T.ravel()
     arc = arc[arc < flows]
     place = np.full(net.first_slack, -1)
     place[arc] = np.arange(flows)
     sense = np.where(state == AT_UPPER, -1.0, 1.0) * (state != FIXED)
-    search = record(next=int, block=int, threshold=float, pivots=int)
-    search.block, search.threshold = block, ROUNDING * high
+    search = BlockSearch(block=block, threshold=ROUNDING * high)
     return Simplex(
         basis.tree, x, lower, upper, basis.potential, arc, tail[arc], head[arc], cost[arc], sense[arc], place, search
     )
@@ -80,8 +93,12 @@ def run_simplex(simplex: Simplex, most_pivots: int) -> bool:
 @inlined
 def _price_block(simplex: Simplex) -> int:
     """The best arc of the next block that has an attractive one, or -1."""
-    search, potential, arcs = simplex.search, simplex.potential, len(simplex.arc)
-    best, chosen, seen = -search.threshold, -1, 0
+    search = simplex.search
+    potential = simplex.potential
+    arcs = len(simplex.arc)
+    best = -search.threshold
+    chosen = -1
+    seen = 0
     while chosen < 0 and seen < arcs:
         begin = search.next
         end = min(begin + search.block, arcs)
@@ -89,7 +106,8 @@ def _price_block(simplex: Simplex) -> int:
             rise = potential[np.uint64(simplex.head[k])] - potential[np.uint64(simplex.tail[k])]
             slope = simplex.sense[k] * (simplex.cost[k] + rise)
             if slope < best:
-                best, chosen = slope, np.int64(k)  # type: ignore[assignment]
+                best = slope
+                chosen = np.int64(k)  # type: ignore[assignment]
         seen += end - begin
         search.next = end if end < arcs else 0
     return chosen
@@ -103,7 +121,9 @@ def _headroom(simplex: Simplex, arc: int, sense: float) -> float:
 @inlined
 def _pivot(simplex: Simplex, place: int) -> bool:
     """Push flow round an arc's cycle until an arc blocks it, and swap the two. Returns False if none does."""
-    tree, arc, sense = simplex.tree, simplex.arc[place], simplex.sense[place]
+    tree = simplex.tree
+    arc = simplex.arc[place]
+    sense = simplex.sense[place]
     tail, head = simplex.tail[place], simplex.head[place]
     source, target = (tail, head) if sense > 0 else (head, tail)
     join = apex(tree, source, target)
@@ -142,16 +162,21 @@ def _shift_smaller_side(tree: Tree, top: int, amount: float, potential: Floats) 
 @inlined
 def _find_blocker(simplex: Simplex, source: int, target: int, join: int, step: float) -> tuple[float, int, bool]:
     """The longest step, the node under the last arc to block it going round from the apex, and on which side."""
-    tree, top, upward = simplex.tree, -1, False
+    tree = simplex.tree
+    top = -1
+    upward = False
     while source != join:
         limit = _headroom(simplex, tree.arc[source], -tree.sign[source])
         if limit < step:
-            step, top = limit, source
+            step = limit
+            top = source
         source = tree.parent[source]
     while target != join:
         limit = _headroom(simplex, tree.arc[target], tree.sign[target])
         if limit <= step:
-            step, top, upward = limit, target, True
+            step = limit
+            top = target
+            upward = True
         target = tree.parent[target]
     return step, top, upward
 

@@ -11,11 +11,14 @@ from solver.state.work import Work
 NEGLIGIBLE = 1e-10
 """An entry of a direction counts as rounding error below this share of the largest."""
 
+BLAND_AFTER, BLAND_PER_VARIABLE = 1000, 2
+"""Null steps in a row. Bland's rule is slow, so it waits until every variable could have entered twice."""
+
 
 @inlined
 def follows_bland(work: Work) -> bool:
     """After a long run of degenerate pivots, the lowest index enters and the lowest leaves, which cannot cycle."""
-    return work.run.degenerate_run > 1000 + 2 * len(work.basis.x)
+    return work.stalling.degenerate_run > BLAND_AFTER + BLAND_PER_VARIABLE * len(work.basis.x)
 
 
 @inlined
@@ -36,7 +39,9 @@ def ratio_test(work: Work, p: Vector, entering: int) -> tuple[float, int]:
 
     The entering variable wins a tie, since that needs no pivot. Other ties are broken by a hash, against stalling.
     """
-    basis, small, bland = work.basis, NEGLIGIBLE * largest(p), follows_bland(work)
+    basis = work.basis
+    small = NEGLIGIBLE * largest(p)
+    bland = follows_bland(work)
     reach = np.inf
     for arc in support(p):
         rate = abs(p.value[arc])
@@ -44,16 +49,20 @@ def ratio_test(work: Work, p: Vector, entering: int) -> tuple[float, int]:
             reach = min(reach, max(_distance(basis, arc, p.value[arc]) + basis.sizes.feasibility, 0.0) / rate)
     if reach == np.inf:
         return np.inf, -1
-    step, blocker, best = 0.0, -1, -np.inf
+    step = 0.0
+    blocker = -1
+    best = -np.inf
     for arc in support(p):
         rate = abs(p.value[arc])
         ratio = _distance(basis, arc, p.value[arc]) / rate
         if rate > small and ratio <= reach:
-            merit = -float(arc) if bland else rate * (1.0 + _hash(arc + work.run.iterations))
+            merit = -float(arc) if bland else rate * (1.0 + _hash(arc + work.counts.iterations))
             if arc == entering:
                 merit = np.inf
             if merit > best:
-                step, blocker, best = max(ratio, 0.0), arc, merit
+                step = max(ratio, 0.0)
+                blocker = arc
+                best = merit
     return step, blocker
 
 

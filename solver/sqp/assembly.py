@@ -6,7 +6,7 @@ from solver.arrays import Flags, Floats, Ints
 from solver.compiled import Struct, entry, inlined, kernel
 from solver.form.network import Network
 from solver.sparse import Entries, Sparse, copy, line_dot
-from solver.state.work import Cost
+from solver.state.cost import Cost
 
 
 class Assembly(Struct):
@@ -45,7 +45,8 @@ def add_up(parts: Assembly, x: Floats, values: Floats, residual: Floats) -> floa
 @entry
 def set_slopes(parts: Assembly, x: Floats, residual: Floats, gradients: Floats, weight: float) -> None:
     """Centre the cost and the rows on x. The objective counts `weight` times."""
-    net, linear = parts.net, parts.cost.linear
+    net = parts.net
+    linear = parts.cost.linear
     copy(x, parts.cost.centre)
     for k in range(len(x)):
         linear[k] = parts.linear[k] + parts.quadratic[k] * x[k]
@@ -64,7 +65,10 @@ def set_slopes(parts: Assembly, x: Floats, residual: Floats, gradients: Floats, 
 @entry
 def set_curvature(parts: Assembly, hessians: Floats, duals: Floats, weight: float) -> None:
     """The Hessian of the Lagrangian."""
-    shares, entries, multipliers, total = parts.shares, parts.hessian, parts.multipliers, parts.cost.hessian.value
+    shares = parts.shares
+    entries = parts.hessian
+    multipliers = parts.multipliers
+    total = parts.cost.hessian.value
     for term in range(len(multipliers)):
         multipliers[term] = weight * parts.weights[term]
     for k in range(len(shares.slot)):
@@ -87,7 +91,8 @@ def pair_flows(flows: Ints, coupled: Flags, pairs: Ints) -> int:
     """Count the pairs of flows that a second derivative joins. If there is room, list them, with the derivative's
     place among the terms' Hessians and its term.
     """
-    count, width = 0, flows.shape[1]
+    count = 0
+    width = flows.shape[1]
     for term in range(len(flows)):
         for a in range(width):
             for b in range(width):
@@ -101,6 +106,9 @@ def _pair(firsts: Ints, seconds: Ints, source: int, term: int, pairs: Ints, coun
     for i in firsts:
         for j in seconds:
             if i >= 0 and j >= 0 and count < pairs.shape[1]:
-                pairs[0, count], pairs[1, count], pairs[2, count], pairs[3, count] = i, j, source, term
+                pairs[0, count] = i
+                pairs[1, count] = j
+                pairs[2, count] = source
+                pairs[3, count] = term
             count += i >= 0 and j >= 0
     return count

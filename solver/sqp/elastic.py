@@ -4,10 +4,11 @@ from typing import Protocol
 
 from solver.arrays import Floats
 from solver.basis.partition import BASIC
-from solver.sqp.sequential import Sequence
-from solver.state.work import INFEASIBLE, OPTIMAL, STALLED, UNBOUNDED
+from solver.sqp.trust_region import SQP
+from solver.state.outcomes import INFEASIBLE, OPTIMAL, STALLED, UNBOUNDED
 
-PRICE_STEP, MOST_RAISES = 30.0, 6
+PRICE_STEP = 30.0
+MOST_RAISES = 6
 
 CLEAR_BREACH = 1e-4
 """In typical flows. The barrier leaves no such breach by rounding, so pivots need not confirm it."""
@@ -17,55 +18,57 @@ class Start(Protocol):
     """What gave the engine its basis, and can give it another once the prices have changed."""
 
     duals: Floats
-    settled: bool
+    active_set_known: bool
     from_barrier: bool
 
-    def again(self) -> bool: ...
+    def by_barrier(self) -> bool: ...
 
 
-def solve_elastic(sequence: Sequence, start: Start) -> int:
+def solve_elastic(sqp: SQP, start: Start) -> int:
     """Minimise with the rows elastic. If they stay breached, see whether they can hold at all, and raise the price."""
-    model = sequence.model
+    model = sqp.model
     for raises in range(MOST_RAISES):
-        if not (start.from_barrier and _breach(sequence) > CLEAR_BREACH):
-            outcome = sequence.converge(start.duals, start.settled)
-            if not _leans_on_elastic(sequence, outcome):
-                return _without_elastic(sequence) if outcome == OPTIMAL else outcome
-        if raises == 0 and (outcome := _least_breach(sequence, start)) != OPTIMAL:
+        if not (start.from_barrier and _breach(sqp) > CLEAR_BREACH):
+            outcome = sqp.converge(start.duals, start.active_set_known)
+            if not _leans_on_elastic(sqp, outcome):
+                return _without_elastic(sqp) if outcome == OPTIMAL else outcome
+        if raises == 0 and (outcome := _least_breach(sqp, start)) != OPTIMAL:
             return outcome
         model.weight = 1.0
         model.raise_elastic_price(PRICE_STEP * model.elastic_price)
-        _restart(sequence, start)
+        _restart(sqp, start)
     return STALLED
 
 
-def _least_breach(sequence: Sequence, start: Start) -> int:
+def _least_breach(sqp: SQP, start: Start) -> int:
     """Minimise the breach alone. OPTIMAL means that there is none."""
-    sequence.model.weight = 0.0
-    _restart(sequence, start)
-    outcome = sequence.converge(start.duals, True)
-    return INFEASIBLE if _leans_on_elastic(sequence, outcome) else outcome
+    sqp.model.weight = 0.0
+    _restart(sqp, start)
+    outcome = sqp.converge(start.duals, True)
+    return INFEASIBLE if _leans_on_elastic(sqp, outcome) else outcome
 
 
-def _restart(sequence: Sequence, start: Start) -> None:
-    if not start.again() and len(sequence.duals):
-        start.duals, start.settled = sequence.duals, True
+def _restart(sqp: SQP, start: Start) -> None:
+    if not start.by_barrier() and len(sqp.duals):
+        start.duals = sqp.duals
+        start.active_set_known = True
 
 
-def _breach(sequence: Sequence) -> float:
-    return float(sequence.engine.x[sequence.model.form.elastic].max(initial=0.0))
+def _breach(sqp: SQP) -> float:
+    return float(sqp.engine.x[sqp.model.form.elastic].max(initial=0.0))
 
 
-def _leans_on_elastic(sequence: Sequence, outcome: int) -> bool:
-    if outcome == UNBOUNDED and sequence.ray[sequence.model.form.elastic].max(initial=0.0) > 1e-9:
+def _leans_on_elastic(sqp: SQP, outcome: int) -> bool:
+    if outcome == UNBOUNDED and sqp.ray[sqp.model.form.elastic].max(initial=0.0) > 1e-9:
         return True
-    return outcome in (OPTIMAL, UNBOUNDED) and _breach(sequence) > sequence.row_tolerance
+    return outcome in (OPTIMAL, UNBOUNDED) and _breach(sqp) > sqp.row_tolerance
 
 
-def _without_elastic(sequence: Sequence) -> int:
-    """An elastic loop that is basic at 0 would pass its made-up price off as its row's dual."""
-    model = sequence.model
-    if not (sequence.engine.work.basis.state[model.form.elastic] == BASIC).any():
+def _without_elastic(sqp: SQP) -> int:
+    """An elastic self-arc that is basic at 0 would pass its made-up price off as its row's dual."""
+    model = sqp.model
+    if not (sqp.engine.work.basis.state[model.form.elastic] == BASIC).any():
         return OPTIMAL
-    model.form.net.upper[model.form.elastic], model.elastic_price = 0.0, 0.0
-    return sequence.converge(sequence.duals, True)
+    model.form.net.upper[model.form.elastic] = 0.0
+    model.elastic_price = 0.0
+    return sqp.converge(sqp.duals, True)

@@ -8,7 +8,7 @@ from solver.arrays import Flags, Floats, Ints, integers
 from solver.form.standard_form import StandardForm, gradient_entries, power_of_two, quantile
 from solver.sparse import Entries, Sparse, compress
 from solver.sqp.assembly import Assembly, add_up, pair_flows, set_curvature, set_slopes
-from solver.state.work import new_cost
+from solver.state.cost import new_cost
 from solver.terms import Terms, evaluate_terms
 
 ELASTIC_PRICE = 10.0
@@ -29,8 +29,10 @@ class LocalModel:
     """Writes the model into `form.net` and `cost`, where the solvers read it. The objective is in `cost_unit`s."""
 
     def __init__(self, form: StandardForm, terms: Terms) -> None:
-        self.form, self.terms = form, terms
-        size, variables = len(form.unit), len(form.net.tail)
+        self.form = form
+        self.terms = terms
+        size = len(form.unit)
+        variables = len(form.net.tail)
         priced = np.flatnonzero(terms.weights)
         place, column, source = gradient_entries(terms, priced)
         factor = terms.weights[priced][place] * form.unit[column]
@@ -69,7 +71,8 @@ class LocalModel:
         return len(self.terms.flows) == 0
 
     def evaluate(self, x: Floats) -> Point:
-        form, residual = self.form, np.empty(len(self.form.row_unit))
+        form = self.form
+        residual = np.empty(len(self.form.row_unit))
         values, gradients, hessians = evaluate_terms(self.terms, form.flows(x))
         objective = self.weight * add_up(self._parts, x, values, residual)
         breach = self.elastic_price * float(np.add.reduce(x[form.elastic]))
@@ -92,7 +95,8 @@ class LocalModel:
 
     def priced_terms(self, duals: Floats, tolerance: float) -> Flags:
         """Those whose weight in the Lagrangian is more than what is left when its parts cancel."""
-        shares, own = self._parts.shares, self._parts.weights
+        shares = self._parts.shares
+        own = self._parts.weights
         by_rows = shares.factor * duals[shares.slot]
         weights = self.weight * own - np.bincount(shares.source, by_rows, len(own))
         return np.abs(weights) > tolerance * (np.abs(own) + np.bincount(shares.source, np.abs(by_rows), len(own)))
@@ -105,7 +109,10 @@ class LocalModel:
 
     def _hessian_entries(self) -> tuple[Sparse, Floats, Entries, Ints]:
         """Its pattern, the part that `quadratic` gives, the part that the terms give, and the term of each of those."""
-        form, flows, coupled, size = self.form, self.terms.flows, self.terms.coupled, len(self.linear)
+        form = self.form
+        flows = self.terms.flows
+        coupled = self.terms.coupled
+        size = len(self.linear)
         assert coupled is not None
         movable = np.where((form.net.lower < form.net.upper)[flows], flows, -1)
         pairs = np.empty((4, pair_flows(movable, coupled, np.empty((4, 0), np.int64))), np.int64)

@@ -5,12 +5,21 @@ import numpy as np
 from solver.basis.partition import Basis
 from solver.compiled import call_address, inlined, kernel
 from solver.sparse import Vector, add_line, copy, fill, largest, line_dot, support
-from solver.state.work import CALL_FAILED, GENERAL, NOT_FINITE, QUADRATIC, RUNNING, Cost, Work
+from solver.state.cost import GENERAL, QUADRATIC, Cost
+from solver.state.outcomes import CALL_FAILED, NOT_FINITE, RUNNING
+from solver.state.work import Work
 
 VALUE, PRODUCT = range(2)
 """What a general objective is asked for."""
 
 DIFFERENCE_STEP = 1e-7
+"""As a share of the largest flow that moves: near the root of the precision, where rounding and truncation balance."""
+
+LEAST_FLOW = 1e-2
+"""In typical flows. Smaller ones count as this much, so that a difference at 0 still has a length."""
+
+LEAST_DIFFERENCE = 1e-2
+"""Bounds may shorten a difference to this share. Any shorter would be mostly rounding error."""
 
 
 @inlined
@@ -25,19 +34,20 @@ def breach(basis: Basis, arc: int) -> float:
 @kernel
 def set_gradient(work: Work) -> None:
     """Choose the phase by whether x is feasible, and evaluate that phase's objective from scratch."""
-    basis, cost, run = work.basis, work.cost, work.run
-    run.infeasibilities = 0
+    basis = work.basis
+    cost = work.cost
+    work.control.infeasibilities = 0
     for arc in range(len(basis.x)):
         cost.gradient[arc] = breach(basis, arc)
-        run.infeasibilities += cost.gradient[arc] != 0.0
-    run.phase = 1 if run.infeasibilities > 0 else 2
-    if run.phase == 1:
-        work.subspace.info.factored = False
+        work.control.infeasibilities += cost.gradient[arc] != 0.0
+    work.control.phase = 1 if work.control.infeasibilities > 0 else 2
+    if work.control.phase == 1:
+        work.subspace.hessian.info.factored = False
     elif cost.info.kind == GENERAL:
         if evaluate(work, work.p, 0.0):
             accept_trial(cost)
-        elif run.outcome == RUNNING:
-            run.outcome = NOT_FINITE
+        elif work.control.outcome == RUNNING:
+            work.control.outcome = NOT_FINITE
     else:
         _evaluate_quadratic(basis, cost)
 
@@ -46,12 +56,11 @@ def set_gradient(work: Work) -> None:
 def _evaluate_quadratic(basis: Basis, cost: Cost) -> None:
     copy(cost.linear, cost.gradient)
     for arc in range(len(basis.x)):
-        cost.trial[arc] = basis.x[arc] - cost.centre[arc]
-        if cost.trial[arc] != 0.0:
-            add_line(cost.hessian, arc, cost.trial[arc], cost.gradient)
+        if basis.x[arc] != cost.centre[arc]:
+            add_line(cost.hessian, arc, basis.x[arc] - cost.centre[arc], cost.gradient)
     total = 0.0
     for arc in range(len(basis.x)):
-        total += cost.trial[arc] * (cost.linear[arc] + cost.gradient[arc])
+        total += (basis.x[arc] - cost.centre[arc]) * (cost.linear[arc] + cost.gradient[arc])
     cost.info.value = total / 2.0
     cost.info.evaluations += 1
 
@@ -59,9 +68,10 @@ def _evaluate_quadratic(basis: Basis, cost: Cost) -> None:
 @kernel
 def evaluate(work: Work, p: Vector, step: float) -> bool:
     """Call a general objective at x + step * p, held within the bounds. Returns whether the answer is finite."""
-    basis, cost = work.basis, work.cost
+    basis = work.basis
+    cost = work.cost
     for arc in range(basis.net.flows):
-        cost.trial[arc] = min(max(basis.x[arc] + step * p.value[arc], basis.net.lower[arc]), basis.net.upper[arc])
+        cost.argument[arc] = min(max(basis.x[arc] + step * p.value[arc], basis.net.lower[arc]), basis.net.upper[arc])
     cost.info.evaluations += 1
     if not _call(work, VALUE):
         return False
@@ -73,9 +83,9 @@ def evaluate(work: Work, p: Vector, step: float) -> bool:
 
 @inlined
 def _call(work: Work, request: int) -> bool:
-    if work.run.outcome == RUNNING and call_address(work.cost.info.address, request) != 0:
-        work.run.outcome = CALL_FAILED
-    return work.run.outcome == RUNNING
+    if work.control.outcome == RUNNING and call_address(work.cost.info.address, request) != 0:
+        work.control.outcome = CALL_FAILED
+    return work.control.outcome == RUNNING
 
 
 @inlined
@@ -103,7 +113,7 @@ def hessian_product(work: Work, p: Vector) -> None:
         for arc in support(p):
             add_line(cost.hessian, arc, p.value[arc], cost.product)
     elif cost.info.exact_products:
-        copy(p.value, cost.trial)
+        copy(p.value, cost.argument)
         _call(work, PRODUCT)
     else:
         step = _difference_step(work.basis, p)
@@ -115,7 +125,8 @@ def hessian_product(work: Work, p: Vector) -> None:
 @kernel
 def _difference_step(basis: Basis, p: Vector) -> float:
     """A small step along p, or against it if there is more room that way."""
-    size, forward, backward = 1e-2, np.inf, np.inf
+    size = LEAST_FLOW
+    forward = backward = np.inf
     for arc in support(p):
         if p.value[arc] != 0.0 and arc < basis.net.flows:
             size = max(size, abs(basis.x[arc]))
@@ -124,6 +135,6 @@ def _difference_step(basis: Basis, p: Vector) -> float:
             forward, backward = min(forward, max(up, down)), min(backward, -min(up, down))
     length = largest(p)
     wanted = DIFFERENCE_STEP * size / length if length > 0.0 else 0.0
-    if forward >= wanted or max(forward, backward) < 1e-2 * wanted:
+    if forward >= wanted or max(forward, backward) < LEAST_DIFFERENCE * wanted:
         return wanted
     return forward if forward >= backward else -min(wanted, backward)

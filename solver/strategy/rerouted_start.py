@@ -15,8 +15,10 @@ from solver.strategy.rerouting import Router, new_router, reroute
 LEAST_GAIN = 3e-6
 """What is worth another solve, as a share of the objective or, if that is less, of the supplies at their potentials."""
 
-MOST_ARCS, MOST_PATHS = 12, 4
-DEAREST_PATH, MOST_LOSS = 5.0, 0.5
+MOST_ARCS = 12
+MOST_PATHS = 4
+DEAREST_PATH = 5.0
+MOST_LOSS = 0.5
 """In stakes: the most that a path may cost for the whole flow, and the most that may be lost on the way to a gain."""
 
 LEEWAY = 1e-3
@@ -25,7 +27,9 @@ LEEWAY = 1e-3
 
 def cheaper_flows(model: LocalModel, basis: Basis) -> Floats | None:
     """The caller's flat flows after the detours that pay, or None. The model is centred on the basis's optimum."""
-    net, hessian, best = model.form.net, model.cost.hessian, model.evaluate(basis.x)
+    net = model.form.net
+    hessian = model.cost.hessian
+    best = model.evaluate(basis.x)
     curvature = diagonal_of(hessian)
     stake = -curvature * np.where((net.tail != net.head) & np.isfinite(net.lower), best.x - net.lower, 0.0) ** 2 / 2
     worth = np.abs(net.supply) @ np.abs(basis.potential - basis.potential[model.form.hub])
@@ -33,9 +37,11 @@ def cheaper_flows(model: LocalModel, basis: Basis) -> Floats | None:
     arcs = np.flatnonzero(stake > enough)
     drop = basis.potential[net.tail] - basis.potential[net.head]
     slope = model.cost.linear - drop - multiply(net.columns, basis.dual)
-    router, found = new_router(net, hessian, curvature), False
+    router = new_router(net, hessian, curvature)
+    found = False
     for arc in arcs[np.argsort(-stake[arcs])[:MOST_ARCS]]:
-        router.x[:], router.slope[:] = best.x, slope
+        router.x[:] = best.x
+        router.slope[:] = slope
         if (x := _best_detour(router, arc, stake[arc], enough)) is not None:
             trial = model.evaluate(x)
             if _lagrangian(trial, basis) < _lagrangian(best, basis) - enough and _breach(model, trial) <= LEEWAY:
@@ -45,13 +51,17 @@ def cheaper_flows(model: LocalModel, basis: Basis) -> Floats | None:
 
 def _best_detour(router: Router, arc: int, stake: float, enough: float) -> Floats | None:
     """Empty an arc path by path, and return the point on the way at which the local model is least."""
-    flow, best, least, rise = router.x[arc] - router.net.lower[arc], None, -enough, 0.0
+    flow = router.x[arc] - router.net.lower[arc]
+    best = None
+    least = -enough
+    rise = 0.0
     for _ in range(MOST_PATHS if flow > 0 else 0):
         rise += reroute(router, arc, DEAREST_PATH * stake / flow)
         if rise > MOST_LOSS * stake:
             break
         if rise < least:
-            best, least = router.x.copy(), rise
+            best = router.x.copy()
+            least = rise
     return best
 
 
@@ -61,6 +71,9 @@ def _lagrangian(point: Point, basis: Basis) -> float:
 
 def _breach(model: LocalModel, point: Point) -> float:
     """Of the inequalities. The equations have prices at which other variables will mend them."""
-    net, slacks = model.form.net, slice(model.form.net.first_slack, None)
-    lower, upper, activity = net.lower[slacks], net.upper[slacks], point.x[slacks] + point.residual
+    net = model.form.net
+    slacks = slice(model.form.net.first_slack, None)
+    lower = net.lower[slacks]
+    upper = net.upper[slacks]
+    activity = point.x[slacks] + point.residual
     return float(np.maximum(lower - activity, activity - upper)[lower < upper].max(initial=0.0))

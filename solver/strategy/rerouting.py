@@ -33,7 +33,8 @@ class Router(Struct):
 def new_router(net: Network, hessian: Sparse, curvature: Floats) -> Router:
     """The caller sets `x` and `slope`."""
     x, slope = np.empty((2, len(curvature)))
-    nodes, arcs = len(net.supply), np.flatnonzero((net.tail != net.head) & (net.lower < net.upper))
+    nodes = len(net.supply)
+    arcs = np.flatnonzero((net.tail != net.head) & (net.lower < net.upper))
     incident, slot = compress(np.concatenate([net.tail[arcs], net.head[arcs]]), np.tile(arcs, 2), (nodes, len(x)))
     incident.value[slot] = np.repeat([1.0, -1.0], len(arcs))
     via, queue = np.empty((2, nodes), np.int64)
@@ -46,36 +47,55 @@ def reroute(router: Router, arc: int, dearest: float) -> float:
 
     Returns the rise of the Lagrangian's model, or infinity if every path costs more than `dearest` for a unit.
     """
-    net, incident, amount = router.net, router.incident, _room(router, arc, -1.0)
+    net = router.net
+    incident = router.incident
+    amount = _room(router, arc, -1.0)
     if not amount > 0.0 or not _find_path(router, arc, amount, dearest):
         return np.inf
     node = net.head[arc]
     while node != net.tail[arc]:
-        link, sign = incident.at[router.via[node]], incident.value[router.via[node]]
-        amount, node = min(amount, _room(router, link, sign)), _other_end(net, link, node)
-    node, rise = net.head[arc], _move(router, arc, -amount)
+        link = incident.at[router.via[node]]
+        sign = incident.value[router.via[node]]
+        amount = min(amount, _room(router, link, sign))
+        node = _other_end(net, link, node)
+    node = net.head[arc]
+    rise = _move(router, arc, -amount)
     while node != net.tail[arc]:
-        link, sign = incident.at[router.via[node]], incident.value[router.via[node]]
-        rise, node = rise + _move(router, link, sign * amount), _other_end(net, link, node)
+        link = incident.at[router.via[node]]
+        sign = incident.value[router.via[node]]
+        rise = rise + _move(router, link, sign * amount)
+        node = _other_end(net, link, node)
     return rise
 
 
 @kernel
 def _find_path(router: Router, arc: int, amount: float, dearest: float) -> bool:
     """Correct labels, first in and first out. A secant slope counts only if positive, so no cycle is negative."""
-    net, incident, distance, queue, queued = router.net, router.incident, router.distance, router.queue, router.queued
+    net = router.net
+    incident = router.incident
+    distance = router.distance
+    queue = router.queue
+    queued = router.queued
     fill(distance, dearest)
-    distance[net.tail[arc]], queue[0], taken, added = 0.0, net.tail[arc], 0, 1
+    distance[net.tail[arc]] = 0.0
+    queue[0] = net.tail[arc]
+    taken = 0
+    added = 1
     while taken < added:
-        node, taken = queue[taken % len(queue)], taken + 1
+        node = queue[taken % len(queue)]
+        taken = taken + 1
         queued[node] = False
         for k in range(incident.start[node], incident.start[node + 1]):
-            link, other = incident.at[k], _other_end(net, incident.at[k], node)
+            link = incident.at[k]
+            other = _other_end(net, incident.at[k], node)
             reach = distance[node] + max(_secant_slope(router, link, incident.value[k], amount), 0.0) + TOLL * dearest
             if link != arc and reach < min(distance[other], distance[net.head[arc]]):
-                distance[other], router.via[other] = reach, k
+                distance[other] = reach
+                router.via[other] = k
                 if not queued[other]:
-                    queue[added % len(queue)], queued[other], added = other, True, added + 1
+                    queue[added % len(queue)] = other
+                    queued[other] = True
+                    added = added + 1
     return distance[net.head[arc]] < dearest
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats
+from solver.arrays import Codes, Flags, Floats
 from solver.interior.barrier import Barrier
 from solver.interior.first_point import start_centred, start_near
 from solver.interior.newton_system import NewtonSystem, Ordering, new_system
@@ -22,15 +22,26 @@ LARGE = 700
 """From this many variables that can move, sparse factors beat pivots for warm starts and for Newton steps."""
 
 
+class Earlier(NamedTuple):
+    """An earlier answer, scaled: all variables, and the potentials and the partition if it has some that fit."""
+
+    x: Floats
+    potential: Floats | None
+    state: Codes | None
+
+
 class Start:
-    """Gives the engine its first basis. `duals` are then the best guess of the rows' duals, and `settled` says whether
-    the partition is about right.
-    """
+    """The ways to give the engine a basis. Each leaves its best guess of the rows' duals in `duals`."""
 
     def __init__(self, model: LocalModel, engine: Partitioning) -> None:
-        self.model, self.engine, self.form, self.monitor = model, engine, model.form, engine.monitor
-        self.duals, self.settled = np.zeros(len(self.form.row_unit)), False
-        options, movable = self.monitor.options, int((self.form.net.lower < self.form.net.upper).sum())
+        self.model = model
+        self.engine = engine
+        self.form = model.form
+        self.monitor = engine.monitor
+        self.duals = np.zeros(len(self.form.row_unit))
+        self.active_set_known = False
+        options = self.monitor.options
+        movable = int((self.form.net.lower < self.form.net.upper).sum())
         curved = not model.is_exact or bool(model.quadratic.any())
         pays = curved and options.method == "partitioning"
         self.uses_barrier = movable > 0 and (
@@ -51,17 +62,26 @@ class Start:
         self.monitor.record("ordering", 0)
         return system
 
-    def cold(self) -> None:
-        if not self.again():
-            self.engine.start_cold(self._guide())
+    def by_phase_0(self) -> None:
+        self.engine.start_cold(self._guide())
 
-    def again(self) -> bool:
+    def by_barrier(self) -> bool:
         """Run the barrier, if it is in use, on the model as it now stands. Returns whether that gave a new basis."""
         return self.uses_barrier and self._run_barrier(start_centred)
 
-    def warm(self, start: Any) -> None:
-        """From flows, or from a result or anything else with `x`, `potentials`, `side_duals` and `mutual_duals`."""
-        form, net = self.form, self.form.net
+    def by_barrier_near(self, earlier: Earlier) -> bool:
+        assert earlier.potential is not None
+        x = np.clip(earlier.x, self.form.net.lower, self.form.net.upper)
+        return self._run_barrier(partial(start_near, x=x, potential=earlier.potential, duals=self.duals))
+
+    def at_point(self, earlier: Earlier) -> None:
+        self.engine.start_at(earlier.x, state=earlier.state)
+        self.active_set_known = True
+
+    def read(self, start: Any) -> Earlier:
+        """Flows, or a result or anything else with `x`, `potentials`, `side_duals` and `mutual_duals`."""
+        form = self.form
+        net = form.net
         flows = numbers("start", getattr(start, "x", start), finite=True)
         if flows.shape != form.problem.shape:
             raise ValueError(f"start has flows of shape {flows.shape}, but this problem's are {form.problem.shape}")
@@ -69,19 +89,14 @@ class Start:
         x[: flows.size] = flows.ravel() / form.unit
         x = np.clip(x, net.lower, net.upper)
         x[net.first_slack :] += self.model.evaluate(x).residual
-        potential, self.ordering = self._take_duals(start), getattr(start, "_ordering", None)
-        if potential is not None and self.is_large:
-            near = partial(start_near, x=np.clip(x, net.lower, net.upper), potential=potential, duals=self.duals)
-            if not self._run_barrier(near):
-                self.cold()
-            return
+        self.ordering = getattr(start, "_ordering", None)
         state = getattr(start, "_partition", None)
-        self.engine.start_at(x, state=state if state is not None and len(state) == len(x) else None)
-        self.settled = True
+        return Earlier(x, self._take_duals(start), state if state is not None and len(state) == len(x) else None)
 
     def _take_duals(self, start: Any) -> Floats | None:
         """Scale the start's duals, if it has any that fit. Returns the potentials, measured from each hub."""
-        form, unit = self.form, self.model.cost_unit
+        form = self.form
+        unit = self.model.cost_unit
         if np.shape(getattr(start, "potentials", 0.0)) != form.problem.supply.shape:
             return None
         duals = np.concatenate([start.side_duals, start.mutual_duals[form.mutual_arcs]])
@@ -105,16 +120,19 @@ class Start:
         self.from_barrier = arrived
         if arrived:
             self.engine.start_at(*barrier.vertex_guess())
-            self.duals, self.settled = self.system.duals(barrier.y)[1], True
+            self.duals = self.system.duals(barrier.y)[1]
+            self.active_set_known = True
             self.monitor.record("crossover", 0)
         return arrived
 
     def _guide(self) -> Floats:
         """The costs of phase 0: the caller's, or the slopes at the nominal point with the equations priced.
 
-        Phase 0 does not see the rows, so it leaves alone the loops that are in them.
+        Phase 0 does not see the rows, so it leaves alone the self-arcs that are in them.
         """
-        form, net, given = self.form, self.form.net, self.monitor.options.guide
+        form = self.form
+        net = self.form.net
+        given = self.monitor.options.guide
         in_rows = (np.diff(net.columns.start) > 0) & (net.tail == net.head)
         guide = self.model.linear.copy()
         if given is not None:
@@ -128,10 +146,12 @@ class Start:
         return np.where(in_rows, 0.0, guide)[: net.flows]
 
     def _going_prices(self, in_rows: Flags) -> Floats:
-        """For each row that is an equation, the mean cost of meeting it with one of its loops."""
-        net, rows = self.form.net, len(self.duals)
-        loops = np.flatnonzero(in_rows[: len(self.form.unit)])
-        row, share = net.columns.at[net.columns.start[loops]], net.columns.value[net.columns.start[loops]]
-        prices = np.divide(self.model.cost.linear[loops], share, out=np.zeros(len(loops)), where=share != 0)
+        """For each row that is an equation, the mean cost of meeting it with one of its self-arcs."""
+        net = self.form.net
+        rows = len(self.duals)
+        self_arcs = np.flatnonzero(in_rows[: len(self.form.unit)])
+        row = net.columns.at[net.columns.start[self_arcs]]
+        share = net.columns.value[net.columns.start[self_arcs]]
+        prices = np.divide(self.model.cost.linear[self_arcs], share, out=np.zeros(len(self_arcs)), where=share != 0)
         mean = np.bincount(row, prices, rows) / np.maximum(np.bincount(row, minlength=rows), 1)
         return mean * (net.lower == net.upper)[net.first_slack :]

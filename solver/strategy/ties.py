@@ -29,8 +29,12 @@ def optimal_face(model: LocalModel, engine: Partitioning, costs: Floats) -> Face
     In what is left the Lagrangian is constant, so the objective and the duals stay as they are. Returns None if that
     leaves the costs nothing to choose.
     """
-    form, net, basis = model.form, model.form.net, engine.work.basis
-    floor, tolerance, size = float(engine.work.run.floor), engine.monitor.options.tolerance, len(form.unit)
+    form = model.form
+    net = model.form.net
+    basis = engine.work.basis
+    floor = float(engine.work.settings.gradient_floor)
+    tolerance = engine.monitor.options.tolerance
+    size = len(form.unit)
     pinned = (np.abs(relative_slopes(basis, model.cost.linear, floor)) > tolerance) | (model.quadratic != 0)
     duals = np.where(np.abs(basis.dual) > tolerance * floor, basis.dual, 0.0)
     x = form.flows(basis.x)
@@ -54,7 +58,9 @@ def _restrict(model: LocalModel, x: Floats, is_loose: Flags, leeway: tuple[Float
     """`leeway` is how far each row, the mutual capacities among them, may fall and rise from its value at x."""
     from scipy.sparse import coo_array
 
-    form, terms, loose = model.form, model.terms, np.flatnonzero(is_loose)
+    form = model.form
+    terms = model.terms
+    loose = np.flatnonzero(is_loose)
     number = np.append(np.where(is_loose, np.cumsum(is_loose) - 1, -1), -1)
     nodes, ends = np.unique(np.concatenate([form.net.tail[loose], form.net.head[loose]]), return_inverse=True)
     tails, heads = ends.reshape(2, -1)
@@ -82,7 +88,8 @@ def _restrict(model: LocalModel, x: Floats, is_loose: Flags, leeway: tuple[Float
 
 def _live_terms(terms: Terms, fixed: Floats, number: Ints, is_live: Flags, linear: Floats, side: object) -> Terms:
     """The terms that hold a loose flow, with the fixed flows as constants."""
-    constants, live = term_arguments(terms, fixed), np.flatnonzero(is_live)
+    constants = term_arguments(terms, fixed)
+    live = np.flatnonzero(is_live)
 
     def evaluate(arguments: Floats) -> tuple[Floats, Floats, Floats]:
         whole = constants.copy()

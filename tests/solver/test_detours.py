@@ -1,5 +1,7 @@
 """Local optima that only a large step can leave. All values are worked by hand."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
@@ -7,7 +9,8 @@ from scipy.sparse import coo_array
 import solver
 from solver.monitor import Monitor
 from solver.options import read_options
-from solver.solve import Solve
+from solver.strategy.attempt import Attempt
+from solver.strategy.plan import begin
 from solver.strategy.rerouted_start import cheaper_flows
 
 
@@ -22,8 +25,8 @@ def spillway(linear):
 
 def detour_from_arc_0(objective, problem):
     start = np.eye(problem.shape[0])[0]
-    solve = Solve(objective, problem, Monitor(read_options({})))
-    result = solve.run(start)
+    solve = Attempt(objective, problem, Monitor(read_options({})))
+    result = solve.run(partial(begin, given=start))
     assert result.status == "optimal" and result.x == pytest.approx(start)
     return cheaper_flows(solve.model, solve.engine.work.basis)
 

@@ -16,7 +16,8 @@ from solver.options import Options
 from solver.partitioning.engine import Partitioning
 from solver.partitioning.iteration import iterate
 from solver.sparse import Sparse
-from solver.state.work import RUNNING, new_cost
+from solver.state.cost import new_cost
+from solver.state.outcomes import RUNNING
 from solver.terms import linear_terms
 from tests.solver.generators import examples, random_costs, random_problem, seeds
 
@@ -31,11 +32,11 @@ def steps(seed, curved=False):
     monitor = Monitor(Options(direction="quasi-newton"))
     engine = Partitioning(form, new_cost(costs, identity if curved else None), monitor, 1.0, 1.0)
     engine.start_cold(np.zeros(flows))
-    run = engine.work.run
-    run.stale = run.unsorted = True
-    while run.outcome == RUNNING:
-        run.most_iterations = run.iterations + 1
-        iterate(engine.work, int(run.most_iterations))
+    work = engine.work
+    work.control.stale = work.control.unsorted = True
+    while work.control.outcome == RUNNING:
+        work.settings.most_iterations = work.counts.iterations + 1
+        iterate(engine.work, int(work.settings.most_iterations))
         yield engine.work
 
 
@@ -116,20 +117,20 @@ def test_trees_and_q_through_all_six_pivots():
 def test_r_stays_the_factor_of_the_reduced_hessian():
     exchanges = []
 
-    @examples(12)
+    @examples(30)
     @given(seed=seeds)
     def check(seed):
         pivots = 0
         for work in steps(seed, curved=True):
             basis, size = work.basis, work.basis.sizes.superbasics
-            if work.subspace.info.factored:
+            if work.subspace.hessian.info.factored:
                 equations, basic, free = np.vstack(dense(basis.net)), basis.state == BASIC, basis.superbasic[:size]
                 z = np.zeros((len(basis.x), size))
                 z[free], z[basic] = np.eye(size), -np.linalg.solve(equations[:, basic], equations[:, free])
-                r, on_flows = np.triu(work.subspace.factor[:size, :size]), z[: basis.net.flows]
+                r, on_flows = np.triu(work.subspace.hessian.factor[:size, :size]), z[: basis.net.flows]
                 assert np.allclose(r.T @ r, on_flows.T @ on_flows, rtol=1e-4, atol=1e-4)
-                exchanges.append(work.run.pivots - pivots)
-            pivots = work.run.pivots
+                exchanges.append(work.counts.pivots - pivots)
+            pivots = work.counts.pivots
 
     check()
     assert sum(exchanges) >= 10

@@ -9,7 +9,8 @@ from solver.form.standard_form import standard_form
 from solver.monitor import Monitor
 from solver.options import Options
 from solver.price_directive import PriceDirective, decomposition
-from solver.state.work import INFEASIBLE, OPTIMAL, UNBOUNDED, new_cost
+from solver.state.cost import new_cost
+from solver.state.outcomes import INFEASIBLE, OPTIMAL, UNBOUNDED
 from solver.terms import linear_terms
 from tests.solver import families
 from tests.solver.generators import examples, random_costs, random_problem, seeds

@@ -10,20 +10,24 @@ from solver.partitioning.engine import Partitioning
 from solver.partitioning.optimality import residuals
 from solver.result import Residuals
 from solver.sqp.local_model import LocalModel, Point
-from solver.state.work import OPTIMAL, STALLED, UNBOUNDED
+from solver.state.outcomes import OPTIMAL, STALLED, UNBOUNDED
 
 ROW_TOLERANCE = 10.0
 """How far a row with terms may be off, in feasibility tolerances."""
 
 LARGE_RESIDUAL = 1e-3
 ENDLESS = 1e8
-MOST_MODELS, MOST_STALLS = 500, 5
+MOST_MODELS = 500
+MOST_STALLS = 5
 
 
-class Sequence:
+class SQP:
     def __init__(self, model: LocalModel, engine: Partitioning) -> None:
-        self.model, self.engine, self.duals = model, engine, np.zeros(0)
-        net, flows = model.form.net, model.terms.flows
+        self.model = model
+        self.engine = engine
+        self.duals = np.zeros(0)
+        net = model.form.net
+        flows = model.terms.flows
         self.boxed = np.flatnonzero(np.bincount(flows[flows >= 0], minlength=1))
         self.lower, self.upper = net.lower[self.boxed], net.upper[self.boxed]
         self.radius = np.inf
@@ -33,17 +37,22 @@ class Sequence:
     def row_tolerance(self) -> float:
         return ROW_TOLERANCE * float(self.engine.work.basis.sizes.feasibility)
 
-    def converge(self, duals: Floats, settled: bool) -> int:
+    def converge(self, duals: Floats, active_set_known: bool) -> int:
         """From the engine's point, with a first guess of the rows' duals."""
-        model, engine, self.duals, self.radius = self.model, self.engine, duals, np.inf
+        model = self.model
+        engine = self.engine
+        self.duals = duals
+        self.radius = np.inf
         point = model.evaluate(engine.x)
         model.linearise(point, self.duals)
         accepted: list[tuple[float, float]] = []
-        stalls, error = 0, 0.0 if settled else engine.FIRST_ERROR
+        stalls = 0
+        error = 0.0 if active_set_known else engine.FIRST_ERROR
         for _ in range(MOST_MODELS):
-            state, iterations = engine.work.basis.state.copy(), engine.work.run.iterations
-            engine.work.run.tolerance = max(error / 10, engine.monitor.options.tolerance / 2)
-            outcome = self._solve_model(point, settled)
+            state = engine.work.basis.state.copy()
+            iterations = engine.work.counts.iterations
+            engine.work.settings.tolerance = max(error / 10, engine.monitor.options.tolerance / 2)
+            outcome = self._solve_model(point, active_set_known)
             if outcome == UNBOUNDED and self.radius == np.inf:
                 self.radius = max(10.0, np.abs(point.x).max())
                 engine.start_at(point.x, state=state)
@@ -65,15 +74,17 @@ class Sequence:
             if self._runs_away(point, trial):
                 self.ray = trial.x - point.x
                 return UNBOUNDED
-            point, self.duals, settled = trial, engine.work.basis.dual.copy(), len(accepted) > 1 or settled
+            point = trial
+            self.duals = engine.work.basis.dual.copy()
+            active_set_known = len(accepted) > 1 or active_set_known
             model.linearise(point, self.duals)
-            found = residuals(engine.work.basis, model.cost.linear, engine.work.run.floor)
+            found = residuals(engine.work.basis, model.cost.linear, engine.work.settings.gradient_floor)
             if self._is_feasible(point, found) and found.dual <= engine.monitor.options.tolerance:
                 return OPTIMAL
             stalls += (
                 error < engine.monitor.options.tolerance
                 and length <= self.row_tolerance
-                and engine.work.run.iterations == iterations
+                and engine.work.counts.iterations == iterations
             )
             error = min(error, found.dual)
         return STALLED
@@ -83,28 +94,31 @@ class Sequence:
         rows = np.abs(point.residual).max(initial=0.0)
         return bool(rows <= self.row_tolerance and found.primal <= self.row_tolerance + self.engine.rounding)
 
-    def _solve_model(self, point: Point, settled: bool) -> int:
-        net, centre = self.model.form.net, point.x[self.boxed]
+    def _solve_model(self, point: Point, active_set_known: bool) -> int:
+        net = self.model.form.net
+        centre = point.x[self.boxed]
         self.engine.offset = point.objective
         self.engine.monitor.counts["linearisations"] += 1
         if np.abs(point.residual).max(initial=0.0) > LARGE_RESIDUAL and self.engine.restore is None:
             self._absorb(point)
         if self.radius == np.inf:
-            return self.engine.run(settled)
+            return self.engine.run(active_set_known)
         net.lower[self.boxed] = np.clip(centre - self.radius, self.lower, self.upper)
         net.upper[self.boxed] = np.clip(centre + self.radius, self.lower, self.upper)
         try:
-            return self.engine.run(settled)
+            return self.engine.run(active_set_known)
         finally:
             net.lower[self.boxed], net.upper[self.boxed] = self.lower, self.upper
 
     def _absorb(self, point: Point) -> None:
-        """Let the slacks and the elastic loops take up the rows' residuals, so that no flow has to move.
+        """Let the slacks and the elastic self-arcs take up the rows' residuals, so that no flow has to move.
 
         A small residual is better left to the basic variables. A large one would throw them out of their bounds, and
         phase 1, which knows no costs, would undo the work so far.
         """
-        form, x, rows = self.model.form, self.engine.x, self.model.form.elastic_rows
+        form = self.model.form
+        x = self.engine.x
+        rows = self.model.form.elastic_rows
         slack = form.net.first_slack + rows
         wanted = point.x[slack] + point.residual[rows]
         x[slack] = np.clip(wanted, form.net.lower[slack], form.net.upper[slack])
@@ -116,13 +130,15 @@ class Sequence:
 
         Close to the rows the Lagrangian alone decides, or an old point in the filter could keep the box small for ever.
         """
-        breach, before = np.abs(trial.residual).sum(), np.abs(point.residual).sum()
+        breach = np.abs(trial.residual).sum()
+        before = np.abs(point.residual).sum()
         if not np.isfinite(breach + trial.objective):
             return False
         if not accepted:
             return True
         noise = 1e-12 * abs(point.objective) + self.row_tolerance * np.abs(self.duals).max(initial=0.0)
-        promised, gained = -self.engine.work.cost.info.value, point.objective - trial.objective
+        promised = -self.engine.work.cost.info.value
+        gained = point.objective - trial.objective
         curvature = self.duals @ trial.residual
         if promised > noise + abs(self.duals @ point.residual) and gained + curvature < 0.1 * promised - noise:
             return False

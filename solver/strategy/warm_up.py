@@ -1,0 +1,23 @@
+"""Use every kernel once, so that only the first run has to wait for the compiler."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.monitor import Monitor
+from solver.options import Options
+from solver.problem import Problem
+from solver.strategy.attempt import Attempt
+from solver.strategy.plan import begin, solve
+from solver.strategy.rerouted_start import cheaper_flows
+from solver.terms import Terms
+
+
+def compile_the_rest() -> None:
+    problem = Problem([0, 0], [1, 1], [1.0, -1.0])
+    squares = Terms(np.array([[[0]]]), lambda x: (x[:, 0] ** 2, 2 * x, np.full((1, 1, 1), 2.0)), linear=[0.0, 1.0])
+    solve(Attempt(squares, problem, Monitor(Options())), None, np.ones(2))
+    solve(Attempt([1.0, 2.0], problem, Monitor(Options())), None, None)
+    concave = Attempt(replace(squares, weights=-1.0), problem, Monitor(Options()))
+    concave.run(begin)
+    cheaper_flows(concave.model, concave.engine.work.basis)

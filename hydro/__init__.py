@@ -10,7 +10,7 @@ Each name is imported when it is first used, so that the command line starts at 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from hydro.errors import Infeasible

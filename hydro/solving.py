@@ -9,7 +9,6 @@ import numpy as np
 import solver
 from hydro.errors import Infeasible, Unbounded
 from hydro.model.formulation import Formulation, formulate
-from hydro.model.preferences import store_first
 from hydro.model.reading import read_operation
 from hydro.model.warm_start import guess_from
 from hydro.scenario import Scenario
@@ -37,7 +36,7 @@ def solve(
     if callback is not None:
         options["callback"] = lambda progress: callback(replace(progress, objective=model.reported(progress.objective)))
     first = None if start is None else _first_point(model, start)
-    result = solver.minimize(model.objective, model.problem, first, tiebreak=store_first(model), **options)
+    result = solver.minimize(model.objective, model.problem, first, tiebreak=model.tiebreak(), **options)
     if result.status in ("infeasible", "unbounded"):
         raise _refusal(model, result, options)
     return build_schedule(scenario, read_operation(model, result, result.statistics | {"message": result.message}))
@@ -49,7 +48,7 @@ def _first_point(model: Formulation, start: Schedule) -> Any:
     same = (
         result is not None
         and result.x.shape == model.problem.shape
-        and len(result.side_duals) == len(now.probabilities) * model.builder.rows.count
+        and len(result.side_duals) == len(now.probabilities) * model.program.rows.count
         and np.array_equal(before.horizon.edges.values, now.horizon.edges.values)
         and all(list(getattr(before, part)) == list(getattr(now, part)) for part in ("reservoirs", "plants", "thermal"))
     )

@@ -139,8 +139,8 @@ def test_a_start_is_matched_by_time_and_brought_to_the_models_units(solved, scen
 
     earlier = solved(PEAKS, {"plants.dam.flow": {"min": [0, 1, 3, 0], "max": [0, 1, 3, 0]}})
     recall = Recall(earlier, scenario_from(PEAKS, {"horizon.start": "2027-01-01T01:00"}))
-    assert recall("plants", "dam", "flow") == pytest.approx(np.array([[1, 3, 0, 0]]) / 0.0036)
-    assert recall("plants", "other", "flow") is None
+    assert recall("plants", ("dam",), "flow", "flow") == pytest.approx(np.array([[1, 3, 0, 0]]) / 0.0036)
+    assert recall("plants", ("other",), "flow", "flow") is None
 
 
 def test_solve_names_a_wrong_argument(scenario_from):

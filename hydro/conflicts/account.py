@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydro.arrays import Ints
-from hydro.basin.bands import Band
+from hydro.basin.units import base_of
 from hydro.basin.water import Route
 from hydro.conflicts.isolation import Conflict, is_cut
-from hydro.conflicts.limits import MIN, Kind, Limit, flows_of
+from hydro.conflicts.limits import MIN, Limit
 from hydro.conflicts.words import Words, joined, named, quoted
-from hydro.model.rules import Key
-from hydro.scenario.document.errors import figure
+from hydro.model.blocks import Key, Kind
+from hydro.scenario.document.errors import counted, figure
 
 MOST_ALIKE = 3
 """Beyond this many, limits that differ only in whose they are share a line."""
@@ -35,10 +35,10 @@ class Account:
             amount, many = words.amount(conflict.shortfall / abs(potential), "volume"), len(self.lakes) > 1
             state = f"{'are' if many else 'is'} {amount} short"
             state = state if potential < 0 else f"{'have' if many else 'has'} {amount} too much"
-            return f"R{self._reservoirs()[1:]} {state} {self._by(last)}{self._levels()}."
+            return f"R{self._reservoirs()[1:]} {state} {self._by(last)}{self._hydrologies()}."
         lead = conflict.members[0]
         entries = conflict.entries(lead)
-        return f"{self._miss(lead, entries)} {self._dates(lead, entries)}{self._levels()}."
+        return f"{self._miss(lead, entries)} {self._dates(lead, entries)}{self._hydrologies()}."
 
     def facts(self) -> Iterator[str]:
         """A line for each limit, and then for the water."""
@@ -47,7 +47,7 @@ class Account:
             group = [limit for limit in family if limit.kind not in (Kind.SIGN, Kind.WETTER) and limit not in slight]
             yield from map(self._limit, group) if len(group) <= MOST_ALIKE else [self._limits(group)]
         if rising := [limit.key for limit in self.conflict.members if limit.kind == Kind.WETTER]:
-            yield f"{named(rising)}: cannot be less in a wetter hydrology level"
+            yield f"{named(rising)}: cannot be less in a wetter hydrology"
         yield from self._water()
         yield from self._delays()
         if slight:
@@ -64,9 +64,9 @@ class Account:
     def _reservoirs(self) -> str:
         return f"reservoir{'s' * (len(self.lakes) > 1)} {named(self.lakes)}"
 
-    def _levels(self) -> str:
-        levels = self.limits.level[self.conflict.weights > 0]
-        return self.words.levels(np.append(levels, self.nodes // self.stack.nodes))
+    def _hydrologies(self) -> str:
+        hydrologies = self.limits.hydrology[self.conflict.weights > 0]
+        return self.words.hydrologies(np.append(hydrologies, self.nodes // self.stack.nodes))
 
     def _by(self, interval: int) -> str:
         start, end = self.words.start(interval), self.words.end(interval)
@@ -88,10 +88,9 @@ class Account:
 
     def _dates(self, limit: Limit, entries: Ints) -> str:
         first, last = self.limits.first[entries], self.limits.last[entries]
-        if limit.kind == Kind.IRRIGATION and limit.quantity == "volume":
-            window = self.scenario.irrigation[limit.key[1]]
-            return self.words.between(window.start, window.end)
-        if limit.quantity == "volume":
+        if limit.meaning.window is not None:
+            return self.words.between(*limit.meaning.window)
+        if limit.quantity in ("volume", "level") and (first == last).all():
             return self.words.at_ends(last)
         return self.words.during(np.append(first, last))
 
@@ -103,46 +102,43 @@ class Account:
     def _limits(self, group: list[Limit]) -> str:
         like, entries = group[0], np.concatenate([self.conflict.entries(limit) for limit in group])
         demand = f"{self._demand(like, entries)} " if not like.can_be_eased else ""
-        whose = f"{len(group)} {like.key[0].replace('_', ' ')}{' units' * (like.key[0] == 'thermal')}"
-        whose += " rules" * (like.key[0] == "irrigation")
+        whose = counted(len(group), like.meaning.noun)
         dates = self.words.at_ends if like.quantity == "volume" else self.words.during
         names = named(limit.key[1] for limit in group)
         return f"{quoted(like.key[2:])} of {whose} ({names}) {demand}{dates(self.limits.last[entries])}"
 
     def _demand(self, limit: Limit, entries: Ints) -> str:
-        fixed = {
-            Kind.EMPTY: "cannot fall below 0",
-            Kind.SHORTAGE: "stands in for no more than the load",
-        }
-        if limit.kind in fixed:
-            return fixed[limit.kind]
+        if limit.kind == Kind.EMPTY:
+            return "cannot fall below 0"
+        if limit.kind == Kind.LAW:
+            return limit.meaning.law
         values = self.limits.value[entries] * (-1 if limit.is_negated else 1)
         amount = self.words.values(values.min(), values.max(), limit.quantity)
         if limit.kind == Kind.RAMP:
             return f"{'falls' if limit.side == MIN else 'rises'} by at most {amount}"
         if limit.kind == Kind.LOAD:
             return f"{'needs' if limit.side == MIN else 'takes only'} {amount}"
-        if limit.key[-1] == "final":
+        if limit.is_exact:
             return f"exactly {amount}"
         return f"at {'least' if limit.side == MIN and not limit.is_negated else 'most'} {amount}"
 
     def _ramp_start(self, limit: Limit, entries: Ints) -> str:
-        key, bands = limit.key[:-1], dict[Key, Band | None]((key, band) for key, _, band in flows_of(self.stack.model))
-        band = self.scenario.reservoirs[key[1]].outflow if key[-1] == "outflow" else bands[key]
-        if band is None or band.initial is None or self.limits.last[entries].min() > 0:
+        initial = limit.meaning.initial
+        if initial is None or self.limits.last[entries].min() > 0:
             return ""
-        return f", from {quoted((*key, 'initial'))} of {self.words.value(band.initial, 'flow')}"
+        return f", from {quoted((*limit.key[:-1], 'initial'))} of {self.words.value(initial, base_of(limit.quantity))}"
 
     def _water(self) -> Iterator[str]:
-        """What the reservoirs hold and receive, in the driest level that takes part."""
+        """What the reservoirs hold and receive, in the driest hydrology that takes part."""
         if not self.lakes:
             return
         stack, words, lakes = self.stack, self.words, list(self.scenario.reservoirs.values())
-        level = int(self.nodes[0] // stack.nodes)
-        nodes = self.nodes[self.nodes // stack.nodes == level]
+        hydrology = int(self.nodes[0] // stack.nodes)
+        nodes = self.nodes[self.nodes // stack.nodes == hydrology]
         lake, interval = stack.lake[nodes], stack.interval[nodes]
         inflow = (
-            np.array([each.inflow[level] for each in lakes])[lake, interval] * stack.model.net.volume_per_flow[interval]
+            np.array([each.inflow[hydrology] for each in lakes])[lake, interval]
+            * stack.model.builder.net.volume_per_flow[interval]
         )
         stored = [storage.initial for number in lake[interval == 0] if (storage := lakes[number].storage)]
         parts = [f"{words.amount(sum(stored), 'volume')} of `volume.initial`"] * bool(stored)
@@ -157,12 +153,12 @@ class Account:
         several = len(np.unique(self.nodes // stack.nodes)) > 1
         yield (
             f"the water of {self._reservoirs()} {words.during(interval)}"
-            f"{words.levels(np.array([level])) * several}: {joined(parts)}"
+            f"{words.hydrologies(np.array([hydrology])) * several}: {joined(parts)}"
         )
 
     def _delays(self) -> Iterator[str]:
         """Travel times that decide what reaches the reservoirs in time."""
-        net, level = self.stack.model.net, int(self.nodes[0] // self.stack.nodes) if len(self.nodes) else 0
+        net, hydrology = self.stack.model.builder.net, int(self.nodes[0] // self.stack.nodes) if len(self.nodes) else 0
         routes: dict[Key, Route | None] = {
             (section, name, "delay"): part.route
             for section in ("reservoirs", "plants", "canals")
@@ -173,5 +169,5 @@ class Account:
             yield f"the `delay` and `prior_flow` of {named(key[1] for key in late)}"
             return
         for key, route in late.items():
-            prior = self.words.value(route.prior_flow[level], "flow")
+            prior = self.words.value(route.prior_flow[hydrology], "flow")
             yield f"{quoted(key)}: {figure(route.delay)} h, with a `prior_flow` of {prior} until the first arrival"

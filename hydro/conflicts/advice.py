@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from hydro.conflicts.isolation import Conflict
-from hydro.conflicts.limits import MIN, Kind
+from hydro.conflicts.limits import MIN
 from hydro.conflicts.remedies import Move, Remedy, Softening
 from hydro.conflicts.words import Words, decimals, named, quoted
+from hydro.model.blocks import Kind
 from hydro.scenario.document.errors import printable
-from hydro.schedule.units import unit_of
+from hydro.scenario.scenario import unit_of
 
 ROUNDING, CURVED_MARGIN = 1e-12, 1e-7
 """Shares of a bound: what is rounding error, and what a solve with true MW may be off by."""
@@ -28,10 +29,10 @@ def advice(conflict: Conflict, remedy: Remedy, words: Words) -> str:
 def _softening(softening: Softening, words: Words) -> str:
     limit = softening.limit
     total = words.total(softening.total, limit.quantity)
-    in_all = "over all hydrology levels" if len(words.scenario.hydrology) > 1 else "in all"
+    in_all = "over all hydrologies" if len(words.scenario.hydrology) > 1 else "in all"
     if limit.kind == Kind.LOAD:
-        return f"set a `shortage_cost`, and leave at least {total} unserved {in_all}"
-    return f"give {quoted(limit.band)} a `penalty`, and miss it by at least {total} {in_all}"
+        return f"set a {quoted(limit.meaning.softener)}, and leave at least {total} unserved {in_all}"
+    return f"give {quoted(limit.meaning.softener)} a `penalty`, and miss it by at least {total} {in_all}"
 
 
 def _move(conflict: Conflict, move: Move, words: Words) -> str:
@@ -53,7 +54,7 @@ def _move(conflict: Conflict, move: Move, words: Words) -> str:
         floor = ", or to 0 where it is less" * bool(sign < 0 and values.min() < change)
         return f"{verb} {key} by {_typed(_up(change, decimals(change)))} {label}{dates or ' throughout'}{floor}"
     old, new = _typed(values[0]), _typed(_moved(values[0], sign, change))
-    if limit.key[-1] == "final":
+    if limit.is_exact:
         least, most = (old, new)[::sign]
         return f"widen {key} from {old} {label} to `{{min: {least}, max: {most}}}`"
     return f"{verb} {key} from {old} to {new} {label}{dates}"

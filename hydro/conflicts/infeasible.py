@@ -66,16 +66,16 @@ def _worst_breach(trials: Trials, words: Words) -> str:
     limits = trials.limits
     breaches = limits.breaches(trials.x) * limits.curved
     worst = int(breaches.argmax())
-    key, amount = quoted(limits.all[limits.owner[worst]].key), words.amount(breaches[worst], "power")
+    limit = limits.all[limits.owner[worst]]
+    key, amount = quoted(limit.key), words.amount(breaches[worst], limit.quantity)
     return f"The nearest schedule misses {key} by {amount} {words.during(limits.last[worst : worst + 1])}. "
 
 
 def _suspects(limits: Limits, result: solver.Result) -> str:
     """Without further solves, all that can be named is what the solver's own proof uses."""
-    proof, builder = result.conflict, limits.model.builder
+    proof = result.conflict
     assert proof is not None
-    on_arcs = builder.level_margins(proof.bound_duals + proof.mutual_duals)
-    on_arcs = np.where(builder.is_water, on_arcs, proof.bound_duals)
+    on_arcs = limits.model.program.arc_margins(proof.bound_duals + proof.mutual_duals)
     duals = np.zeros(len(limits.stack.curved))
     duals[: on_arcs.size + len(proof.side_duals)] = np.append(on_arcs, proof.side_duals)
     used = duals[limits.place] * limits.side > 0

@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hydro.arrays import Floats, Ints
-from hydro.conflicts.limits import Kind, Limit, Limits
-from hydro.conflicts.stack import Flags
+from hydro.arrays import Flags, Floats, Ints
+from hydro.basin.units import base_of
+from hydro.conflicts.limits import Limit, Limits
 from hydro.conflicts.trials import Easing, Trial, Trials, UndecidedError
+from hydro.model.blocks import Kind
 
 BREACH = 1e-7
 """A limit on true MW is broken if it is missed by this share of its size, or of 1 MW."""
@@ -75,7 +76,7 @@ class Conflict:
 def linear_conflicts(trials: Trials) -> Iterator[Conflict]:
     """Each is found among the limits that those before it have left alone, so they are independent.
 
-    What binds the hydrology levels together is a row for every flow, and seldom matters. A large scenario is first
+    What binds the hydrologies together is a row for every flow, and seldom matters. A large scenario is first
     tried without it.
     """
     limits = trials.limits
@@ -167,5 +168,7 @@ def is_cut(conflict: Conflict) -> bool:
     """Whether it is a plain count of water, in which each hm3 weighs the same and no power is made."""
     stack = conflict.limits.stack
     potentials = conflict.potentials[(conflict.potentials != 0) & ~stack.is_gauge]
-    plain = all(limit.quantity != "power" and limit.kind != Kind.WETTER for limit in conflict.members)
+    plain = all(
+        base_of(limit.quantity) in ("volume", "flow") and limit.kind != Kind.WETTER for limit in conflict.members
+    )
     return plain and len(potentials) > 0 and bool(np.allclose(potentials, potentials[0], rtol=1e-7, atol=0))

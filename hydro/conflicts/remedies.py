@@ -6,11 +6,11 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
-from hydro.arrays import Ints
+from hydro.arrays import Flags, Ints
 from hydro.conflicts.isolation import Conflict
-from hydro.conflicts.limits import MIN, Kind, Limit, Limits
-from hydro.conflicts.stack import Flags
+from hydro.conflicts.limits import MIN, Limit
 from hydro.conflicts.trials import Easing, Trials, UndecidedError
+from hydro.model.blocks import Kind
 
 MOST_MOVES, MOST_TRIES = 4, 6
 
@@ -67,7 +67,7 @@ def _settings(conflict: Conflict) -> Iterator[tuple[Flags, Flags | None]]:
     arcs = nodes[stack.tails] | nodes[stack.heads] | (reach[limits.place[own]].sum(axis=0) > 0)
     near = conflict.setting & (reach @ (stack.used & ~arcs) == 0)[limits.place]
     yield near | own, nodes
-    physical = np.isin(limits.kind, (Kind.EMPTY, Kind.SIGN))
+    physical = np.isin(limits.kind, (Kind.EMPTY, Kind.SIGN, Kind.LAW))
     yield (own | (near & physical)) & (limits.last <= limits.last[involved].max()), nodes
 
 
@@ -84,7 +84,7 @@ class _Sizing:
         return list(islice(filter(None, map(self._move, self.candidates)), MOST_MOVES))
 
     def softenings(self) -> list[Softening]:
-        soft = {limit.band: limit for limit in self.candidates if _takes_a_price(self.limits, limit)}
+        soft = {limit.meaning.key: limit for limit in self.candidates if _takes_a_price(limit)}
         return list(filter(None, map(self._softening, soft.values())))
 
     def rationings(self) -> Iterator[Rationing]:
@@ -121,7 +121,7 @@ class _Sizing:
         if limit is self.conflict.missed and limit.kind != Kind.LOAD:
             return Softening(limit, self.conflict.shortfall)
         limits, is_load = self.limits, limit.kind == Kind.LOAD
-        sides = [limit] if is_load else [other for other in limits.all if other.band == limit.band]
+        sides = [limit] if is_load else [other for other in limits.all if other.meaning is limit.meaning]
         entries, sizes = np.flatnonzero(limits.of(sides)), np.concatenate([limits.sizes(side) for side in sides])
         entries, sizes = entries[self.kept[entries]], sizes[self.kept[entries]]
         total = self._least(Easing(entries, sizes, limits.value[entries].clip(min=0) if is_load else np.inf))
@@ -135,7 +135,6 @@ class _Sizing:
         return trial.cost if trial.holds and trial.cost > 0 else None
 
 
-def _takes_a_price(limits: Limits, limit: Limit) -> bool:
-    if limit.kind == Kind.LOAD:
-        return limit.side == MIN and limits.model.scenario.shortage_cost is None
-    return limit.kind in (Kind.GENERATION, Kind.IRRIGATION, Kind.OUTFLOW)
+def _takes_a_price(limit: Limit) -> bool:
+    """Unserved load has a price, and power that nobody wants has none."""
+    return bool(limit.meaning.softener) and (limit.kind != Kind.LOAD or limit.side == MIN)

@@ -9,10 +9,9 @@ import numpy as np
 from scipy import sparse
 
 import solver
-from hydro.arrays import Floats, Ints
+from hydro.arrays import Flags, Floats, Ints
 from hydro.conflicts.limits import MAX, MIN, Limits
-from hydro.conflicts.stack import Flags
-from hydro.model.builder import SEA
+from hydro.model.program import SEA
 
 NOISE, CURVED_NOISE = 1e-9, 1e-5
 """A multiplier under this share of the largest is rounding error, or the tolerance of a solve with true MW."""
@@ -104,7 +103,7 @@ class Trials:
 class _Part:
     """The problem of one trial. It has only the nodes, arcs and rows that matter.
 
-    After the stack's arcs come a loop for each amount of easing, and an arc to the sea for each node with leeway.
+    After the stack's arcs come a variable for each amount of easing, and an arc to the sea for each node with leeway.
     """
 
     def __init__(self, limits: Limits, kept: Flags, easing: Easing, nodes: Flags | None, leeway: Floats | None) -> None:
@@ -136,26 +135,26 @@ class _Part:
         arcs = self.arcs = np.flatnonzero(matters & stack.used)
         supply = stack.supply[self.nodes]
         relief = self._relief()
-        loops = self.loops = relief.shape[1]
+        amounts = self.amounts = relief.shape[1]
         room = np.zeros(0) if leeway is None else leeway[self.nodes]
         leaks = self.leaks = 1 + np.arange(len(room))
         columns = sparse.hstack([matrix[:, arcs], relief, sparse.coo_array((len(self.rows), len(leaks)))])
         return solver.Problem(
-            np.r_[tails[arcs], np.full(loops, SEA), leaks],
-            np.r_[heads[arcs], np.full(loops + len(leaks), SEA)],
+            np.r_[tails[arcs], np.full(amounts, SEA), leaks],
+            np.r_[heads[arcs], np.full(amounts + len(leaks), SEA)],
             np.r_[-supply.sum(), supply],
-            np.r_[self.lower[arcs], np.zeros(loops), np.where(room < 0, room, -np.inf)],
-            np.r_[self.upper[arcs], np.broadcast_to(self.easing.most, loops), np.where(room > 0, room, np.inf)],
+            np.r_[self.lower[arcs], np.zeros(amounts), np.where(room < 0, room, -np.inf)],
+            np.r_[self.upper[arcs], np.broadcast_to(self.easing.most, amounts), np.where(room > 0, room, np.inf)],
             side=solver.Side(columns, *self._row_bounds()),
         )
 
     def _relief(self) -> sparse.coo_array:
-        """The loops' columns. The last rows are the eased entries, one each."""
+        """The columns of the amounts. The last rows are the eased entries, one each."""
         eased, each = self.easing.entries, np.arange(len(self.easing.entries))
-        loop, loops = (0 * each, 1) if self.easing.prices is None else (each, len(each))
-        places = (len(self.rows) - len(each) + each, loop)
+        amount, amounts = (0 * each, 1) if self.easing.prices is None else (each, len(each))
+        places = (len(self.rows) - len(each) + each, amount)
         weights = self.limits.side[eased] * self.limits.scale[eased] * self.easing.rate
-        return sparse.coo_array((weights, places), shape=(len(self.rows), loops))
+        return sparse.coo_array((weights, places), shape=(len(self.rows), amounts))
 
     def _row_bounds(self) -> tuple[Floats, Floats]:
         eased = self.easing.entries
@@ -181,7 +180,7 @@ class _Part:
         """A plain network is quicker from cold. So is a large problem on true MW whose flows must all move."""
         if not len(self.rows) or (self.is_curved and self.stack.is_large and self.easing.prices is None):
             return None
-        breaches = self.limits.breaches(x)[self.easing.entries] / self.easing.rate if self.loops else np.zeros(0)
+        breaches = self.limits.breaches(x)[self.easing.entries] / self.easing.rate if self.amounts else np.zeros(0)
         return np.r_[x[self.arcs], breaches.max() if self.easing.prices is None else breaches, 0.0 * self.leaks]
 
     def read(self, result: solver.Result, x: Floats) -> Trial:

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Ints
-from hydro.model.operation import Quantity
-from hydro.model.rules import Key
+from hydro.basin.units import Quantity, total_of
+from hydro.model.blocks import Key
 from hydro.scenario.document.errors import dotted, figure, printable
-from hydro.scenario.scenario import Scenario
+from hydro.scenario.scenario import Scenario, unit_of
 from hydro.scenario.values import clock
-from hydro.schedule.units import unit_of
 
 MOST_NAMES, MOST_SPANS = 5, 3
 DIGITS = 4
@@ -53,7 +52,7 @@ class Words:
     def value(self, number: float, quantity: Quantity) -> str:
         """A bound, as the planner gave it."""
         unit = unit_of(self.scenario, quantity)
-        return f"{figure(number / unit.size)} {printable(unit.label)}"
+        return f"{figure(number / unit.size)} {printable(unit.label)}".strip()
 
     def values(self, low: float, high: float, quantity: Quantity) -> str:
         start, end = figure(low / unit_of(self.scenario, quantity).size), self.value(high, quantity)
@@ -62,12 +61,13 @@ class Words:
     def amount(self, number: float, quantity: Quantity) -> str:
         """Something worked out, to four significant digits or the nearest whole unit."""
         unit = unit_of(self.scenario, quantity)
-        return f"{exact(round(number / unit.size, max(decimals(number / unit.size), 0)))} {printable(unit.label)}"
+        return (
+            f"{exact(round(number / unit.size, max(decimals(number / unit.size), 0)))} {printable(unit.label)}".strip()
+        )
 
     def total(self, number: float, quantity: Quantity) -> str:
         """An amount over time: the volume of a flow, and the energy of a power."""
-        amount = self.amount(number, "volume" if quantity == "flow" else quantity)
-        return f"{amount}h" if quantity == "power" else amount
+        return self.amount(number, total_of(quantity))
 
     def start(self, interval: int) -> str:
         return clock.show(self._wall[interval]) if self._is_whole_days(interval, interval) else self._time(interval)
@@ -97,12 +97,12 @@ class Words:
         first, last = clock.from_index(pd.DatetimeIndex([start, end]))
         return f"from {clock.show(first, start.tz)} until {clock.show(last, end.tz)}"
 
-    def levels(self, levels: Ints) -> str:
+    def hydrologies(self, hydrologies: Ints) -> str:
         """To end a clause with; empty without `hydrology`."""
         if not (names := list(self.scenario.hydrology)):
             return ""
-        each = np.unique(levels)
-        return f" in hydrology level{'s' * (len(each) > 1)} {named(names[level] for level in each)}"
+        each = np.unique(hydrologies)
+        return f" in {'hydrologies' if len(each) > 1 else 'hydrology'} {named(names[hydrology] for hydrology in each)}"
 
     def _span(self, first: int, last: int) -> str:
         if not self._is_whole_days(first, last):

@@ -1,151 +1,166 @@
-"""Collect nodes, arcs and rows for one hydrology level, and replicate them into a multicommodity problem.
+"""What the families build the problem with. It records what each block is, what it costs and where it is shown."""
 
-Commodity k is the extra water of level k, so a level's flow on a water arc is the sum of the commodities up to its own.
-Power is not water: a loop holds one level's whole value in each commodity.
-"""
-
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
 
-import solver
-from hydro.arrays import Floats, Ints
+from hydro.arrays import HM3_PER_FLOW_HOUR, Floats, Ints
+from hydro.basin.bands import Band
+from hydro.basin.tables import Label
+from hydro.basin.units import Quantity
+from hydro.model.blocks import Block, Key, Meaning
+from hydro.model.expression import Expression
+from hydro.model.network import RiverNetwork
+from hydro.model.program import SEA, Program
+from hydro.model.solution import Reading, Solution
+from hydro.model.terms.table import TermTable
+from hydro.scenario.scenario import Scenario
 
-SEA = 0
-
-
-class Columns:
-    """Equally long columns that grow by blocks. A number stands for a block of equal values."""
-
-    def __init__(self, width: int) -> None:
-        self._values, self.count = np.empty((width, 256)), 0
-
-    def append(self, size: int, *blocks: ArrayLike) -> Ints:
-        begin, self.count = self.count, self.count + size
-        if self.count > self._values.shape[1]:
-            larger = np.empty((len(blocks), 2 * self.count))
-            larger[:, :begin] = self._values[:, :begin]
-            self._values = larger
-        for column, block in enumerate(blocks):
-            self._values[column, begin : self.count] = block
-        return np.arange(begin, self.count)
-
-    @property
-    def values(self) -> Floats:
-        return self._values[:, : self.count]
+Shown = Expression | Reading | Floats | float
+"""What a table can show. A block is a reading too."""
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
-    """weight * (an arc or a term) in a row."""
+class Charge:
+    """Entry i costs amount[i] + squared[i] * (the flow on arcs[i]) ** 2, discounted, in interval `due[i]`."""
 
-    row: Ints
-    place: Ints
-    weight: Floats
+    part: str | None  # of the objective; None for the price of a breach, which is read from its block
+    amount: Expression
+    due: Ints
+    arcs: Ints | None = None
+    squared: Floats | None = None
 
-    @classmethod
-    def of(cls, columns: Columns) -> "Entries":
-        row, place, weight = columns.values
-        return cls(row.astype(np.int64), place.astype(np.int64), weight)
+    def __call__(self, solution: Solution) -> Floats:
+        cost = self.amount.at(solution.values)
+        return cost if self.squared is None else cost + self.squared * solution.flows[:, self.arcs] ** 2
+
+
+@dataclass(eq=False)
+class Sheet:
+    """A table to be. A cell that nothing is shown in takes its column's default."""
+
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    defaults: dict[str, float] = field(default_factory=dict)
+    rows: dict[Label, dict[str, Shown]] = field(default_factory=dict)
+
+    def add_columns(self, default: float = 0.0, **quantities: Quantity) -> None:
+        self.quantities |= quantities
+        self.defaults |= dict.fromkeys(quantities, default)
+
+    def show(self, *label: str, **cells: Shown) -> None:
+        self.rows.setdefault(label, {}).update(cells)
 
 
 class Builder:
-    """Water arcs carry hm3. A loop at the sea is any other quantity: MW of a thermal unit, or a rule's breach."""
+    """Families meet through quantities: one defines `builder["plants", name, "power"]`, and any other may bound it.
 
-    def __init__(self, probabilities: tuple[float, ...]) -> None:
-        self.probabilities = np.array(probabilities)
-        self.node_count = 1
-        self.constant = 0.0  # the part of the objective that no flow changes
-        self.arcs = Columns(6)
-        self.rows = Columns(2)
-        self.arc_entries, self.term_entries = Columns(3), Columns(3)
-        self._supplies: list[tuple[Ints, Floats]] = []
+    Quantities are in hm3, m3/s, m and MW, with an entry for each interval.
+    """
 
-    def add_nodes(self, count: int) -> Ints:
-        self.node_count += count
-        return np.arange(self.node_count - count, self.node_count)
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.hours = scenario.horizon.hours
+        self.count = scenario.horizon.count
+        self.each = np.arange(self.count)
+        self.at_end = np.array([self.count])
+        self.discount = scenario.horizon.discount_factors(scenario.discount)
+        self.program = Program(scenario.probabilities)
+        self.net = RiverNetwork(scenario, self.hours * HM3_PER_FLOW_HOUR)
+        self.terms = TermTable(self.net.volume_per_flow)
+        self.blocks: list[Block] = []
+        self.listed: list[Block] = []  # the rows of limits.csv, in its order
+        self.charges: list[Charge] = []
+        self.sheets: dict[str, Sheet] = {}
+        self.preferences: list[tuple[Ints, Floats | float]] = []
+        self._quantities: dict[Key, Expression | Callable[[], Expression]] = {}
 
-    def add_supply(self, nodes: Ints, volumes: Floats) -> None:
-        """Each level's whole volume, shape (levels, nodes)."""
-        self._supplies.append((nodes, volumes))
+    def __setitem__(self, key: Key, quantity: Expression | Callable[[], Expression]) -> None:
+        """A function is called only if the quantity is asked for, so that no term is made for nothing."""
+        self._quantities[key] = quantity
 
-    def add_arcs(
-        self, tails: Ints, heads: ArrayLike, lower: ArrayLike, upper: ArrayLike, cost: ArrayLike = 0.0
-    ) -> Ints:
-        return self.arcs.append(len(tails), tails, heads, lower, upper, cost, 0.0)
+    def __getitem__(self, key: Key) -> Expression:
+        quantity = self._quantities[key]
+        if not isinstance(quantity, Expression):
+            quantity = self._quantities[key] = quantity()
+        return quantity
 
-    def add_loops(
-        self, rows: Ints, weight: float, lower: ArrayLike, upper: ArrayLike, cost: ArrayLike, curvature: ArrayLike = 0.0
-    ) -> Ints:
-        """One variable in each of some rows, at cost * x + curvature * x ** 2 / 2."""
-        loops = self.arcs.append(len(rows), SEA, SEA, lower, upper, cost, curvature)
-        self.put(rows, loops, weight)
-        return loops
+    def amount_per_unit(self, quantity: Quantity) -> Floats:
+        """The hm3 or MWh that one unit amounts to in each interval. Any other quantity stands for itself."""
+        return {"flow": self.net.volume_per_flow, "power": self.hours}.get(quantity, np.ones(self.count))
 
-    def add_rows(self, lower: Floats, upper: Floats) -> Ints:
-        return self.rows.append(len(lower), lower, upper)
+    def record(self, meaning: Meaning, arcs: Ints, lower: Floats, upper: Floats, **details: Any) -> Block:
+        """Say what some arcs are. They end with the horizon; `details` are further fields of the block."""
+        arcs = np.atleast_2d(arcs)
+        intervals = self.each[self.count - arcs.shape[1] :]
+        value = Expression.of(arcs) / details.get("size", 1.0)
+        self.blocks.append(Block(meaning, value, intervals, intervals, lower, upper, arcs=arcs, **details))
+        return self.blocks[-1]
 
-    def put(self, rows: ArrayLike, arcs: Ints, weight: ArrayLike) -> None:
-        self.arc_entries.append(len(arcs), rows, arcs, weight)
+    def add_flow(self, meaning: Meaning, tails: Ints, heads: Ints, band: Band, **details: Any) -> Block:
+        """An arc of water in each interval."""
+        size = self.net.volume_per_flow
+        arcs = self.program.add_arcs(tails, heads, band.min * size, band.max * size, self.each)
+        return self.record(meaning, arcs, band.min, band.max, size=size, **details)
 
-    def put_terms(self, rows: Ints, terms: Ints, weight: ArrayLike) -> None:
-        self.term_entries.append(len(terms), rows, terms, weight)
+    def add_variable(self, meaning: Meaning, lower: Floats | float, upper: Floats | float, **details: Any) -> Block:
+        """One in each interval of anything that is not water."""
+        least, most = np.zeros(self.count) + lower, np.zeros(self.count) + upper
+        return self.record(meaning, self.program.add_arcs(SEA, SEA, least, most, self.each), least, most, **details)
 
-    @property
-    def is_water(self) -> np.ndarray:
-        return self.arcs.values[0] != SEA
+    def add_rows(
+        self,
+        meaning: Meaning,
+        value: Expression,
+        lower: Floats | float,
+        upper: Floats | float,
+        penalty: Floats | None = None,
+        span: tuple[Ints, Ints] | None = None,
+        **details: Any,
+    ) -> Block:
+        """lower <= value + short - over <= upper, where only soft rows have the last two.
 
-    def problem(self) -> solver.Problem:
-        """The driest level meets each lower bound, and the wettest each upper one, as a mutual capacity."""
-        tails, heads, lower, upper = self.arcs.values[:4]
-        levels, water = len(self.probabilities), self.is_water
-        supply = np.zeros((levels, self.node_count))
-        for nodes, volumes in self._supplies:
-            supply[:, nodes] += volumes
-        supply[1:] = np.diff(supply, axis=0)
-        supply[:, SEA] = -supply.sum(axis=1)
-        lowers, uppers = np.tile(lower, (levels, 1)), np.tile(upper, (levels, 1))
-        lowers[1:, water] = 0.0
-        uppers[1:, water & (lower == upper)] = 0.0
-        mutual = np.where(water, upper, np.inf) if levels > 1 else None
-        side = solver.Side(self._side_matrix(), *np.tile(self.rows.values, levels))
-        return solver.Problem(tails, heads, supply, lowers, uppers, mutual, side)
+        `span` gives each entry's first and last interval. By default there is an entry for each interval.
+        """
+        first, last = span or (self.each, self.each)
+        least, most = np.zeros(len(value)) + lower, np.zeros(len(value)) + upper
+        rows = self.program.add_rows(value, least, most, last)
+        block = Block(meaning, value, first, last, least, most, penalty, rows, **details)
+        for sign, bound in ((1.0, least), (-1.0, most)):
+            if penalty is not None and np.isfinite(bound).any():
+                room = np.where(np.isfinite(bound), np.inf, 0.0)
+                breach = Expression.of(self.program.add_arcs(SEA, SEA, 0.0, room, last))
+                self.program.put(rows, sign * breach)
+                self.charge(None, breach * penalty, block.paid)
+        self.blocks.append(block)
+        return block
 
-    def _side_matrix(self) -> coo_array:
-        entries, levels = Entries.of(self.arc_entries), len(self.probabilities)
-        shared = np.flatnonzero(self.is_water[entries.place])
-        blocks = [
-            (level, commodity, shared if commodity < level else slice(None))
-            for level in range(levels)
-            for commodity in range(level + 1)
-        ]
-        row = np.concatenate([entries.row[kept] + level * self.rows.count for level, _, kept in blocks])
-        column = np.concatenate([entries.place[kept] + commodity * self.arcs.count for _, commodity, kept in blocks])
-        weight = np.concatenate([entries.weight[kept] for _, _, kept in blocks])
-        return coo_array((weight, (row, column)), shape=(levels * self.rows.count, levels * self.arcs.count))
+    def add_rule(self, meaning: Meaning, value: Expression, band: Band, intervals: Ints | None = None) -> Block:
+        """A band of the planner's, in all intervals or some. Its penalty is per hm3, or else per unit and hour."""
+        chosen = self.each if intervals is None else intervals
+        per = self.net.volume_per_flow if meaning.quantity == "flow" else self.hours
+        penalty = None if band.penalty is None else band.penalty * per[chosen]
+        value = value if intervals is None else value[intervals]
+        self.listed.append(self.add_rows(meaning, value, band.min[chosen], band.max[chosen], penalty, (chosen, chosen)))
+        return self.listed[-1]
 
-    def term_matrix(self, terms: int) -> coo_array:
-        """Each level has its own copy of the terms."""
-        entries, level = Entries.of(self.term_entries), np.arange(len(self.probabilities))[:, None]
-        places = ((entries.row + level * self.rows.count).ravel(), (entries.place + level * terms).ravel())
-        shape = (len(level) * self.rows.count, len(level) * terms)
-        return coo_array((np.tile(entries.weight, len(level)), places), shape=shape)
+    def charge(
+        self, part: str | None, amount: Expression, due: Ints | None = None, squared: tuple[Ints, Floats] | None = None
+    ) -> Charge:
+        """Add to the cost. Each entry is `due` in its own interval by default, and `at_end` is the horizon's end."""
+        due = self.each if due is None else due
+        factor = self.discount[due]
+        square = () if squared is None else (squared[0], squared[1] * factor)
+        self.charges.append(Charge(part, amount * factor, due, *square))
+        return self.charges[-1]
 
-    def expected(self, cost: Floats) -> Floats:
-        """The commodities' costs, from a cost that every level pays on its whole flow."""
-        this_or_wetter = np.cumsum(self.probabilities[::-1])[::-1]
-        return cost * np.where(self.is_water, this_or_wetter[:, None], self.probabilities[:, None])
+    def prefer(self, arcs: Ints, cost: Floats | float) -> None:
+        """A notional cost, which only chooses among equally good schedules."""
+        self.preferences.append((arcs, cost))
 
-    def level_flows(self, x: Floats) -> Floats:
-        return np.where(self.is_water, np.cumsum(x, axis=0), x)
-
-    def commodity_flows(self, flows: Floats) -> Floats:
-        return np.where(self.is_water, np.diff(flows, axis=0, prepend=0.0), flows)
-
-    def level_margins(self, margins: Floats) -> Floats:
-        """From the worth of more water in a commodity, which all wetter levels get too, to that in one level alone."""
-        alone = margins.copy()
-        alone[:-1] -= margins[1:]
-        return alone / self.probabilities[:, None]
+    def sheet(self, table: str, **quantities: Quantity) -> Sheet:
+        """The table of that name, with any columns that it should gain."""
+        sheet = self.sheets.setdefault(table, Sheet())
+        sheet.add_columns(0.0, **quantities)
+        return sheet

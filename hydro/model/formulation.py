@@ -1,14 +1,35 @@
 """A scenario as a problem for the solver."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 import solver
+from hydro.arrays import Floats
 from hydro.model.builder import Builder
-from hydro.model.generation import Generation
-from hydro.model.network import RiverNetwork, build_network
-from hydro.model.power import PowerBalance, add_power_balance
-from hydro.model.rules import Rule, add_rules
+from hydro.model.expression import Expression
+from hydro.model.power import areas, thermal
+from hydro.model.program import Entries, Program
+from hydro.model.rules import generation_limits, irrigation
+from hydro.model.terms.table import CompiledTerms
+from hydro.model.water import canals, flows, plants, pumps, reservoirs
 from hydro.scenario.scenario import Scenario
+
+FAMILIES: tuple[Callable[[Builder], None], ...] = (
+    reservoirs.add,
+    plants.add,
+    canals.add,
+    pumps.add,
+    thermal.add,
+    areas.add,
+    irrigation.add,
+    generation_limits.add,
+    plants.add_power_limits,
+    reservoirs.add_rules,
+    flows.add_rules,
+)
+"""Each may use the quantities of those before it. Their order is that of the tables, and of the rules in limits.csv."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,26 +38,57 @@ class Formulation:
 
     scenario: Scenario
     builder: Builder
-    net: RiverNetwork
-    generation: Generation
-    balance: PowerBalance | None
-    rules: list[Rule]
+    terms: CompiledTerms
+    entries: Entries  # of one hydrology's rows, on arcs
     problem: solver.Problem
     objective: solver.Terms
+    constant: float  # the part of the objective that no flow changes
+
+    @property
+    def program(self) -> Program:
+        return self.builder.program
+
+    @property
+    def sign(self) -> float:
+        """Of the planner's objective against the solver's."""
+        return -1.0 if self.scenario.objective == "energy" else 1.0
 
     def reported(self, objective: float) -> float:
         """The planner's objective, from the solver's."""
-        return (objective + self.builder.constant) * (-1 if self.balance is None else 1)
+        return (objective + self.constant) * self.sign
+
+    def tiebreak(self) -> Floats:
+        """Costs that choose where the objective does not care."""
+        costs = np.zeros(self.program.arcs.count)
+        for arcs, cost in self.builder.preferences:
+            costs[arcs] += cost
+        return self.program.expected(costs)
+
+
+def build(scenario: Scenario) -> Builder:
+    builder = Builder(scenario)
+    for add in FAMILIES:
+        add(builder)
+    return builder
 
 
 def formulate(scenario: Scenario) -> Formulation:
-    builder = Builder(scenario.probabilities)
-    net = build_network(scenario, builder)
-    generation, balance = Generation(net), None
-    if scenario.objective == "cost":
-        balance = add_power_balance(net, generation)
-    else:
-        generation.price_energy(generation.plants, -1.0)
-        generation.price_energy(generation.pumps, 1.0)
-    rules = add_rules(net, generation)
-    return Formulation(scenario, builder, net, generation, balance, rules, builder.problem(), generation.objective())
+    return assemble(build(scenario))
+
+
+def assemble(builder: Builder) -> Formulation:
+    program = builder.program
+    terms = CompiledTerms(builder.terms.machines, builder.net.volume_per_flow)
+    on_arcs, on_terms = terms.split(program.entries)
+    amounts = [Expression.fixed(np.zeros(0)), *(charge.amount for charge in builder.charges)]
+    places = np.concatenate([amount.place for amount in amounts])
+    arc_costs, term_costs = terms.split(Entries(places, places, np.concatenate([amount.weight for amount in amounts])))
+    linear = np.bincount(arc_costs.place, arc_costs.weight, program.arcs.count).astype(float)
+    weights = np.bincount(term_costs.place, term_costs.weight, int(terms.curved.sum())).astype(float)
+    squared = np.zeros(program.arcs.count)
+    for charge in builder.charges:
+        if charge.squared is not None:
+            squared[charge.arcs] += charge.squared
+    objective = terms.objective(program, linear, weights, squared, on_terms)
+    constant = float(np.concatenate([amount.constant for amount in amounts]).sum())
+    return Formulation(builder.scenario, builder, terms, on_arcs, program.problem(on_arcs), objective, constant)

@@ -1,19 +1,20 @@
 """Start from an earlier operation of the basin, matched by names and by time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from hydro.arrays import Floats
-from hydro.model.builder import SEA
+from hydro.arrays import Floats, Ints
+from hydro.basin.tables import Label
+from hydro.basin.units import Quantity
 from hydro.model.formulation import Formulation
-from hydro.model.network import Bundle
+from hydro.model.program import SEA
 
-Recall = Callable[[str, str, str], Floats | None]
-"""(table, name, column) -> the earlier values on this horizon and in the model's units, shape (levels, intervals).
+Recall = Callable[[str, Label, str, Quantity], Floats | None]
+"""(table, label, column, quantity) -> the earlier values on this horizon and in the model's units.
 
-None if the earlier basin had no such thing.
+The shape is (hydrologies, intervals). None if the earlier basin had no such thing.
 """
 
 
@@ -25,70 +26,49 @@ class Guess(NamedTuple):
 
 
 def guess_from(model: Formulation, recall: Recall) -> Guess:
-    builder, problem = model.builder, model.problem
-    duals = np.zeros((len(builder.probabilities), builder.rows.count))
-    if model.balance is not None and (price := recall("system", "", "price")) is not None:
-        duals[:, model.balance.rows] = np.nan_to_num(price) * model.scenario.horizon.hours
-    this_or_wetter = np.cumsum((builder.probabilities[:, None] * _worth(model, recall))[::-1], axis=0)[::-1]
-    return Guess(
-        builder.commodity_flows(_flows(model, recall)),
-        -this_or_wetter,
-        (builder.probabilities[:, None] * duals).ravel(),
-        np.zeros(len(problem.tails)),
-    )
+    builder, program = model.builder, model.program
+    chances = program.probabilities[:, None]
+    flows = np.zeros((len(chances), program.arcs.count))
+    duals = np.zeros((len(chances), program.rows.count))
+    for block in builder.blocks:
+        quantity = "price" if block.arcs is None else block.meaning.quantity
+        if block.source is None or (earlier := recall(*block.source, quantity)) is None:
+            continue
+        if block.arcs is None:
+            duals[:, block.rows] = earlier * builder.hours * builder.discount[:-1]
+        else:
+            _fill(model, flows, block.arcs, earlier * block.size)
+    for name, arc in builder.net.left.items():
+        flows[:, arc] = flows[:, model.problem.heads == builder.net.end_nodes[name]].sum(axis=1)
+    this_or_wetter = np.cumsum((chances * _worth(model, recall))[::-1], axis=0)[::-1]
+    return Guess(program.commodity_flows(flows), -this_or_wetter, (chances * duals).ravel(), np.zeros(flows.shape[1]))
 
 
-def _flows(model: Formulation, recall: Recall) -> Floats:
-    net, balance = model.net, model.balance
-    flows = np.zeros((len(model.builder.probabilities), model.builder.arcs.count))
-    rates = [
-        ("reservoirs", "spill", net.spill),
-        *((name, "flow", getattr(net, name)) for name in ("plants", "pumps", "canals")),
-    ]
-    for table, column, parts in rates:
-        for name, arcs in parts.items():
-            if (rate := recall(table, name, column)) is not None:
-                flows[:, arcs] = rate * net.volume_per_flow
-    for name, bundle in net.gauges.items():
-        _fill(model, flows, bundle, flows[:, np.array(net.outflow[name])].sum(axis=1))
-    for name, bundle in net.storage.items():
-        if (volume := recall("reservoirs", name, "volume_end")) is not None:
-            _fill(model, flows, bundle, volume)
-    if balance is not None:
-        sources: Mapping[tuple[str, str, str], np.ndarray | None] = {
-            **{
-                ("thermal", name, "power"): arcs
-                for name, arcs in zip(model.scenario.thermal, balance.thermal, strict=True)
-            },
-            ("system", "", "market"): balance.market,
-            ("system", "", "shortage"): balance.shortage,
-        }
-        for where, loops in sources.items():
-            if loops is not None and (power := recall(*where)) is not None:
-                flows[:, loops] = power
-    heads = model.problem.heads
-    for name, arc in net.left.items():
-        flows[:, arc] = flows[:, heads == net.end_nodes[name]].sum(axis=1)
-    return flows
-
-
-def _fill(model: Formulation, flows: Floats, bundle: Bundle, total: Floats) -> None:
+def _fill(model: Formulation, flows: Floats, pieces: Ints, total: Floats) -> None:
     """Share a quantity among its parallel arcs, cheapest first."""
-    _, _, lower, upper, cost, _ = model.builder.arcs.values
-    left = total - bundle.lower
-    for arcs in sorted(bundle.arcs, key=lambda arcs: cost[arcs[0]]):
+    if len(pieces) == 1:
+        flows[:, pieces[0]] = total
+        return
+    lower, upper = model.program.arcs.values[2:4]
+    cost = model.objective.linear[0]
+    left = total - lower[pieces].sum(axis=0)
+    for arcs in sorted(pieces, key=lambda arcs: cost[arcs[0]]):
         share = np.clip(left, 0.0, upper[arcs] - lower[arcs])
-        flows[:, arcs], left = lower[arcs] + share, left - share
+        flows[:, arcs] = lower[arcs] + share
+        left -= share
 
 
 def _worth(model: Formulation, recall: Recall) -> Floats:
-    """The water value at each node. Below a dam it is that of the node which the water reaches next."""
-    net, worth = model.net, np.zeros((len(model.builder.probabilities), model.builder.node_count))
+    """The water value at each node. At any but a reservoir's it is that of the node which the water reaches next."""
+    net, program = model.builder.net, model.program
+    worth = np.zeros((len(program.probabilities), program.nodes.count))
+    is_known = np.arange(program.nodes.count) == SEA
     for name, nodes in net.nodes.items():
-        if (value := recall("reservoirs", name, "water_value")) is not None:
-            worth[:, nodes] = np.nan_to_num(value)
+        if (value := recall("reservoirs", (name,), "water_value", "water value")) is not None:
+            worth[:, nodes] = value * model.builder.discount[:-1]
         if net.end_nodes[name] != SEA:
             worth[:, net.end_nodes[name]] = worth[:, nodes[-1]]
-    for bundle in net.gauges.values():
-        worth[:, model.problem.tails[bundle.arcs[0]]] = worth[:, model.problem.heads[bundle.arcs[0]]]
+        is_known[nodes] = is_known[net.end_nodes[name]] = True
+    onward = ~is_known[model.problem.tails]
+    worth[:, model.problem.tails[onward]] = worth[:, model.problem.heads[onward]]
     return worth

@@ -7,15 +7,13 @@ import math
 
 import numpy as np
 
-from hydro.arrays import Floats
+from hydro.arrays import MW_PER_FLOW_METRE, Floats
 from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Pump
 from hydro.scenario.document.errors import figure
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.sections.water.ranges import surface_range, volume_range
 from hydro.scenario.values import clock
 from hydro.scenario.values.shapes import LARGEST_FLOW, extremes
-
-_MW_PER_FLOW_METRE = 9.81e-3
 
 
 def capacity_shortfall(scenario: Scenario) -> str | None:
@@ -79,7 +77,7 @@ def _best_productivity(plant: Plant, formula: HeadPower, scenario: Scenario) -> 
     else:
         tailrace = extremes(formula.tailrace, 0.0, flow if plant.route else LARGEST_FLOW)
     heads = surface[0] - tailrace[1] - loss[1], surface[1] - tailrace[0] - loss[0]
-    return _MW_PER_FLOW_METRE * max(share * head for share in extremes(formula.efficiency, 0.0, flow) for head in heads)
+    return MW_PER_FLOW_METRE * max(share * head for share in extremes(formula.efficiency, 0.0, flow) for head in heads)
 
 
 def _gain(pump: Pump, scenario: Scenario) -> Floats:
@@ -87,4 +85,4 @@ def _gain(pump: Pump, scenario: Scenario) -> Floats:
     if pump.efficiency is None:
         return np.zeros(scenario.horizon.count)
     fall = surface_range(scenario.reservoirs[pump.source])[1] - surface_range(scenario.reservoirs[pump.to])[0]
-    return _times(_MW_PER_FLOW_METRE * fall / pump.efficiency, pump.flow.max)
+    return _times(MW_PER_FLOW_METRE * fall / pump.efficiency, pump.flow.max)

@@ -10,7 +10,7 @@ from hydro.basin.horizon import Horizon
 from hydro.basin.machines import Plant, Pump
 from hydro.basin.power import Market, ThermalUnit
 from hydro.basin.rules import GenerationLimit, Irrigation
-from hydro.basin.units import Units
+from hydro.basin.units import Quantity, Unit, Units, base_of
 from hydro.basin.water import Canal, Reservoir
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Scenario:
     solver: Mapping[str, Any]  # the options that the planner gave
     warnings: tuple[str, ...]
     source: "Source | None" = None
+    discount: float = 0.0  # a year
 
     @property
     def probabilities(self) -> tuple[float, ...]:
@@ -68,3 +69,18 @@ class Scenario:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         lock_arrays(self)
+
+
+def unit_of(scenario: Scenario, quantity: Quantity) -> Unit:
+    """A figure in hm3, m3/s, m or MW, divided by the unit's size, is what the planner sees."""
+    units = scenario.units
+    gain = "MWh" if scenario.objective == "energy" else units.currency
+    if (base := base_of(quantity)) != quantity:
+        unit = unit_of(scenario, base)
+        return Unit(f"{unit.label} per hour".strip(), unit.size)
+    if quantity == "water value":
+        return Unit(f"{gain} per {units.volume.label}", 1 / units.volume.size)
+    if quantity in ("volume", "flow", "level"):
+        return getattr(units, quantity)
+    labels = {"power": "MW", "energy": "MWh", "number": "", "time": "h", "objective": gain, "price": f"{gain} per MWh"}
+    return Unit(labels[quantity], 1.0)

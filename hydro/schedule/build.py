@@ -2,27 +2,24 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from hydro import __version__
-from hydro.scenario.scenario import Scenario
+from hydro.model.operation import Operation
+from hydro.scenario.scenario import Scenario, unit_of
 from hydro.schedule.audit import Totals, audit
 from hydro.schedule.columns import tabulate
 from hydro.schedule.cycling import cycling_warnings
 from hydro.schedule.schedule import Schedule
 from hydro.schedule.tables import Tables
-from hydro.schedule.units import unit_of
-
-if TYPE_CHECKING:
-    from hydro.model.operation import Operation
 
 FORMAT = 1
 """The version of the saved files."""
 
 
-def build_schedule(scenario: Scenario, operation: "Operation", warnings: Iterable[str] = ()) -> Schedule:
+def build_schedule(scenario: Scenario, operation: Operation, warnings: Iterable[str] = ()) -> Schedule:
     """Tabulate and audit an operation. One that fails the audit is never called optimal."""
     columns = tabulate(scenario, operation)
     tables = Tables(scenario, columns)
@@ -46,6 +43,7 @@ def build_schedule(scenario: Scenario, operation: "Operation", warnings: Iterabl
         "audit": verdict.to_json(),
         "warnings": notes,
         "solver": operation.statistics,
+        **operation.summary,
         "rows": tables.row_counts(),
     }
     return Schedule(scenario, _strict(summary), tables, operation.warm_start)
@@ -65,7 +63,7 @@ def _units(scenario: Scenario) -> dict[str, str]:
 
 
 def _in_transit(scenario: Scenario, totals: Totals) -> dict[str, Any]:
-    """The volume on its way to each reservoir that has any, by level if there are levels."""
+    """The volume on its way to each reservoir that has any, by hydrology if the scenario has that key."""
     return {
         name: dict(zip(scenario.hydrology, volumes, strict=True)) if scenario.hydrology else volumes[0]
         for name, volumes in zip(scenario.reservoirs, totals.in_transit.T.tolist(), strict=True)

@@ -14,8 +14,8 @@ RUNNING = 1e-6
 
 def cycling_warnings(scenario: Scenario, columns: Columns) -> Iterator[str]:
     """One warning for each pump and plant that join the same two lakes and run in the same interval."""
-    for pump, lifted in zip(scenario.pumps.values(), columns.pumps["flow"].swapaxes(0, 1), strict=True):
-        for plant, turbined in zip(scenario.plants.values(), columns.plants["flow"].swapaxes(0, 1), strict=True):
+    for pump, lifted in zip(scenario.pumps.values(), columns["pumps"]["flow"].swapaxes(0, 1), strict=True):
+        for plant, turbined in zip(scenario.plants.values(), columns["plants"]["flow"].swapaxes(0, 1), strict=True):
             route = plant.route or scenario.reservoirs[plant.reservoir].route
             if (plant.reservoir, route.to) != (pump.to, pump.source):
                 continue

@@ -4,33 +4,38 @@ import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.basin.horizon import Horizon
-from hydro.scenario.scenario import Scenario
+from hydro.basin.tables import LABELS, Label
+from hydro.basin.units import Quantity
+from hydro.scenario.scenario import Scenario, unit_of
 from hydro.schedule.schedule import Schedule
 
 
 class Recall:
-    """Each interval takes the earlier one that holds its midpoint, or the nearest. Levels are matched by rank."""
+    """Each interval takes the earlier one that holds its midpoint, or the nearest. Hydrologies are matched by rank."""
 
     def __init__(self, earlier: Schedule, scenario: Scenario) -> None:
-        self.earlier, units = earlier, earlier.scenario.units
+        self.earlier = earlier
         self.intervals = _matching_intervals(earlier.scenario.horizon, scenario.horizon)
-        self.levels = np.minimum(np.arange(len(scenario.probabilities)), len(earlier.scenario.probabilities) - 1)
-        flow, volume = units.flow.size, units.volume.size
-        self.sizes = {"flow": flow, "spill": flow, "volume_end": volume, "water_value": 1 / volume}
+        self.hydrologies = np.minimum(np.arange(len(scenario.probabilities)), len(earlier.scenario.probabilities) - 1)
+        self._labels: dict[str, dict[Label, int]] = {}
         self._columns: dict[tuple[str, str], Floats] = {}
 
-    def __call__(self, table: str, name: str, column: str) -> Floats | None:
-        """Shape (levels, intervals), in hm3, m3/s and MW; None if the earlier basin had nothing of that name."""
+    def __call__(self, table: str, label: Label, column: str, quantity: Quantity) -> Floats | None:
+        """Shape (hydrologies, intervals), in hm3, m3/s and MW; None if the earlier schedule had no such figure."""
+        if table not in self.earlier.tables or column not in (frame := self.earlier.tables[table]):
+            return None
         before = self.earlier.scenario
-        names = [""] if table == "system" else list(getattr(before, table))
-        if name not in names:
+        if table not in self._labels:
+            first = frame.iloc[: len(frame) // (before.horizon.count * len(before.probabilities))]
+            labels = first[list(LABELS.get(table, ("name",)))].to_numpy().tolist()
+            self._labels[table] = {tuple(each): row for row, each in enumerate(labels)}
+        if (row := self._labels[table].get(label)) is None:
             return None
         if (table, column) not in self._columns:
-            figures = self.earlier.tables[table][column].to_numpy(float).reshape(before.horizon.count, -1, len(names))
-            self._columns[table, column] = np.nan_to_num(figures[self.intervals][:, self.levels]) * self.sizes.get(
-                column, 1.0
-            )
-        return self._columns[table, column][:, :, names.index(name)].T
+            figures = frame[column].to_numpy(float).reshape(before.horizon.count, len(before.probabilities), -1)
+            matched = np.nan_to_num(figures[self.intervals][:, self.hydrologies])
+            self._columns[table, column] = matched * unit_of(before, quantity).size
+        return self._columns[table, column][:, :, row].T
 
 
 def _matching_intervals(earlier: Horizon, later: Horizon) -> Ints:

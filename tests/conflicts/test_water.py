@@ -137,22 +137,22 @@ CONFLICTS = {
     ),
     "the driest level": (
         "{hydrology: {dry: 0.5, wet: 0.5}, reservoirs: {weir: {inflow: {dry: 4, wet: 9}, outflow: {min: 5}}}}",
-        ["0.0864 hm3 short by the end of 2027-01-01 in hydrology level `dry`."],
+        ["0.0864 hm3 short by the end of 2027-01-01 in hydrology `dry`."],
         ["from 5 to 4 m3/s"],
     ),
     "the wettest level": (
         "{hydrology: {dry: 0.5, wet: 0.5}, reservoirs: {weir: {inflow: {dry: 4, wet: 9}, spill: {max: 5}}}}",
-        ["0.3456 hm3 too much by the end of 2027-01-01 in hydrology level `wet`."],
+        ["0.3456 hm3 too much by the end of 2027-01-01 in hydrology `wet`."],
         ["from 5 to 9 m3/s"],
     ),
-    "no flow falls in a wetter level": (  # each level alone has a schedule: a = 10 when dry, and b = 20 when wet
+    "no flow falls in a wetter hydrology": (  # each level alone has a schedule: a = 10 when dry, and b = 20 when wet
         """
         hydrology: {dry: 0.5, wet: 0.5}
         reservoirs: {weir: {inflow: {dry: 10, wet: 20}, spill: {max: 0}}}
         canals: {a: {from: weir}, b: {from: weir}}
         irrigation: {rice: {water: {canals: {a: 1, b: 0.5}}, flow: {min: 10, max: 10}}}
         """,
-        ["levels `dry` and `wet`", "`canals.a.flow`: cannot be less in a wetter hydrology level"],
+        ["hydrologies `dry` and `wet`", "`canals.a.flow`: cannot be less in a wetter hydrology"],
         ["flow.min` from 10 to 5 m3/s", "flow.max` from 10 to 15 m3/s", "spill.max` from 0 to 10 m3/s"],
     ),
 }

@@ -13,11 +13,11 @@ SEEDS = range(2)
 
 
 def flows_inside(model, seed):
-    """Every level's flows are within their bounds, or under 3 where there is none. They need not balance."""
+    """Every hydrology's flows are within their bounds, or under 3 where there is none. They need not balance."""
     problem, rng = model.problem, np.random.default_rng(seed)
     lower = np.where(np.isfinite(problem.lower), problem.lower, 0.0)
     room = np.where(np.isfinite(problem.upper), problem.upper - lower, 3.0)
-    room[:, list(model.net.left.values())] = 170.0
+    room[:, list(model.builder.net.left.values())] = 170.0
     return (lower + rng.uniform(0.05, 0.95, problem.shape) * room / problem.commodities).ravel()
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from hydro.basin.tables import Table
 from hydro.model.operation import Operation, RuleValues
 from hydro.schedule import build_schedule
 
@@ -46,14 +47,23 @@ shortage_cost: 1000
 """
 
 
-def one_level(*rows):
+def one_hydrology(*rows):
     return np.array([rows], dtype=float)
 
 
-def rule(key, quantity, spans, lower, upper, values):
+def table(names, **columns):
+    """Each column is its quantity, and then a row for each name."""
+    figures = {column: one_hydrology(*rows) for column, (_, *rows) in columns.items()}
+    labels = [() if name is None else (name,) for name in names]
+    return Table(labels, figures, {column: quantity for column, (quantity, *_) in columns.items()})
+
+
+def rule(key, quantity, spans, lower, upper, values, name=""):
     first, last = np.array(spans).T
     ones = np.ones(len(spans))
-    return RuleValues(key, quantity, first, last, lower * ones, upper * ones, one_level(*values), one_level(*ones))
+    return RuleValues(
+        key, quantity, first, last, lower * ones, upper * ones, one_hydrology(*values), one_hydrology(*ones), name
+    )
 
 
 @pytest.fixture
@@ -80,30 +90,46 @@ def operation():
         status="optimal",
         objective=sum(part.sum() for part in parts.values()),
         costs={name: part.sum() for name, part in parts.items()},
-        volume=one_level([10, 10.036, 9.676, 9.316], [0, 0, 0, 0]),
-        surface=one_level([110.018, 109.856, 109.496], [50, 50, 50]),
-        arrivals=one_level([10, 0, 0], [50, 100, 100]),
-        spill=one_level([0, 0, 50], [0, 0, 0]),
-        outflow=one_level([100, 200, 150], [20, 80, 60]),
-        water_value=one_level([400, 400, 400], [1 / 3, 0, 0]),
-        in_transit=one_level(0, 1.08),
-        plant_flow=one_level([100, 200, 100], [20, 80, 60]),
-        head=one_level(head, blank),
-        plant_power=one_level(upper, weir),
-        pump_flow=one_level([10, 0, 0]),
-        pump_power=one_level(pump),
-        canal_flow=one_level([20, 20, 40]),
-        thermal_power=one_level(gas),
-        thermal_cost=one_level(parts["thermal"]),
-        market=one_level(20, 20, 20),
-        shortage=one_level(*shortage),
-        price=one_level(1000, *(50 + 0.2 * gas[1:])),
-        interval_cost=one_level(*sum(parts.values())),
+        tables={
+            "reservoirs": table(
+                ["upper", "weir"],
+                volume_start=("volume", [10, 10.036, 9.676], [0, 0, 0]),
+                volume_end=("volume", [10.036, 9.676, 9.316], [0, 0, 0]),
+                level=("level", [110.018, 109.856, 109.496], [50, 50, 50]),
+                inflow=("flow", [100, 100, 100], [0, 0, 0]),
+                arrivals=("flow", [10, 0, 0], [50, 100, 100]),
+                spill=("flow", [0, 0, 50], [0, 0, 0]),
+                outflow=("flow", [100, 200, 150], [20, 80, 60]),
+                water_value=("water value", [400, 400, 400], [1 / 3, 0, 0]),
+            ),
+            "plants": table(
+                ["upper", "weir"],
+                flow=("flow", [100, 200, 100], [20, 80, 60]),
+                head=("level", head, blank),
+                power=("power", upper, weir),
+            ),
+            "pumps": table(["lift"], flow=("flow", [10, 0, 0]), power=("power", pump)),
+            "canals": table(["farms"], flow=("flow", [20, 20, 40])),
+            "thermal": table(["gas"], power=("power", gas), cost=("objective", parts["thermal"])),
+            "system": table(
+                [None],
+                hours=("time", hours),
+                load=("power", [200, 200, 200]),
+                hydro=("power", upper + weir),
+                pumping=("power", pump),
+                thermal=("power", gas),
+                market=("power", [20, 20, 20]),
+                shortage=("power", shortage),
+                price=("price", [1000, *(50 + 0.2 * gas[1:])]),
+                cost=("objective", sum(parts.values())),
+            ),
+        },
+        in_transit=one_hydrology(0, 1.08),
         rules=(
             rule(("reservoirs", "upper", "outflow"), "flow", each, 120, np.inf, [100, 200, 150]),
-            rule(("irrigation", "duty", "volume"), "volume", [(1, 2)], 0.216, np.inf, [0.216]),
-            rule(("generation_limits", "all"), "power", each, -np.inf, 130, upper + weir),
-            rule(("plants", "upper", "flow", "ramp"), "ramp", each[1:], -100, 100, [100, -100 / 1.5]),
+            rule(("irrigation", "duty", "volume"), "volume", [(1, 2)], 0.216, np.inf, [0.216], "duty"),
+            rule(("generation_limits", "all"), "power", each, -np.inf, 130, upper + weir, "all"),
+            rule(("plants", "upper", "flow", "ramp"), "flow ramp", each[1:], -100, 100, [100, -100 / 1.5]),
         ),
         statistics={"seconds": 0.25, "iterations": np.int64(7), "gap": np.inf},
     )

@@ -11,12 +11,20 @@ from hydro.schedule import build_schedule
 from hydro.schedule.audit import Findings, Totals, audit
 from hydro.schedule.audit.basin import Basin
 from hydro.schedule.audit.curves import integral
-from hydro.schedule.audit.water import check_water
+from hydro.schedule.audit.water import balance
 from hydro.schedule.columns import tabulate
-from hydro.schedule.tables import LAYOUT
 
 PRICES = {"water_value", "price", "shadow_price"}
-COLUMNS = [(table, column) for table, (_, figures) in LAYOUT.items() for column in figures]
+FIGURES = {
+    "reservoirs": "volume_start volume_end level inflow arrivals spill outflow water_value",
+    "plants": "flow head power",
+    "pumps": "flow power",
+    "canals": "flow",
+    "thermal": "power cost",
+    "system": "hours load hydro pumping thermal market shortage price cost",
+    "limits": "value min max breach shadow_price",
+}
+COLUMNS = [(table, column) for table, figures in FIGURES.items() for column in figures.split()]
 
 
 def totals_of(operation):
@@ -24,7 +32,7 @@ def totals_of(operation):
 
 
 def cells(columns, table, column):
-    return getattr(columns.limits, column) if table == "limits" else getattr(columns, table)[column]
+    return getattr(columns.limits, column) if table == "limits" else columns[table][column]
 
 
 def test_a_right_schedule_passes(schedule):
@@ -124,7 +132,8 @@ def test_the_schedule_of_another_scenario_fails(scenario_from, basin_text, opera
 def test_a_stopped_schedule_says_whether_it_is_feasible(basin, operation):
     stopped = replace(operation, status="stopped")
     assert build_schedule(basin, stopped).feasible
-    schedule = build_schedule(basin, replace(stopped, canal_flow=operation.canal_flow / 2))
+    stopped.tables["canals"].columns["flow"] /= 2
+    schedule = build_schedule(basin, stopped)
     assert (schedule.status, schedule.feasible) == ("stopped", False)
     assert "not feasible" in schedule.summary["warnings"][0]
 
@@ -134,20 +143,19 @@ def test_a_listed_rule_that_the_scenario_lacks_fails(basin, operation):
     assert build_schedule(basin, replace(operation, rules=(stray,))).status == "failed"
 
 
-def test_a_wetter_level_may_not_have_less_flow(scenario_from, basin_text, operation):
-    """Both levels are right by themselves; in the second, 5 m3/s pass the weir's spillway instead of its turbine."""
-    other = replace(
-        operation,
-        spill=operation.spill + np.array([[0, 0, 0], [5, 0, 0]]),
-        plant_flow=operation.plant_flow - np.array([[0, 0, 0], [5, 0, 0]]),
-        plant_power=operation.plant_power - np.array([[0, 0, 0], [1, 0, 0]]),
-        shortage=operation.shortage + np.array([1, 0, 0]),
-        interval_cost=operation.interval_cost + np.array([1000, 0, 0]),
-    )
-    arrays = [name for name, value in vars(operation).items() if isinstance(value, np.ndarray)]
+def test_a_wetter_hydrology_may_not_have_less_flow(scenario_from, basin_text, operation):
+    """Both are right by themselves; in the second, 5 m3/s pass the weir's spillway instead of its turbine."""
+    moved = {
+        "reservoirs": {"spill": [[0, 0, 0], [5, 0, 0]]},
+        "plants": {"flow": [[0, 0, 0], [-5, 0, 0]], "power": [[0, 0, 0], [-1, 0, 0]]},
+        "system": {"hydro": [-1, 0, 0], "shortage": [1, 0, 0], "cost": [1000, 0, 0]},
+    }
+    for name, table in operation.tables.items():
+        for column, dry in table.columns.items():
+            table.columns[column] = np.concatenate([dry, dry + np.array(moved.get(name, {}).get(column, 0))])
     both = replace(
         operation,
-        **{name: np.concatenate([getattr(operation, name), getattr(other, name)]) for name in arrays},
+        in_transit=np.tile(operation.in_transit, (2, 1)),
         objective=operation.objective + 250,
         costs={**operation.costs, "shortage": operation.costs["shortage"] + 250},
         rules=(),
@@ -163,11 +171,12 @@ def test_a_small_leak_from_a_great_lake_is_seen(scenario_from, basin_text, opera
         "reservoirs.upper.volume": {"max": 40000, "initial": 30010},
         "reservoirs.upper.level.polynomial": [100 - 30000, 1],
     }
-    volume = operation.volume + np.array([[30000, 29999.999, 29999.999, 29999.999], [0, 0, 0, 0]])
+    lakes = operation.tables["reservoirs"].columns
+    lakes["volume_start"][0, 0] += [30000, 29999.999, 29999.999]
+    lakes["volume_end"][0, 0] += 29999.999
     scenario = scenario_from(basin_text, great)
     findings = Findings(scenario)
-    leaky = replace(operation, volume=volume)
-    check_water(Basin(scenario, tabulate(scenario, leaky), totals_of(leaky)), findings)
+    balance.check(Basin(scenario, tabulate(scenario, operation), totals_of(operation)), findings)
     assert not findings.passed
     assert (findings.worst.what, findings.worst.amount) == ("water balance", pytest.approx(0.001))
 
@@ -179,7 +188,7 @@ def test_area_under_a_curve_of_several_pieces():
 
 
 def test_the_audit_shares_no_code_with_the_model():
-    for path in Path(inspect.getfile(audit)).parent.glob("*.py"):
+    for path in Path(inspect.getfile(audit)).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 modules = [getattr(node, "module", None) or alias.name for alias in node.names]

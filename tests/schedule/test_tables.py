@@ -76,7 +76,8 @@ def test_pumping_while_generating_is_warned_of(schedule, basin, operation):
         return [warning for warning in schedule.summary["warnings"] if "Pump lift and plant upper" in warning]
 
     assert "2027-03-01 00:00" in cycling(schedule)[0]
-    assert not cycling(build_schedule(basin, replace(operation, plant_flow=operation.plant_flow * [0, 1, 1])))
+    operation.tables["plants"].columns["flow"] *= [0, 1, 1]
+    assert not cycling(build_schedule(basin, operation))
 
 
 def test_a_schedule_can_be_sent_to_another_process(schedule):

@@ -5,31 +5,42 @@ The audit replays the tables against the scenario with its own arithmetic. It sh
 not that it is the cheapest.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hydro.scenario.scenario import Scenario
 from hydro.schedule.audit.basin import Basin, Totals
 from hydro.schedule.audit.cost import check_cost
 from hydro.schedule.audit.findings import Findings
+from hydro.schedule.audit.ledger import Ledger
 from hydro.schedule.audit.limits import check_limits_table
-from hydro.schedule.audit.power import check_balance, check_machines
-from hydro.schedule.audit.rules import check_rules, replay_rules
-from hydro.schedule.audit.water import check_water
+from hydro.schedule.audit.power import areas, thermal
+from hydro.schedule.audit.rules import generation_limits, irrigation
+from hydro.schedule.audit.water import balance, flows, machines, reservoirs
 from hydro.schedule.columns import Columns
 
 __all__ = ["Findings", "Totals", "audit"]
 
+FAMILIES: tuple[Callable[[Basin, Ledger], None], ...] = (
+    balance.check,
+    machines.check,
+    areas.check,
+    reservoirs.check,
+    flows.check,
+    thermal.check,
+    generation_limits.check,
+    irrigation.check,
+)
+
 
 def audit(scenario: Scenario, columns: Columns, totals: Totals) -> Findings:
     """Check every figure of the tables and the summary that follows from the scenario, and keep the worst breach."""
-    findings = Findings(scenario)
     with np.errstate(all="ignore"):  # a figure that is not finite is a finding, not a warning
         basin = Basin(scenario, columns, totals)
-        check_water(basin, findings)
-        check_machines(basin, findings)
-        check_balance(basin, findings)
-        rules = list(replay_rules(basin))
-        check_rules(rules, findings)
-        check_limits_table(scenario, columns.limits, rules, findings)
-        check_cost(basin, rules, totals, findings)
-    return findings
+        ledger = Ledger(basin)
+        for check in FAMILIES:
+            check(basin, ledger)
+        check_limits_table(scenario, columns.limits, ledger.rules, ledger)
+        check_cost(basin, ledger, totals)
+    return ledger

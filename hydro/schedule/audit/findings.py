@@ -1,4 +1,4 @@
-"""The audit's ledger: every comparison is entered, and the worst is kept."""
+"""Every comparison is entered, and the worst is kept."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.scenario.scenario import Scenario
-from hydro.schedule.units import Quantity, unit_of
+from hydro.basin.units import Quantity
+from hydro.scenario.scenario import Scenario, unit_of
 
 TOLERANCE = 1e-6
 """The greatest breach that passes, relative to the size of the figures around it."""
@@ -28,24 +28,24 @@ class Breach:
     relative: float
 
     def __str__(self) -> str:
-        level = f" ({self.hydrology})" if self.hydrology else ""
+        case = f" ({self.hydrology})" if self.hydrology else ""
         when = f" in the interval from {self.when[:16].replace('T', ' ')}" if self.when else ""
         if not np.isfinite(self.amount):
-            return f"the {self.what} of {self.where}{level} is not a number{when}"
+            return f"the {self.what} of {self.where}{case} is not a number{when}"
         if self.what == BOUND:
-            return f"{self.where}{level} is breached by {self.amount:.6g} {self.unit}{when}"
-        return f"the {self.what} of {self.where}{level} is off by {self.amount:.6g} {self.unit}{when}"
+            return f"{self.where}{case} is breached by {self.amount:.6g} {self.unit}{when}"
+        return f"the {self.what} of {self.where}{case} is off by {self.amount:.6g} {self.unit}{when}"
 
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """What an array of (levels, rows, entries) is about."""
+    """What an array of (hydrologies, rows, entries) is about."""
 
     places: Sequence[str]  # one for each row
     quantity: Quantity
     size: Floats | float  # the magnitude that a breach is measured against; positive, and it broadcasts to the array
     intervals: Ints | None = None  # the interval of each (row, entry), or -1 for none; by default the entry's position
-    by_level: bool = True
+    by_hydrology: bool = True
 
 
 class Findings:
@@ -82,15 +82,15 @@ class Findings:
         at = np.unravel_index(relative.argmax(), relative.shape)  # argmax stops at the first NaN
         worst = np.inf if np.isnan(relative[at]) else float(relative[at])
         if worst > (self.worst.relative if self.worst else 0.0):
-            level, row, entry = map(int, at)
+            case, row, entry = map(int, at)
             interval = entry if subject.intervals is None else np.broadcast_to(subject.intervals, excess.shape)[at]
-            levels = list(self._scenario.hydrology)
+            hydrologies = list(self._scenario.hydrology)
             unit = unit_of(self._scenario, subject.quantity)
             self.worst = Breach(
                 what=what,
                 where=subject.places[row],
                 when=self._scenario.horizon.edges[int(interval)].isoformat() if interval >= 0 else None,
-                hydrology=levels[level] if levels and subject.by_level else None,
+                hydrology=hydrologies[case] if hydrologies and subject.by_hydrology else None,
                 amount=float(excess[at]) / unit.size,
                 unit=unit.label,
                 relative=worst,

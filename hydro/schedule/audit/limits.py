@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydro.arrays import Floats
-from hydro.scenario.scenario import Scenario
+from hydro.scenario.scenario import Scenario, unit_of
+from hydro.schedule.audit.bands import Rules
 from hydro.schedule.audit.findings import Findings, Subject
-from hydro.schedule.audit.rules import Rules
 from hydro.schedule.columns import Limits
-from hydro.schedule.units import unit_of
 
 
 def check_limits_table(scenario: Scenario, limits: Limits, families: Sequence[Rules], findings: Findings) -> None:
@@ -24,7 +23,7 @@ def check_limits_table(scenario: Scenario, limits: Limits, families: Sequence[Ru
             row_of_rule = np.full(len(limits.keys), -1)
             row_of_rule[list(listed)] = list(listed.values())
             _compare(limits, rules, row_of_rule[limits.rule], places, unit_of(scenario, rules.quantity).size, findings)
-    stray = Subject(list(places), "objective", 1.0, np.array(-1), by_level=False)
+    stray = Subject(list(places), "objective", 1.0, np.array(-1), by_hydrology=False)
     findings.finite("replayed value", stray, np.where(known, 0.0, np.nan)[None, :, None])
 
 
@@ -34,7 +33,7 @@ def _compare(
     """`rows` gives, for each entry of the table, its row among these rules, or -1."""
     entries = np.flatnonzero(rows >= 0)
     row, last = rows[entries], limits.last[entries]
-    at = last if rules.last is None else np.zeros_like(last)
+    at = last if rules.last is None else entries - np.searchsorted(limits.rule, limits.rule[entries])
     subject = Subject(list(places[limits.rule[entries]]), rules.quantity, rules.size[row], last[:, None])
 
     def stated(column: Floats) -> Floats:

@@ -9,11 +9,9 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Floats
+from hydro.basin.tables import LABELS
 from hydro.scenario.scenario import Scenario
 from hydro.schedule.storage.released import FIGURES
-from hydro.schedule.tables import LAYOUT
-
-LABELS = {table: texts for table, (texts, _) in LAYOUT.items()}
 
 FORMULA = re.compile(r"'*([\t\r\n]|\s*[=+\-@＝＋－＠])")
 """What a spreadsheet might run. Apostrophes in front count too, so that escaping with one more can be undone."""

@@ -1,5 +1,6 @@
-"""Describe each plant, pump and curve of water value to the compiled formulas."""
+"""Describe plants, pumps and curves to the compiled formulas."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from hydro.arrays import Floats, Ints
 from hydro.basin.curves import Curve
 from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Pump
 from hydro.model.network import RiverNetwork
-from hydro.model.physics import (
+from hydro.model.terms.physics import (
+    BY_CURVE,
     BY_HEAD,
     BY_POLYNOMIAL,
     BY_PRODUCTIVITY,
@@ -19,7 +21,6 @@ from hydro.model.physics import (
     MACHINE,
     OTHER_OUTFLOW,
     START,
-    WATER_LEFT,
     Machines,
 )
 
@@ -35,65 +36,83 @@ ZERO = constant(0.0)
 
 @dataclass(eq=False)
 class Machine:
-    """`arcs` maps each argument that matters to the arcs that add up to it, one array over the intervals for each."""
+    """A term for each of `intervals`. An argument is the sum of its `arcs` and its offset, each an array over those."""
 
     formula: int
+    intervals: Ints
     arcs: dict[int, list[Ints]]
     efficiency: Curve = ZERO
     tailrace: Curve = ZERO
     head_loss: Curve = ZERO
     level: Curve = ZERO
     far_level: Curve | None = None
-    initial: float = 0.0
-    far_initial: float = 0.0
+    offsets: dict[int, Floats] = field(default_factory=dict)
     start_share: float = 0.5
     monomials: list[tuple[float, int, int]] = field(default_factory=list)
 
     @property
     def is_linear(self) -> bool:
-        """Whether its power is a fixed multiple of its flow."""
-        if len(self.arcs) > 1 or any(j != 1 for _, _, j in self.monomials):
+        """Whether its value is a fixed multiple of its flow."""
+        if self.formula == BY_CURVE or list(self.arcs) != [FLOW] or any(j != 1 for _, _, j in self.monomials):
             return False
         curves = (self.efficiency, self.tailrace, self.head_loss) if self.formula != BY_PRODUCTIVITY else ()
         return all(curve.is_constant for curve in curves)
 
 
-def plant_machine(net: RiverNetwork, plant: Plant) -> Machine:
-    formula, own = plant.formula, net.plants[plant.name]
+def plant_machine(net: RiverNetwork, plant: Plant, own: Ints) -> Machine:
+    """A plant's MW at the flow on its `own` arcs."""
+    formula, each = plant.formula, np.arange(len(own))
     if isinstance(formula, PolynomialPower):
         monomials = [(c, i, j) for (i, j), c in formula.terms.items() if c != 0]
-        machine = Machine(BY_POLYNOMIAL, {FLOW: [own]}, start_share=START_SHARE[formula.volume_at], monomials=monomials)
-        _attach_lake(net, machine, plant.reservoir, any(i for _, i, _ in monomials))
-        for argument, share in ((START, machine.start_share), (END, 1 - machine.start_share)):
-            if share == 0:
+        share = START_SHARE[formula.volume_at]
+        machine = Machine(BY_POLYNOMIAL, each, {FLOW: [own]}, start_share=share, monomials=monomials)
+        if any(i for _, i, _ in monomials):
+            _attach_lake(net, machine, plant.reservoir, START, END)
+        for argument, weight in ((START, share), (END, 1 - share)):
+            if weight == 0:
                 machine.arcs.pop(argument, None)
     elif isinstance(formula, HeadPower):
-        machine = Machine(BY_HEAD, {FLOW: [own]}, formula.efficiency, formula.tailrace or ZERO, formula.head_loss)
+        machine = Machine(BY_HEAD, each, {FLOW: [own]}, formula.efficiency, formula.tailrace or ZERO, formula.head_loss)
         _attach_surface(net, machine, plant.reservoir)
         if formula.tailrace is None:
             _attach_far_surface(net, machine, (plant.route or net.scenario.reservoirs[plant.reservoir].route).to)
         elif plant.route is None and not formula.tailrace.is_constant:
-            machine.arcs[OTHER_OUTFLOW] = [arcs for arcs in net.outflow[plant.reservoir] if arcs is not own]
+            machine.arcs[OTHER_OUTFLOW] = [arcs for arcs in net.outflow[plant.reservoir] if arcs[0] != own[0]]
     else:
-        machine = Machine(BY_PRODUCTIVITY, {FLOW: [own]}, formula.productivity)
+        machine = Machine(BY_PRODUCTIVITY, each, {FLOW: [own]}, formula.productivity)
         if not formula.productivity.is_constant:
             _attach_surface(net, machine, plant.reservoir)
     return machine
 
 
-def pump_machine(net: RiverNetwork, pump: Pump) -> Machine:
-    """A pump takes what a plant from its upper lake to its lower would give at the inverse of its efficiency."""
-    arcs = {FLOW: [net.pumps[pump.name]]}
-    if pump.efficiency is None:
-        return Machine(BY_PRODUCTIVITY, arcs, constant(pump.consumption or 0.0))
-    machine = Machine(BY_HEAD, arcs, constant(1 / pump.efficiency))
-    _attach_surface(net, machine, pump.to)
-    _attach_far_surface(net, machine, pump.source)
+def at_flow(net: RiverNetwork, machine: Machine, flow: Floats) -> Machine:
+    """What a machine would give at another flow, with the surface and the tailrace as they are scheduled."""
+    volume = flow * net.volume_per_flow
+    arcs = {argument: parts for argument, parts in machine.arcs.items() if argument != FLOW}
+    offsets = machine.offsets | {FLOW: volume}
+    if not machine.tailrace.is_constant:
+        arcs[OTHER_OUTFLOW] = [*machine.arcs[FLOW], *arcs.get(OTHER_OUTFLOW, [])]
+        offsets[OTHER_OUTFLOW] = -volume
+    return replace(machine, arcs=arcs, offsets=offsets)
+
+
+def surface_machine(net: RiverNetwork, lake: str, curve: Curve) -> Machine:
+    """A curve of a reservoir's surface, which is the MW of 1 m3/s at that productivity."""
+    machine = Machine(BY_PRODUCTIVITY, np.arange(len(net.volume_per_flow)), {}, curve)
+    machine.offsets[FLOW] = net.volume_per_flow
+    _attach_surface(net, machine, lake)
     return machine
 
 
-def worth_machine(arc: int, water_value: Curve) -> Machine:
-    return Machine(WATER_LEFT, {FLOW: [np.array([arc])]}, integral(water_value))
+def pump_machine(net: RiverNetwork, pump: Pump, own: Ints) -> Machine:
+    """A pump takes what a plant from its upper lake to its lower would give at the inverse of its efficiency."""
+    each = np.arange(len(own))
+    if pump.efficiency is None:
+        return Machine(BY_PRODUCTIVITY, each, {FLOW: [own]}, constant(pump.consumption or 0.0))
+    machine = Machine(BY_HEAD, each, {FLOW: [own]}, constant(1 / pump.efficiency))
+    _attach_surface(net, machine, pump.to)
+    _attach_far_surface(net, machine, pump.source)
+    return machine
 
 
 def integral(curve: Curve) -> Curve:
@@ -108,24 +127,21 @@ def integral(curve: Curve) -> Curve:
     return area
 
 
-def _volume_arcs(net: RiverNetwork, lake: str) -> tuple[list[Ints], list[Ints]]:
-    """Those of the volume at the start of each interval, and at its end. The initial volume is no arc."""
-    ends = net.storage[lake].arcs
+def _attach_lake(net: RiverNetwork, machine: Machine, lake: str, start: int, end: int) -> None:
+    """Make two arguments the lake's volumes at the start and the end of each interval. The initial one is no arc."""
+    if (storage := net.scenario.reservoirs[lake].storage) is None:
+        return
+    ends = net.storage[lake]
     starts = np.full_like(ends, -1)
     starts[:, 1:] = ends[:, :-1]
-    return list(starts), list(ends)
-
-
-def _attach_lake(net: RiverNetwork, machine: Machine, lake: str, matters: bool) -> None:
-    storage = net.scenario.reservoirs[lake].storage
-    if storage is not None and matters:
-        machine.initial = storage.initial
-        machine.arcs[START], machine.arcs[END] = _volume_arcs(net, lake)
+    machine.arcs[start], machine.arcs[end] = list(starts), list(ends)
+    machine.offsets[start] = np.where(machine.intervals == 0, storage.initial, 0.0)
 
 
 def _attach_surface(net: RiverNetwork, machine: Machine, lake: str) -> None:
     machine.level = net.scenario.reservoirs[lake].level or ZERO
-    _attach_lake(net, machine, lake, not machine.level.is_constant)
+    if not machine.level.is_constant:
+        _attach_lake(net, machine, lake, START, END)
 
 
 def _attach_far_surface(net: RiverNetwork, machine: Machine, lake: str | None) -> None:
@@ -136,11 +152,11 @@ def _attach_far_surface(net: RiverNetwork, machine: Machine, lake: str | None) -
     if reservoir.storage is None or level.is_constant:
         machine.tailrace = constant(float(level(0.0)))
     else:
-        machine.far_level, machine.far_initial = level, reservoir.storage.initial
-        machine.arcs[FAR_START], machine.arcs[FAR_END] = _volume_arcs(net, lake)
+        machine.far_level = level
+        _attach_lake(net, machine, lake, FAR_START, FAR_END)
 
 
-def pack(machines: list[Machine], volume_per_flow: Floats) -> Machines:
+def pack(machines: Sequence[Machine], volume_per_flow: Floats) -> Machines:
     curves: dict[Curve, int] = {ZERO: 0}
     records = []
     monomials: list[tuple[float, int, int]] = []
@@ -148,7 +164,7 @@ def pack(machines: list[Machine], volume_per_flow: Floats) -> Machines:
         used = (m.efficiency, m.tailrace, m.head_loss, m.level, m.far_level)
         numbers = [-1 if curve is None else curves.setdefault(curve, len(curves)) for curve in used]
         span = (len(monomials), len(monomials) + len(m.monomials))
-        records.append((m.formula, *numbers, m.initial, m.far_initial, m.start_share, *span))
+        records.append((m.formula, *numbers, m.start_share, *span))
         monomials += m.monomials
     first_piece = np.cumsum([0, *(len(curve.origins) for curve in curves)])
     limit, degree = np.full(first_piece[-1], np.inf), np.zeros(first_piece[-1], np.int64)

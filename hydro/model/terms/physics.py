@@ -6,24 +6,20 @@ volumes at the interval's start and end of its own reservoir and of the one at t
 
 import numpy as np
 
-from hydro.arrays import Floats, Ints
+from hydro.arrays import MW_PER_FLOW_METRE, Floats, Ints
 from solver.compiled import Struct, entry, inlined
 
 FLOW, OTHER_OUTFLOW, START, END, FAR_START, FAR_END = range(6)
-BY_HEAD, BY_PRODUCTIVITY, BY_POLYNOMIAL, WATER_LEFT = range(4)
-
-MW_PER_FLOW_METRE = 9.81e-3
+BY_HEAD, BY_PRODUCTIVITY, BY_POLYNOMIAL, BY_CURVE = range(4)
 
 MACHINE = np.dtype(
     [
         ("formula", np.int64),
-        ("efficiency", np.int64),  # curves, by number; this one is also the productivity, or the worth of water left
+        ("efficiency", np.int64),  # curves, by number; this one is also the productivity, or the curve of BY_CURVE
         ("tailrace", np.int64),
         ("head_loss", np.int64),
         ("level", np.int64),
         ("far_level", np.int64),
-        ("initial", np.float64),
-        ("far_initial", np.float64),
         ("start_share", np.float64),  # of the start volume in a polynomial's v
         ("first_monomial", np.int64),
         ("last_monomial", np.int64),
@@ -57,15 +53,16 @@ def evaluate(
 ) -> None:
     """Term e is machine[e] in interval[e]. The derivatives start at zero. `head` is NaN where there is none."""
     for e in range(len(machine)):
-        m, t = table.machines[machine[e]], interval[e]
-        per_volume, v, g, h = 1.0 / table.volume_per_flow[t], volumes[e], slope[e], curvature[e]
-        start, head[e] = v[START] + (m.initial if t == 0 else 0.0), np.nan
+        m = table.machines[machine[e]]
+        per_volume = 1.0 / table.volume_per_flow[interval[e]]
+        v, g, h = volumes[e], slope[e], curvature[e]
+        head[e] = np.nan
         if m.formula == BY_HEAD:
-            value[e], head[e] = _by_head(table, m, t, per_volume, start, v, g, h)
+            value[e], head[e] = _by_head(table, m, per_volume, v, g, h)
         elif m.formula == BY_PRODUCTIVITY:
-            value[e] = _by_productivity(table, m, per_volume, start, v, g, h)
+            value[e] = _by_productivity(table, m, per_volume, v, g, h)
         elif m.formula == BY_POLYNOMIAL:
-            value[e] = _by_polynomial(table, m, per_volume, start, v, g, h)
+            value[e] = _by_polynomial(table, m, per_volume, v, g, h)
         else:
             value[e], g[FLOW], h[FLOW, FLOW] = _curve(table, m.efficiency, v[FLOW])
 
@@ -90,9 +87,7 @@ def _pair(h: Floats, a: int, b: int, value: float) -> None:
 
 
 @inlined
-def _by_head(
-    table: Machines, m: np.record, t: int, k: float, start: float, v: Floats, g: Floats, h: Floats
-) -> tuple[float, float]:
+def _by_head(table: Machines, m: np.record, k: float, v: Floats, g: Floats, h: Floats) -> tuple[float, float]:
     """MW = u(q) * head, where u = 9.81e-3 * efficiency(q) * q and q = k * volume. Returns MW and head."""
     q = k * v[FLOW]
     eta, eta1, eta2 = _curve(table, m.efficiency, q)
@@ -100,11 +95,10 @@ def _by_head(
     u1, u2 = MW_PER_FLOW_METRE * (eta + eta1 * q) * k, MW_PER_FLOW_METRE * (2.0 * eta1 + eta2 * q) * k * k
     tail, tail1, tail2 = _curve(table, m.tailrace, q + k * v[OTHER_OUTFLOW])
     loss, loss1, loss2 = _curve(table, m.head_loss, q)
-    head = _add_level(table, m.level, START, start, 0.5, u, u1, g, h)
+    head = _add_level(table, m.level, START, v[START], 0.5, u, u1, g, h)
     head += _add_level(table, m.level, END, v[END], 0.5, u, u1, g, h) - tail - loss
     if m.far_level >= 0:
-        far_start = v[FAR_START] + (m.far_initial if t == 0 else 0.0)
-        head += _add_level(table, m.far_level, FAR_START, far_start, -0.5, u, u1, g, h)
+        head += _add_level(table, m.far_level, FAR_START, v[FAR_START], -0.5, u, u1, g, h)
         head += _add_level(table, m.far_level, FAR_END, v[FAR_END], -0.5, u, u1, g, h)
     g[FLOW], g[OTHER_OUTFLOW] = u1 * head - u * (tail1 + loss1) * k, -u * tail1 * k
     h[FLOW, FLOW] = u2 * head - 2.0 * u1 * (tail1 + loss1) * k - u * (tail2 + loss2) * k * k
@@ -125,10 +119,10 @@ def _add_level(
 
 
 @inlined
-def _by_productivity(table: Machines, m: np.record, k: float, start: float, v: Floats, g: Floats, h: Floats) -> float:
+def _by_productivity(table: Machines, m: np.record, k: float, v: Floats, g: Floats, h: Floats) -> float:
     """MW = q * r(surface)."""
     q = k * v[FLOW]
-    a, a1, a2 = _curve(table, m.level, start)
+    a, a1, a2 = _curve(table, m.level, v[START])
     b, b1, b2 = _curve(table, m.level, v[END])
     r, r1, r2 = _curve(table, m.efficiency, (a + b) / 2.0)
     g[FLOW], g[START], g[END] = k * r, q * r1 * a1 / 2.0, q * r1 * b1 / 2.0
@@ -150,13 +144,13 @@ def _power_of(x: float, n: int) -> tuple[float, float, float]:
 
 
 @inlined
-def _by_polynomial(table: Machines, m: np.record, k: float, start: float, v: Floats, g: Floats, h: Floats) -> float:
+def _by_polynomial(table: Machines, m: np.record, k: float, v: Floats, g: Floats, h: Floats) -> float:
     """MW = the sum of c * volume ** i * q ** j."""
     first, second = m.start_share, 1.0 - m.start_share
     p = p_q = p_v = p_qq = p_qv = p_vv = 0.0
     for row in range(m.first_monomial, m.last_monomial):
         c = table.monomials[row, 0]
-        a, a1, a2 = _power_of(first * start + second * v[END], int(table.monomials[row, 1]))
+        a, a1, a2 = _power_of(first * v[START] + second * v[END], int(table.monomials[row, 1]))
         b, b1, b2 = _power_of(k * v[FLOW], int(table.monomials[row, 2]))
         p, p_q, p_v = p + c * a * b, p_q + c * a * b1 * k, p_v + c * a1 * b
         p_qq, p_qv, p_vv = p_qq + c * a * b2 * k * k, p_qv + c * a1 * b1 * k, p_vv + c * a2 * b

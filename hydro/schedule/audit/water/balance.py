@@ -13,7 +13,7 @@ INSTANT = 1e-9
 """Hours. Water due within this of an interval's start, by rounding, arrives in that interval."""
 
 
-def check_water(basin: Basin, findings: Findings) -> None:
+def check(basin: Basin, findings: Findings) -> None:
     """volume_end - volume_start = (inflow + arrivals - outflow - diversions) * hours, with each term replayed."""
     places = basin.places("reservoirs")
     by_river = np.array([plant.route is None for plant in basin.plants], dtype=bool)
@@ -44,7 +44,7 @@ def check_water(basin: Basin, findings: Findings) -> None:
     findings.equal("water in transit", at_the_end, basin.in_transit, in_transit)
     findings.finite("water value", Subject(places, "objective", 1.0), basin.water_value)
     if len(basin.scenario.hydrology) > 1:
-        _check_levels(basin, findings)
+        _check_hydrologies(basin, findings)
 
 
 def _gather(basin: Basin, rows: Ints, flows: Floats) -> Floats:
@@ -53,10 +53,10 @@ def _gather(basin: Basin, rows: Ints, flows: Floats) -> Floats:
 
 
 def _add_up(amounts: Floats, rows: Ints, intervals: Ints, shape: tuple[int, ...]) -> Floats:
-    """total[level, rows[i], intervals[i, t]] += amounts[level, i, t]."""
-    levels, height, width = shape
-    cells = (np.arange(levels)[:, None, None] * height + rows) * width + intervals
-    totals = np.bincount(cells.ravel(), amounts.ravel(), minlength=levels * height * width)
+    """total[hydrology, rows[i], intervals[i, t]] += amounts[level, i, t]."""
+    hydrologies, height, width = shape
+    cells = (np.arange(hydrologies)[:, None, None] * height + rows) * width + intervals
+    totals = np.bincount(cells.ravel(), amounts.ravel(), minlength=hydrologies * height * width)
     return totals.astype(float, copy=False).reshape(shape)
 
 
@@ -66,12 +66,12 @@ def _route(basin: Basin, by_river: np.ndarray) -> tuple[Floats, Floats]:
     A release arrives whole in the interval that holds its midpoint plus the delay. The intervals before the first
     arrival receive the route's prior flow. Sums have one more row, the sea, and one more interval, the future.
     """
-    levels, lakes, count = basin.spill.shape
+    hydrologies, lakes, count = basin.spill.shape
     routes: Sequence[Route] = [
         *(lake.route for lake in basin.reservoirs),
         *(plant.route for plant in basin.plants if plant.route),
         *(canal.route for canal in basin.canals),
-        *(Route(pump.to, 0.0, np.zeros(levels)) for pump in basin.pumps),
+        *(Route(pump.to, 0.0, np.zeros(hydrologies)) for pump in basin.pumps),
     ]
     released = np.concatenate([basin.outflow, basin.plant_flow[:, ~by_river], basin.canal_flow, basin.pump_flow], 1)
     targets = basin.rows(route.to for route in routes)[:, None]
@@ -80,13 +80,13 @@ def _route(basin: Basin, by_river: np.ndarray) -> tuple[Floats, Floats]:
     lands = np.searchsorted(ends, due + INSTANT, side="right")
     prior = np.array([route.prior_flow for route in routes]).T[..., None] * (np.arange(count) < lands[:, :1])
 
-    shape = (levels, lakes + 1, count + 1)
+    shape = (hydrologies, lakes + 1, count + 1)
     received = _add_up(released * basin.hm3_per_flow, targets, lands, shape)
     received += _add_up(prior * basin.hm3_per_flow, targets, np.arange(count), shape)
     return received[:, :lakes, :count] / basin.hm3_per_flow, received[:, :lakes, count:]
 
 
-def _check_levels(basin: Basin, findings: Findings) -> None:
+def _check_hydrologies(basin: Basin, findings: Findings) -> None:
     """No stored volume or water flow falls as the hydrology gets wetter."""
     for what, section, figures in (
         ("volume", "reservoirs", basin.volume_end),
@@ -101,4 +101,4 @@ def _check_levels(basin: Basin, findings: Findings) -> None:
             else Subject(basin.places(section), "flow", peak(figures, basin.least_flow))
         )
         fall = -np.diff(figures, axis=0, prepend=figures[:1])
-        findings.at_most_zero(f"rise in {what} from the drier level", subject, fall)
+        findings.at_most_zero(f"rise in {what} from the drier hydrology", subject, fall)

@@ -1,36 +1,38 @@
-"""Replay levels, heads and true MW from the flows and volumes, and the balance of power."""
+"""Replay levels, heads and true MW from the flows and volumes."""
 
 import numpy as np
 
-from hydro.arrays import Floats
+from hydro.arrays import MW_PER_FLOW_METRE, Floats
 from hydro.basin.machines import HeadPower, PolynomialPower, ProductivityPower
+from hydro.schedule.audit.bands import Figures
 from hydro.schedule.audit.basin import Basin, each, peak
 from hydro.schedule.audit.curves import evaluate
-from hydro.schedule.audit.findings import Findings, Subject
-
-MW_PER_FLOW_METRE = 9.81e-3
-"""The power of 1 m3/s falling 1 m."""
+from hydro.schedule.audit.findings import Subject
+from hydro.schedule.audit.ledger import Ledger
 
 
-def check_machines(basin: Basin, findings: Findings) -> None:
+def check(basin: Basin, ledger: Ledger) -> None:
     """Each reservoir's surface, each plant's head and power, and each pump's power."""
     curves = [lake.level for lake in basin.reservoirs]
     levels = evaluate(curves, np.concatenate([basin.volume_start[..., :1], basin.volume_end], axis=2))
     surface = (levels[..., :-1] + levels[..., 1:]) / 2
     lakes = Subject(basin.places("reservoirs"), "level", peak(surface, 1.0))
-    findings.equal_or_blank("level", lakes, basin.surface, surface)
+    ledger.equal_or_blank("level", lakes, basin.surface, surface)
 
     head, power = np.full_like(basin.head, np.nan), np.empty_like(basin.plant_power)
     _from_head(basin, surface, head, power)
     _from_productivity(basin, surface, power)
     _from_polynomial(basin, power)
     plants = basin.places("plants")
-    findings.equal_or_blank("head", Subject(plants, "level", peak(head, 1.0)), basin.head, head)
-    findings.equal("power", Subject(plants, "power", peak(power, basin.least_power)), basin.plant_power, power)
+    ledger.equal_or_blank("head", Subject(plants, "level", peak(head, 1.0)), basin.head, head)
+    ledger.equal("power", Subject(plants, "power", peak(power, basin.least_power)), basin.plant_power, power)
+
+    figures = Figures(basin, basin.keys("plants"), "power", basin.plant_power, basin.least_power)
+    ledger.hold(figures.within([plant.power for plant in basin.plants], "power"))
 
     drawn = _pumping(basin, surface)
     pumps = Subject(basin.places("pumps"), "power", peak(drawn, basin.least_power))
-    findings.equal("power", pumps, basin.pump_power, drawn)
+    ledger.equal("power", pumps, basin.pump_power, drawn)
 
 
 def _from_head(basin: Basin, surface: Floats, head: Floats, power: Floats) -> None:
@@ -83,27 +85,3 @@ def _pumping(basin: Basin, surface: Floats) -> Floats:
     efficiency = each(np.nan if pump.efficiency is None else pump.efficiency for pump in pumps)
     consumption = each(np.nan if pump.consumption is None else pump.consumption for pump in pumps)
     return basin.pump_flow * np.where(np.isnan(efficiency), consumption, MW_PER_FLOW_METRE * lift / efficiency)
-
-
-def check_balance(basin: Basin, findings: Findings) -> None:
-    """The system's columns are the sums of the others, and hydro - pumping + thermal + market + shortage = load."""
-    scenario, system = basin.scenario, basin.system
-    terms = ("load", "hydro", "pumping", "thermal", "market", "shortage")
-    size = np.fmax(np.max([np.abs(system[term]) for term in terms], axis=0), basin.least_power)
-    subject = Subject(["system"], "power", size)
-    findings.equal("length", Subject(["system"], "time", basin.hours), system["hours"], basin.hours)
-    findings.equal("load", subject, system["load"], scenario.load)
-    for term, power in (("hydro", basin.plant_power), ("pumping", basin.pump_power), ("thermal", basin.thermal_power)):
-        findings.equal(f"{term} power", subject, system[term], power.sum(axis=1, keepdims=True))
-
-    if scenario.objective == "energy":
-        for term in ("thermal", "market", "shortage"):
-            findings.equal(f"{term} power", subject, system[term], 0.0)
-        return
-    supply = system["hydro"] - system["pumping"] + system["thermal"] + system["market"] + system["shortage"]
-    findings.equal("power balance", subject, supply, scenario.load)
-    purchase, sale = (scenario.market.max_purchase, scenario.market.max_sale) if scenario.market else (0.0, 0.0)
-    findings.equal("market bound", subject, system["market"], np.clip(system["market"], -sale, purchase))
-    sheddable = 0.0 if scenario.shortage_cost is None else np.maximum(scenario.load, 0.0)
-    findings.equal("shortage bound", subject, system["shortage"], np.clip(system["shortage"], 0.0, sheddable))
-    findings.finite("price", Subject(["system"], "objective", 1.0), system["price"])

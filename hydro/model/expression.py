@@ -1,0 +1,99 @@
+"""Linear expressions in the problem's arcs and terms, a vector at a time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hydro.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """Entry i is constant[i] + the sum of weight[k] * (what stands at place[k]), over all k with entry[k] == i.
+
+    A place of 0 or more is an arc, and place -1 - e is term e. Most expressions have an entry for each interval.
+    """
+
+    entry: Ints
+    place: Ints
+    weight: Floats
+    constant: Floats
+
+    __array_ufunc__ = None  # so that array * expression is ours to work out, not NumPy's
+
+    @classmethod
+    def of(cls, places: Ints) -> "Expression":
+        """From shape (entries,); or (addends, entries), for their sums."""
+        count = places.shape[-1]
+        return cls(np.arange(places.size) % max(count, 1), places.ravel(), np.ones(places.size), np.zeros(count))
+
+    @classmethod
+    def fixed(cls, values: Floats) -> "Expression":
+        nowhere = np.zeros(0, np.int64)
+        return cls(nowhere, nowhere, np.zeros(0), np.asarray(values, float))
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    def __add__(self, other: "Expression | Floats | float") -> "Expression":
+        if isinstance(other, Expression):
+            return total([self, other], len(self))
+        return Expression(self.entry, self.place, self.weight, self.constant + other)
+
+    def __mul__(self, factor: Floats | float) -> "Expression":
+        each = factor[self.entry] if isinstance(factor, np.ndarray) else factor
+        return Expression(self.entry, self.place, self.weight * each, self.constant * factor)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Expression":
+        return self * -1.0
+
+    def __sub__(self, other: "Expression | Floats | float") -> "Expression":
+        return self + -other
+
+    def __rsub__(self, other: Floats | float) -> "Expression":
+        return -self + other
+
+    def __truediv__(self, divisor: Floats | float) -> "Expression":
+        return self * (1.0 / divisor)
+
+    def __getitem__(self, entries: Ints) -> "Expression":
+        return self.mapped(np.arange(len(entries)), entries, 1.0, len(entries))
+
+    def earlier(self, first: "Expression | float") -> "Expression":
+        """Each entry takes the one before it, and entry 0 takes `first`."""
+        later = np.arange(1, len(self))
+        start = first if isinstance(first, Expression) else Expression.fixed(np.array([first]))
+        zero = np.zeros(1, np.int64)
+        return self.mapped(later, later - 1, 1.0, len(self)) + start.mapped(zero, zero, 1.0, len(self))
+
+    def mapped(self, target: Ints, source: Ints, share: ArrayLike, count: int) -> "Expression":
+        """`count` new entries, of which target[j] gains share[j] * the entry source[j]."""
+        shares = np.broadcast_to(share, target.shape)
+        order = np.argsort(self.entry, kind="stable")
+        starts = np.searchsorted(self.entry[order], np.arange(len(self) + 1))
+        sizes = starts[source + 1] - starts[source]
+        link = np.repeat(np.arange(len(source)), sizes)
+        item = order[np.arange(len(link)) + (starts[source] - np.cumsum(sizes) + sizes)[link]]
+        constant = np.bincount(target, shares * self.constant[source], count).astype(float)
+        return Expression(target[link], self.place[item], self.weight[item] * shares[link], constant)
+
+    def at(self, values: Floats) -> Floats:
+        """Shape (hydrologies, entries). Each row of `values` has the flows, and then the terms from last to first."""
+        sums = [np.bincount(self.entry, self.weight * row[self.place], len(self)) for row in values]
+        return np.array(sums) + self.constant
+
+
+def total(parts: Iterable[Expression], count: int) -> Expression:
+    """The sum of any number of expressions with `count` entries each."""
+    each = list(parts) or [Expression.fixed(np.zeros(count))]
+    return Expression(
+        np.concatenate([part.entry for part in each]),
+        np.concatenate([part.place for part in each]),
+        np.concatenate([part.weight for part in each]),
+        sum((part.constant for part in each[1:]), each[0].constant),
+    )

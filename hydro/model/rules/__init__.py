@@ -1,0 +1,1 @@
+"""The families that bound sums over several parts."""

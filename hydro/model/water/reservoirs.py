@@ -1,0 +1,205 @@
+"""Reservoirs: a node for each interval, joined by arcs of storage, with a spillway and the outflow's bounds."""
+
+from functools import partial
+
+import numpy as np
+
+from hydro.arrays import Floats, Ints
+from hydro.basin.bands import Band
+from hydro.basin.water import Reservoir, Storage
+from hydro.model.blocks import Block, Kind, Meaning
+from hydro.model.builder import Builder
+from hydro.model.expression import Expression
+from hydro.model.program import SEA
+from hydro.model.ramps import add_ramp
+from hydro.model.solution import Solution
+from hydro.model.terms.machines import integral
+from hydro.model.water.flows import arcs_of
+from hydro.model.water.routes import destination
+from hydro.model.water.soft import add_soft_arcs
+
+SPILL = 0.5
+"""The notional cost of spilling a hm3, against a reward of 1 for an interval in the last lake before the sea."""
+
+
+def add(builder: Builder) -> None:
+    lakes = builder.scenario.reservoirs.values()
+    for lake in lakes:
+        _add_nodes(builder, lake)
+    for lake in lakes:
+        _add_releases(builder, lake)
+    builder.sheet(
+        "reservoirs",
+        volume_start="volume",
+        volume_end="volume",
+        level="level",
+        inflow="flow",
+        arrivals="flow",
+        spill="flow",
+        outflow="flow",
+        water_value="water value",
+    )
+    for lake in lakes:
+        _show(builder, lake)
+
+
+def _add_nodes(builder: Builder, lake: Reservoir) -> None:
+    net, program, name = builder.net, builder.program, lake.name
+    net.nodes[name] = program.add_nodes(builder.each)
+    net.end_nodes[name] = SEA
+    if lake.water_value is not None:
+        end = program.add_nodes(builder.at_end)
+        left = program.add_arcs(end, SEA, -np.inf, np.inf, builder.at_end)
+        net.end_nodes[name], net.left[name] = int(end[0]), int(left[0])
+        worth = builder.terms.curve_of(integral(lake.water_value), left[None], builder.each[-1:])
+        builder.charge("water_left", -worth, builder.at_end)
+    supply = lake.inflow * net.volume_per_flow
+    builder["reservoirs", name, "volume"] = lambda: Expression.fixed(np.zeros(builder.count))
+    builder["reservoirs", name, "level"] = partial(_level, builder, lake)
+    if lake.storage is not None:
+        supply[:, 0] += lake.storage.initial
+        _add_storage(builder, name, lake.storage)
+    program.add_supply(net.nodes[name], supply)
+
+
+def _add_storage(builder: Builder, name: str, storage: Storage) -> None:
+    """Equally good schedules keep water as long and as high up as it fits."""
+    net, key = builder.net, ("reservoirs", name, "volume")
+    lower, upper = storage.bounds.min.copy(), storage.bounds.max.copy()
+    if storage.final is not None:
+        lower[-1] = max(lower[-1], storage.final.min)
+        upper[-1] = min(upper[-1], storage.final.max)
+    tails, heads = net.nodes[name], np.append(net.nodes[name][1:], net.end_nodes[name])
+    safe = storage.safe
+    if safe is None or safe.penalty is None:
+        arcs = builder.program.add_arcs(tails, heads, lower, upper, builder.each)[None]
+    else:
+        arcs = add_soft_arcs(builder, tails, heads, (lower, upper), (safe.min, safe.max), safe.penalty * builder.hours)
+    meaning = Meaning(key, "volume", (Kind.VOLUME, Kind.VOLUME), "reservoir", f"volume of {name}", floor=Kind.EMPTY)
+    source = ("reservoirs", (name,), "volume_end")
+    net.storage[name] = arcs
+    net.bands[key] = builder.record(meaning, arcs, storage.bounds.min, storage.bounds.max, source=source)
+    builder[key] = net.bands[key].value
+    builder.prefer(arcs, -1 - _reservoirs_below(builder, name))
+
+
+def _reservoirs_below(builder: Builder, name: str) -> int:
+    count = 0
+    while (below := builder.scenario.reservoirs[name].route.to) is not None:
+        name = below
+        count += 1
+    return count
+
+
+def _level(builder: Builder, lake: Reservoir) -> Expression:
+    """At the end of each interval."""
+    assert lake.level is not None
+    if lake.storage is None:
+        return Expression.fixed(lake.level(np.zeros(builder.count)))
+    return builder.terms.curve_of(lake.level, builder.net.storage[lake.name], builder.each)
+
+
+def _add_releases(builder: Builder, lake: Reservoir) -> None:
+    """The spillway. Bounds on the outflow need a gauge: a node below the dam, with the bounded arcs from there on."""
+    net, name, band = builder.net, lake.name, lake.outflow
+    net.tailwater[name] = heads = destination(builder, lake.route)
+    if band is not None and (band.min.any() or band.max.min() < np.inf):
+        net.tailwater[name] = net.gauges[name] = builder.program.add_nodes(builder.each)
+        net.bands["reservoirs", name, "outflow"] = _add_gauge(builder, name, band, heads)
+    meaning = Meaning(
+        ("reservoirs", name, "spill"),
+        "flow",
+        (Kind.DUTY, Kind.CAPACITY),
+        "reservoir",
+        f"spill of {name}",
+        floor=Kind.SIGN,
+        growth=("", "the spillway of {}"),
+    )
+    source = ("reservoirs", (name,), "spill")
+    spill = builder.add_flow(meaning, net.nodes[name], net.tailwater[name], lake.spill, source=source)
+    net.bands[meaning.key] = spill
+    net.outflow[name] = [arcs_of(spill)]
+    net.releases.append((lake.route, net.outflow[name]))
+    builder[meaning.key] = spill.value
+    builder["reservoirs", name, "outflow"] = lambda: Expression.of(np.array(net.outflow[name])) / net.volume_per_flow
+    if lake.spill_cost.any():
+        builder.charge("spill", Expression.of(arcs_of(spill)) * lake.spill_cost)
+    if lake.storage is not None:
+        builder.prefer(arcs_of(spill), SPILL)
+
+
+def _outflow(name: str) -> Meaning:
+    key = ("reservoirs", name, "outflow")
+    return Meaning(key, "flow", (Kind.OUTFLOW, Kind.OUTFLOW), "reservoir", f"outflow of {name}", softener=key)
+
+
+def _add_gauge(builder: Builder, name: str, band: Band, heads: Ints) -> Block:
+    tails, size = builder.net.gauges[name], builder.net.volume_per_flow
+    source = ("reservoirs", (name,), "outflow")
+    if band.penalty is None:
+        return builder.add_flow(_outflow(name), tails, heads, band, source=source)
+    hard = np.zeros(builder.count), np.full(builder.count, np.inf)
+    penalty = np.full(builder.count, band.penalty)
+    arcs = add_soft_arcs(builder, tails, heads, hard, (band.min * size, band.max * size), penalty)
+    return builder.record(_outflow(name), arcs, band.min, band.max, size=size, penalty=penalty * size, source=source)
+
+
+def add_rules(builder: Builder) -> None:
+    net = builder.net
+    for name, lake in builder.scenario.reservoirs.items():
+        if lake.storage is not None:
+            _list_volume_rules(builder, name, lake.storage)
+        if name in net.gauges:
+            builder.listed.append(net.bands["reservoirs", name, "outflow"])
+        if lake.outflow is not None and lake.outflow.ramp is not None:
+            add_ramp(builder, _outflow(name), builder["reservoirs", name, "outflow"], lake.outflow)
+        if lake.spill.min.any():
+            builder.listed.append(net.bands["reservoirs", name, "spill"])
+
+
+def _list_volume_rules(builder: Builder, name: str, storage: Storage) -> None:
+    """The final and the safe volume, which the arcs of storage hold already."""
+    key, arcs = ("reservoirs", name), builder.net.storage[name]
+    soft: list[Block] = []
+    if (safe := storage.safe) is not None and safe.penalty is not None:
+        kinds = (Kind.VOLUME, Kind.VOLUME)
+        meaning = Meaning((*key, "safe_volume"), "volume", kinds, "reservoir", f"safe volume of {name}")
+        soft.append(builder.record(meaning, arcs, safe.min, safe.max, penalty=safe.penalty * builder.hours))
+    if (final := storage.final) is not None:
+        words = ("", "") if final.min == final.max else ("min", "max")
+        kinds = (Kind.FINAL, Kind.FINAL)
+        meaning = Meaning(
+            (*key, "volume", "final"), "volume", kinds, "reservoir", f"final volume of {name}", words=words
+        )
+        least, most = np.array([[final.min], [final.max]])
+        beside = (builder.net.bands[*key, "volume"], *soft)
+        builder.listed.append(builder.record(meaning, arcs[:, -1:], least, most, due=builder.at_end, beside=beside))
+    builder.listed += soft
+
+
+def _show(builder: Builder, lake: Reservoir) -> None:
+    """All but the arrivals, which are read for all reservoirs at once."""
+    net, name = builder.net, lake.name
+
+    def volumes(solution: Solution) -> Floats:
+        held = np.zeros((len(solution.flows), builder.count + 1))
+        if lake.storage is not None:
+            held[:, 0] = lake.storage.initial
+            held[:, 1:] = net.bands["reservoirs", name, "volume"](solution)
+        return held
+
+    def surface(solution: Solution) -> Floats:
+        assert lake.level is not None
+        levels = lake.level(volumes(solution))
+        return (levels[:, :-1] + levels[:, 1:]) / 2
+
+    builder.sheet("reservoirs").show(
+        name,
+        volume_start=lambda solution: volumes(solution)[:, :-1],
+        volume_end=lambda solution: volumes(solution)[:, 1:],
+        level=np.nan if lake.level is None else surface,
+        inflow=lake.inflow,
+        spill=net.bands["reservoirs", name, "spill"],
+        outflow=lambda solution: solution.flows[:, net.outflow[name]].sum(axis=1) / net.volume_per_flow,
+        water_value=lambda solution: solution.node_values[:, net.nodes[name]] / builder.discount[:-1],
+    )

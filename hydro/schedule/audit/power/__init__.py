@@ -1,0 +1,1 @@
+"""The checks on what makes, takes and carries power."""

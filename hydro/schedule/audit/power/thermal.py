@@ -1,0 +1,25 @@
+"""Each thermal unit's band and cost."""
+
+import numpy as np
+
+from hydro.schedule.audit.bands import Figures
+from hydro.schedule.audit.basin import SMALL, Basin, each, peak
+from hydro.schedule.audit.findings import Subject
+from hydro.schedule.audit.ledger import Ledger
+
+
+def check(basin: Basin, ledger: Ledger) -> None:
+    """Each unit costs hours * (fixed + linear * P + quadratic * P ** 2)."""
+    units, power, places = basin.units, basin.thermal_power, basin.places("thermal")
+    if basin.scenario.objective == "energy":
+        ledger.equal("cost", Subject(places, "objective", 1.0), basin.thermal_cost, 0.0)
+        return
+    figures = Figures(basin, basin.keys("thermal"), "power", power, basin.least_power)
+    ledger.hold(figures.within([unit.power for unit in units], "power"))
+    linear, quadratic = basin.stack(unit.linear for unit in units), each(unit.quadratic for unit in units)
+    cost = basin.hours * (each(unit.fixed for unit in units) + (linear + quadratic * power) * power)
+    least = np.maximum(np.abs(linear) * basin.hours * basin.least_power, SMALL)
+    ledger.equal(
+        "cost", Subject(places, "objective", peak(cost, least)), basin.thermal_cost, cost * basin.discount[:-1]
+    )
+    ledger.charge("thermal", cost)

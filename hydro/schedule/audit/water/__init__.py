@@ -1,0 +1,1 @@
+"""The checks on what holds and moves water."""

@@ -50,9 +50,9 @@ class Problem:
         if len(tails) != len(heads):
             raise ValueError(f"tails and heads must be equally long, not {len(tails)} and {len(heads)}")
         shape = (*supply.shape[:-1], len(tails))
-        lower, upper = _bounds("lower", lower, "upper", upper, shape)
+        lower, upper = bounds("lower", lower, "upper", upper, shape)
         if mutual is not None:
-            mutual = _bounds("", -np.inf, "mutual", mutual, shape[-1:])[1]
+            mutual = bounds("", -np.inf, "mutual", mutual, shape[-1:])[1]
         fields = {"tails": tails, "heads": heads, "supply": supply, "lower": lower, "upper": upper, "mutual": mutual}
         for name, value in fields.items():
             if value is not None:
@@ -84,7 +84,7 @@ def numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None, 
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     bad = ~np.isfinite(array) if finite else np.isnan(array)
-    if bad.any():
+    if np.count_nonzero(bad):
         raise ValueError(f"{name}{_place(bad)} is {array[bad].flat[0]}, and must be a {'finite ' * finite}number")
     if shape is None or array.shape == shape:
         return array
@@ -108,19 +108,20 @@ def _nodes(name: str, values: ArrayLike, count: int) -> Ints:
     return array.astype(np.int64)
 
 
-def _bounds(low_name: str, low: Any, high_name: str, high: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+def bounds(low_name: str, low: Any, high_name: str, high: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
     low, high = numbers(low_name, low, shape), numbers(high_name, high, shape)
     for name, bad, value in ((low_name, low == np.inf, "inf"), (high_name, high == -np.inf, "-inf")):
-        if bad.any():
+        if np.count_nonzero(bad):
             raise ValueError(f"{name}{_place(bad)} is {value}, which nothing can meet")
     crossed = low > high
-    if crossed.any():
+    if np.count_nonzero(crossed):
         at = _place(crossed)
         raise ValueError(f"{low_name}{at} = {low[crossed][0]:g} is above {high_name}{at} = {high[crossed][0]:g}")
     return low, high
 
 
-def _side(side: Any, width: int) -> Side:
+def side_matrix(side: Any, width: int) -> Any:
+    """The matrix of some side constraints, checked: an array of floats, or a sparse one in COO form."""
     from scipy.sparse import coo_array, issparse
 
     if not all(hasattr(side, name) for name in Side._fields):
@@ -128,7 +129,16 @@ def _side(side: Any, width: int) -> Side:
     given = side.A if issparse(side.A) else np.atleast_2d(numbers("side.A", side.A, finite=True))
     if given.ndim != 2 or given.shape[1] != width:
         raise ValueError(f"side.A has shape {given.shape}, and needs a column for each of the {width} flows")
+    if not issparse(given):
+        return given
     matrix = coo_array(given, dtype=float, copy=True)
     if not np.isfinite(matrix.data).all():
         raise ValueError("side.A must hold finite numbers only")
-    return Side(matrix, *_bounds("side.lb", side.lb, "side.ub", side.ub, matrix.shape[:1]))
+    return matrix
+
+
+def _side(side: Any, width: int) -> Side:
+    from scipy.sparse import coo_array
+
+    matrix = coo_array(side_matrix(side, width))
+    return Side(matrix, *bounds("side.lb", side.lb, "side.ub", side.ub, matrix.shape[:1]))

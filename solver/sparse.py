@@ -58,6 +58,17 @@ def clear(vector: Vector) -> None:
 
 
 @kernel
+def list_nonzeros(vector: Vector) -> None:
+    """Find the support of a vector whose values were written directly."""
+    count = 0
+    for place in range(len(vector.value)):
+        is_nonzero = vector.listed[place] = vector.value[place] != 0.0
+        vector.support[count] = place
+        count += is_nonzero
+    vector.length[0] = count
+
+
+@kernel
 def dot(vector: Vector, dense: Floats) -> float:
     total = 0.0
     for place in support(vector):
@@ -97,6 +108,23 @@ def fill(array: Floats, value: float) -> None:
 def copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         target[i] = source[i]
+
+
+@kernel
+def sort_by_key(keys: Floats, items: Ints) -> None:
+    """Shell sort, rising."""
+    gap = 1
+    while gap < len(keys) // 3:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for i in range(gap, len(keys)):
+            key, item = keys[i], items[i]
+            j = i
+            while j >= gap and keys[j - gap] > key:
+                keys[j], items[j] = keys[j - gap], items[j - gap]
+                j -= gap
+            keys[j], items[j] = key, item
+        gap //= 3
 
 
 def compress(lines: Ints, places: Ints, shape: tuple[int, int]) -> tuple[Sparse, Ints]:

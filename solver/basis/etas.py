@@ -5,10 +5,15 @@ The L and U of the last reinversion and every update since then share one file, 
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Record, record
-from solver.compiled import Struct, inlined, kernel
+from solver.arrays import Flags, Floats, Ints
+from solver.compiled import Record, Struct, inlined, kernel
 
 NEGLIGIBLE = 1e-14
+
+
+class Used(Record):
+    etas: int
+    entries: int
 
 
 class Etas(Struct):
@@ -23,7 +28,7 @@ class Etas(Struct):
     end: Ints
     at: Ints
     value: Floats
-    used: Record
+    used: Used
 
 
 def new_etas(etas: int, entries: int) -> Etas:
@@ -35,7 +40,7 @@ def new_etas(etas: int, entries: int) -> Etas:
         np.empty(etas, np.int64),
         np.empty(entries, np.int64),
         np.empty(entries),
-        record(etas=int, entries=int),
+        Used(),
     )
 
 

@@ -1,11 +1,13 @@
 """The basis, and the split of the variables into basic, superbasic and nonbasic."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from solver.arrays import Codes, Floats, Ints, Record, integers, record
+from solver.arrays import Codes, Floats, Ints, integers
 from solver.basis.etas import Etas, new_etas
 from solver.basis.tree import Tree, star
-from solver.compiled import Struct, inlined, kernel, view
+from solver.compiled import Record, Struct, inlined, kernel, view
 from solver.form.network import Network
 from solver.sparse import Vector, new_vector
 
@@ -13,6 +15,15 @@ BASIC, SUPERBASIC, AT_LOWER, AT_UPPER, FIXED = range(5)
 
 MOST_UPDATES = 100
 """Pivots that may change Q between two reinversions."""
+
+
+class Sizes(Record):
+    slots: int  # of Q, the empty ones among them
+    active: int  # rows, which is the order of Q
+    superbasics: int
+    updates: int  # of Q since the last reinversion
+    factor_entries: int  # in the etas just after it
+    feasibility: float  # by which a variable may overshoot its bound
 
 
 class Basis(Struct):
@@ -42,25 +53,22 @@ class Basis(Struct):
     on_slots: Floats  # scratch
     cycle: Vector
     column: Vector
-    sizes: Record
+    arcs: Ints
+    keys: Floats
+    row_counts: Ints
+    sizes: Sizes
 
 
 def new_basis(net: Network) -> Basis:
     """The basis of artificial arcs and slacks, with every flow as near to 0 as its bounds allow."""
     variables, nodes, rows = len(net.tail), len(net.supply) - 1, len(net.rhs)
     slots = rows + MOST_UPDATES + 2
-    lower, upper = net.lower, net.upper
-    x = np.minimum(np.maximum(lower, 0.0), upper)
-    state = np.full(variables, SUPERBASIC, np.int8)
-    state[x == lower], state[x == upper] = AT_LOWER, AT_UPPER
-    state[lower == upper] = FIXED
-    state[net.flows :] = BASIC
-    return Basis(
+    basis = Basis(
         net,
         star(nodes, net.flows),
         new_etas(3 * rows + 2 * MOST_UPDATES + 8, 40 * len(net.rows.at) + 8 * slots),
-        x,
-        state,
+        np.zeros(variables),
+        np.zeros(variables, np.int8),
         integers(variables),
         integers(slots, -1),
         integers(slots, -1),
@@ -74,8 +82,29 @@ def new_basis(net: Network) -> Basis:
         np.zeros(slots),
         new_vector(variables),
         new_vector(slots),
-        record(slots=int, active=int, superbasics=int, updates=int, factor_entries=int, feasibility=float),
+        np.empty(variables, np.int64),
+        np.empty(variables),
+        np.empty(slots, np.int64),
+        Sizes(),
     )
+    rest_near_zero(basis)
+    return basis
+
+
+def rest_near_zero(basis: Basis) -> None:
+    """Put every flow as near to 0 as its bounds allow, and make the artificial arcs and the slacks basic."""
+    lower, upper = basis.net.lower, basis.net.upper
+    x = np.minimum(np.maximum(lower, 0.0), upper, out=basis.x)
+    basis.state[:] = SUPERBASIC
+    basis.state[x == lower] = AT_LOWER
+    basis.state[x == upper] = AT_UPPER
+    basis.state[lower == upper] = FIXED
+    basis.state[basis.net.flows :] = BASIC
+
+
+def with_more_etas(basis: Basis) -> Basis:
+    """The same basis, for a reinversion that has run out of memory."""
+    return replace(basis, etas=new_etas(len(basis.etas.slot), 4 * len(basis.etas.value)))
 
 
 @view
@@ -108,6 +137,15 @@ def room(basis: Basis, arc: int) -> float:
 
 
 @inlined
+def breach(basis: Basis, arc: int) -> float:
+    """+1 above the upper bound, -1 below the lower, else 0. The ratio test may use half of the margin."""
+    margin = 2.0 * basis.sizes.feasibility
+    if basis.x[arc] > basis.net.upper[arc] + margin:
+        return 1.0
+    return -1.0 if basis.x[arc] < basis.net.lower[arc] - margin else 0.0
+
+
+@inlined
 def add_superbasic(basis: Basis, arc: int) -> None:
     basis.state[arc] = SUPERBASIC
     basis.superbasic[basis.sizes.superbasics] = arc
@@ -115,7 +153,7 @@ def add_superbasic(basis: Basis, arc: int) -> None:
 
 
 @kernel
-def remove_superbasic(listed: Ints, sizes: Record, arc: int) -> int:
+def remove_superbasic(listed: Ints, sizes: Sizes, arc: int) -> int:
     """Take a variable off the list, keeping the order of the rest, and return the place that it had."""
     place = sizes.superbasics - 1
     while listed[place] != arc:

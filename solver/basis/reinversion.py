@@ -9,7 +9,7 @@ from solver.basis.etas import Etas, close, describe, push
 from solver.basis.partition import BASIC, SUPERBASIC, Basis, node_below
 from solver.basis.solves import add_cycle
 from solver.compiled import kernel
-from solver.sparse import Vector, add, clear, support
+from solver.sparse import Vector, add, clear, sort_by_key, support
 
 SOUND, REPAIRED, OUT_OF_MEMORY = range(3)
 
@@ -21,9 +21,10 @@ STABILITY = 0.1
 
 
 @kernel
-def reinvert(basis: Basis, arcs: Ints, keys: Floats, row_counts: Ints) -> int:
-    """Factorise Q for the arcs and slacks that `basis.state` calls basic. The other arguments are scratch."""
+def reinvert(basis: Basis) -> int:
+    """Factorise Q for the arcs and slacks that `basis.state` calls basic."""
     etas, sizes = basis.etas, basis.sizes
+    arcs, keys, row_counts = basis.arcs, basis.keys, basis.row_counts
     _assign_rows(basis)
     count = _list_columns(basis, arcs, keys, row_counts)
     etas.used.etas = etas.used.entries = sizes.updates = sizes.active = 0
@@ -78,22 +79,6 @@ def _list_columns(basis: Basis, arcs: Ints, keys: Floats, row_counts: Ints) -> i
             count += 1
     sort_by_key(keys[:count], arcs[:count])
     return count
-
-
-@kernel
-def sort_by_key(keys: Floats, items: Ints) -> None:
-    """Shell sort, rising."""
-    gap = 1
-    while gap < len(keys) // 3:
-        gap = 3 * gap + 1
-    while gap > 0:
-        for i in range(gap, len(keys)):
-            key, item, j = keys[i], items[i], i
-            while j >= gap and keys[j - gap] > key:
-                keys[j], items[j] = keys[j - gap], items[j - gap]
-                j -= gap
-            keys[j], items[j] = key, item
-        gap //= 3
 
 
 @kernel

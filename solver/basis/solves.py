@@ -5,7 +5,7 @@ from solver.basis.etas import solve, solve_transposed
 from solver.basis.partition import Basis, superbasics
 from solver.basis.tree import add_path, drain, set_potentials
 from solver.compiled import inlined, kernel
-from solver.sparse import Vector, add, clear, copy, fill, line_dot, support
+from solver.sparse import Vector, add, clear, copy, fill, line_dot, list_nonzeros, support
 
 ROUNDING = 1e-13
 
@@ -20,11 +20,24 @@ def add_cycle(basis: Basis, arc: int, amount: float, flow: Vector) -> None:
 @kernel
 def edge_direction(basis: Basis, arc: int, p: Vector) -> None:
     """The move that raises one variable by 1 and only basic ones besides. Its cost is that of what it touches."""
-    columns, z = basis.net.columns, basis.on_slots[: basis.sizes.slots]
     clear(p)
     add_cycle(basis, arc, 1.0, p)
+    complete_direction(basis, p)
+
+
+@inlined
+def complete_direction(basis: Basis, p: Vector) -> None:
+    """Add to some cycles the moves of the basic variables that keep T p = 0."""
+    fill(basis.on_slots[: basis.sizes.slots], 0.0)
+    balance_rows(basis, p)
+
+
+@kernel
+def balance_rows(basis: Basis, p: Vector) -> None:
+    """Add nonkey cycles and slacks to p, so that T p is `on_slots` in the active rows and 0 in the others."""
+    columns = basis.net.columns
+    z = basis.on_slots[: basis.sizes.slots]
     if basis.sizes.active > 0:
-        fill(z, 0.0)
         for moved in support(p):
             for k in range(columns.start[moved], columns.start[moved + 1]):
                 slot = basis.slot_of_row[columns.at[k]]
@@ -41,25 +54,34 @@ def edge_direction(basis: Basis, arc: int, p: Vector) -> None:
 @kernel
 def _add_nonkey_cycles(basis: Basis, amounts: Floats, p: Vector) -> None:
     """Walk round each cycle, until that has cost as much as one pass over the trees; the pass then does the rest."""
-    tree, excess = basis.tree, basis.on_nodes
-    steps_left = len(excess) // 2
+    net = basis.net
+    steps_left = len(net.supply) // 2
     for slot in range(len(amounts)):
-        arc, amount = basis.nonkey_in[slot], amounts[slot]
-        if abs(amount) > ROUNDING and arc >= 0:
-            add(p, arc, amount)
+        arc = basis.nonkey_in[slot]
+        if abs(amounts[slot]) > ROUNDING and arc >= 0:
+            add(p, arc, amounts[slot])
             if steps_left >= 0:
-                steps_left -= add_path(tree, basis.net.head[arc], basis.net.tail[arc], amount, p)
+                steps_left -= add_path(basis.tree, net.head[arc], net.tail[arc], amounts[slot], p)
             else:
-                excess[basis.net.tail[arc]] -= amount
-                excess[basis.net.head[arc]] += amount
+                basis.on_nodes[net.tail[arc]] -= amounts[slot]
+                basis.on_nodes[net.head[arc]] += amounts[slot]
     if steps_left < 0:
-        node = tree.before[len(excess) - 1]
-        for _ in range(len(excess) - 1):
-            if abs(excess[node]) > ROUNDING:
-                add(p, tree.arc[node], tree.sign[node] * excess[node])
-                excess[tree.parent[node]] += excess[node]
-            excess[node], node = 0.0, tree.before[node]
+        drain_all(basis, p)
+
+
+@kernel
+def drain_all(basis: Basis, p: Vector) -> None:
+    """Add to p the flows on the tree arcs that carry `on_nodes` to the root, which leaves that zero."""
+    tree = basis.tree
+    excess = basis.on_nodes
+    node = tree.before[len(excess) - 1]
+    for _ in range(len(excess) - 1):
+        if abs(excess[node]) > ROUNDING:
+            add(p, tree.arc[node], tree.sign[node] * excess[node])
+            excess[tree.parent[node]] += excess[node]
         excess[node] = 0.0
+        node = tree.before[node]
+    excess[node] = 0.0
 
 
 @kernel
@@ -69,13 +91,7 @@ def expand(basis: Basis, move: Floats, p: Vector) -> None:
     for place, arc in enumerate(superbasics(basis)):
         _send(basis, arc, move[place], p.value)
     _balance(basis, p.value, 0.0)
-    count = 0
-    for arc in range(len(p.value)):
-        moves = p.value[arc] != 0.0
-        p.listed[arc] = moves
-        p.support[count] = arc
-        count += moves
-    p.length[0] = count
+    list_nonzeros(p)
 
 
 @kernel
@@ -95,7 +111,7 @@ def set_unsent(basis: Basis) -> None:
     net, unsent, lost = basis.net, basis.on_nodes, basis.lost
     copy(net.supply, unsent)
     for arc in range(net.first_slack):
-        if net.tail[arc] != net.head[arc]:
+        if basis.x[arc] != 0.0 and net.tail[arc] != net.head[arc]:
             _add_exactly(unsent, lost, net.tail[arc], -basis.x[arc])
             _add_exactly(unsent, lost, net.head[arc], basis.x[arc])
     for node in range(len(unsent)):
@@ -149,6 +165,16 @@ def cycle_cost(basis: Basis, cost: Floats, arc: int) -> float:
 def reduced_cost(basis: Basis, cost: Floats, arc: int) -> float:
     """The slope of a cost along an arc's edge direction, once `set_duals` has seen that cost."""
     return cycle_cost(basis, cost, arc) - line_dot(basis.net.columns, arc, basis.dual)
+
+
+@inlined
+def magnitude(basis: Basis, gradient: Floats, arc: int) -> float:
+    """The size of the terms in a reduced cost, against which it is measured."""
+    net = basis.net
+    total = abs(gradient[arc]) + abs(basis.potential[net.tail[arc]]) + abs(basis.potential[net.head[arc]])
+    for k in range(net.columns.start[arc], net.columns.start[arc + 1]):
+        total += abs(net.columns.value[k] * basis.dual[net.columns.at[k]])
+    return total
 
 
 @kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, integers
+from solver.arrays import Flags, Floats, Ints, integers
 from solver.compiled import entry
 from solver.form.network import Network
 from solver.problem import Problem
@@ -67,11 +67,12 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     lower, upper = problem.lower.ravel(), problem.upper.ravel()
     offsets = problem.supply.shape[-1] * np.arange(problem.commodities)[:, None]
     tail, head = (problem.tails + offsets).ravel(), (problem.heads + offsets).ravel()
-    flow_unit, feasibility = scale or _flow_scale(problem, tail != head)
+    side_bounds = () if problem.side is None else problem.side[1:]
+    flow_unit, feasibility = scale or flow_scale(problem.supply, lower, upper, tail != head, side_bounds)
     reach = max(np.abs(problem.supply).sum() / flow_unit, 2 * FARTHEST_NOMINAL)
     nominal = _nominal_point(lower, upper, flow_unit, reach)
 
-    mutual_arcs = _binding_mutual(problem)
+    mutual_arcs = binding_mutual(problem.mutual, problem.upper)
     row, column, value, row_lower, row_upper = linear_rows(problem, mutual_arcs)
     term_row, term_column, source, weight = _term_entries(terms)
     slopes = weight * evaluate_terms(terms, nominal)[1].ravel()[source] if len(source) else weight
@@ -147,14 +148,15 @@ def quantile(values: Floats, share: float, default: float) -> float:
     return float(np.partition(sizes, place)[place]) if len(sizes) else default
 
 
-def _flow_scale(problem: Problem, in_network: np.ndarray) -> tuple[float, float]:
+def flow_scale(
+    supply: Floats, lower: Floats, upper: Floats, in_network: Flags, side_bounds: tuple[Floats, ...]
+) -> tuple[float, float]:
     """A typical flow, and the feasibility tolerance as a share of it. Bounds count only as far as supplies reach."""
-    ranges = (problem.upper - problem.lower).ravel()[in_network]
-    supply = np.abs(problem.supply.ravel())
+    ranges = (upper - lower)[in_network]
+    supply = np.abs(supply.ravel())
     data = np.concatenate([supply, ranges[ranges <= supply.sum()]])
     if not data.any():
-        sides = () if problem.side is None else problem.side[1:]
-        data = np.concatenate([problem.lower.ravel(), problem.upper.ravel(), *sides])
+        data = np.concatenate([lower, upper, *side_bounds])
     typical = float(power_of_two(quantile(data, 0.5, 1.0)))
     return typical, FEASIBILITY * min(1.0, max(SMALL_DATUM * quantile(data, 0.0, 1.0) / typical, LEAST_TIGHTENING))
 
@@ -166,11 +168,11 @@ def _nominal_point(lower: Floats, upper: Floats, unit: Floats | float, reach: fl
     return np.minimum(np.maximum(0.0, lower + margin), upper - margin)
 
 
-def _binding_mutual(problem: Problem) -> Ints:
+def binding_mutual(mutual: Floats | None, upper: Floats) -> Ints:
     """The arcs whose mutual capacity is not implied by the commodities' own bounds."""
-    if problem.mutual is None:
+    if mutual is None:
         return integers(0)
-    return np.flatnonzero(problem.mutual < np.atleast_2d(problem.upper).sum(axis=0))
+    return np.flatnonzero(mutual < np.atleast_2d(upper).sum(axis=0))
 
 
 def linear_rows(problem: Problem, mutual_arcs: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:

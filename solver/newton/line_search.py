@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from solver.basis.partition import breach
 from solver.compiled import inlined, kernel
 from solver.sparse import Vector, add_line, dot, largest, support
 from solver.state.cost import GENERAL, QUADRATIC
-from solver.state.evaluation import accept_trial, breach, curvature_along, evaluate
+from solver.state.evaluation import accept_trial, curvature_along, evaluate
 from solver.state.outcomes import RUNNING, UNBOUNDED
 from solver.state.work import Work
 

@@ -1,10 +1,9 @@
 """The projected line search with quasi-active bounds, which puts many superbasic variables on bounds in one step."""
 
 from solver.basis.partition import room, superbasics
-from solver.basis.solves import expand
+from solver.basis.solves import expand, magnitude
 from solver.compiled import kernel
 from solver.newton.line_search import DECREASE, take_step
-from solver.simplex.pricing import magnitude
 from solver.simplex.ratio_test import ratio_test
 from solver.sparse import dot
 from solver.state.cost import GENERAL

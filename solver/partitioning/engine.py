@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Codes, Floats, Ints
-from solver.basis.etas import new_etas
-from solver.basis.partition import AT_LOWER, BASIC, new_basis
+from solver.basis.partition import AT_LOWER, BASIC, Basis, new_basis, with_more_etas
 from solver.basis.spanning import choose_forest, hang
 from solver.form.standard_form import StandardForm
 from solver.monitor import Monitor, next_batch
@@ -35,6 +34,24 @@ SUPPLY_ROUNDING = 1e-14
 
 FIRST_PIVOTS, FIRST_BATCH_WORK = 2000, 500_000
 """The first batch takes a few milliseconds: so many pivots of phase 0, or else iterations times variables."""
+
+
+def run_phase_0(basis: Basis, guide: Floats, monitor: Monitor) -> None:
+    """From a new basis, find the cheapest flow at some linear costs that obeys the network and the bounds."""
+    simplex = start_simplex(basis, guide)
+    batch = FIRST_PIVOTS
+    done = False
+    while not done:
+        monitor.check()
+        before = simplex.search.pivots
+        done = run_simplex(simplex, before + min(batch, monitor.iterations_left))
+        batch = next_batch(batch, monitor.record("phase 0", simplex.search.pivots - before))
+    finish_simplex(basis)
+
+
+def rounding_breach(feasibility: float, supply: Floats) -> float:
+    """The largest breach that may be only rounding error."""
+    return LOOSEST_FEASIBILITY * feasibility + SUPPLY_ROUNDING * float(np.abs(supply).sum())
 
 
 class Partitioning:
@@ -71,16 +88,7 @@ class Partitioning:
         return self.work.basis.x
 
     def start_cold(self, guide: Floats) -> None:
-        """Phase 0: the cheapest flow at some linear costs that obeys the network and the bounds."""
-        simplex = start_simplex(self.work.basis, guide)
-        batch = FIRST_PIVOTS
-        done = False
-        while not done:
-            self.monitor.check()
-            before = simplex.search.pivots
-            done = run_simplex(simplex, before + min(batch, self.monitor.iterations_left))
-            batch = next_batch(batch, self.monitor.record("phase 0", simplex.search.pivots - before))
-        finish_simplex(self.work.basis)
+        run_phase_0(self.work.basis, guide, self.monitor)
         left = np.abs(self.x[self.form.net.flows : self.form.net.first_slack]).max(initial=0.0)
         self._network_in_doubt = bool(left > self.rounding)
 
@@ -172,7 +180,7 @@ class Partitioning:
     def rounding(self) -> float:
         """The largest breach that may be only rounding error."""
         feasibility = max(self.form.feasibility, self.work.basis.sizes.feasibility / LOOSEST_FEASIBILITY)
-        return LOOSEST_FEASIBILITY * feasibility + SUPPLY_ROUNDING * float(np.abs(self.form.net.supply).sum())
+        return rounding_breach(feasibility, self.form.net.supply)
 
     @property
     def is_within_bounds(self) -> bool:
@@ -205,7 +213,5 @@ class Partitioning:
         return next_batch(batch, seconds) if done >= batch else batch
 
     def _grow_etas(self) -> None:
-        basis = self.work.basis
-        larger = new_etas(len(basis.etas.slot), 4 * len(basis.etas.value))
-        self.work = replace(self.work, basis=replace(basis, etas=larger))
+        self.work = replace(self.work, basis=with_more_etas(self.work.basis))
         self.work.control.outcome = RUNNING

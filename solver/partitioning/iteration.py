@@ -135,7 +135,7 @@ def _is_crawling(work: Work) -> bool:
 def _refresh(work: Work) -> None:
     """Reinvert, and recompute the basic variables and the gradient."""
     basis = work.basis
-    outcome = reinvert(basis, work.reinversion.columns, work.reinversion.keys, work.reinversion.row_counts)
+    outcome = reinvert(basis)
     if outcome == OUT_OF_MEMORY:
         work.control.outcome = NEEDS_MEMORY
         return

@@ -4,10 +4,9 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.basis.partition import Basis
-from solver.basis.solves import reduced_cost, set_unsent
+from solver.basis.solves import magnitude, reduced_cost, set_unsent
 from solver.compiled import entry, inlined
 from solver.result import Residuals
-from solver.simplex.pricing import magnitude
 from solver.sparse import line_dot
 
 

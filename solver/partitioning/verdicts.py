@@ -1,15 +1,18 @@
 """Read a result, with its proof, off the solver's final state."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Ints
 from solver.basis.partition import Basis
 from solver.partitioning.engine import Partitioning
 from solver.partitioning.optimality import residuals
+from solver.problem import Problem
 from solver.result import Conflict, Result, Status
 from solver.sparse import multiply
+from solver.state.outcomes import INFEASIBLE, OPTIMAL, STALLED, UNBOUNDED
 
 ROUNDING = 1e-11
 """A multiplier or an entry of a ray below this share of the largest takes no part in a proof."""
@@ -19,6 +22,28 @@ BOUND_ROUNDING = 1e-8
 
 FEASIBLE_WITHIN = 10.0
 """In multiples of the breach that rounding can explain, since rows with terms are held only that closely."""
+
+VERDICTS = {
+    OPTIMAL: (Status.OPTIMAL, "the first-order conditions hold"),
+    INFEASIBLE: (Status.INFEASIBLE, "no flow obeys all the constraints"),
+    UNBOUNDED: (Status.UNBOUNDED, "the objective falls without limit"),
+    STALLED: (Status.STOPPED, "no step makes progress, but the tolerance is not met"),
+}
+
+
+class Units(Protocol):
+    """What it takes to bring scaled duals back to a problem's own units and shapes."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def unit(self) -> Floats: ...
+    @property
+    def row_unit(self) -> Floats: ...
+    @property
+    def flow_unit(self) -> float: ...
+    @property
+    def mutual_arcs(self) -> Ints: ...
 
 
 def read_result(engine: Partitioning, status: Status, message: str, value: float, gradient: Floats) -> Result:
@@ -36,7 +61,7 @@ def read_result(engine: Partitioning, status: Status, message: str, value: float
         message,
         value,
         form.flows(basis.x).reshape(form.problem.shape),
-        *_duals(engine, gradient, scale),
+        *_duals(form, basis, gradient, scale),
         bool(status != Status.INFEASIBLE and breach <= FEASIBLE_WITHIN * engine.rounding),
         found,
         engine.monitor.statistics(),
@@ -46,33 +71,41 @@ def read_result(engine: Partitioning, status: Status, message: str, value: float
 
 def with_conflict(result: Result, engine: Partitioning) -> Result:
     """The duals of the least breach are the proof: the flows themselves cost nothing there."""
-    problem = engine.form.problem
-    proved = bool(engine.work.control.phase == 1)
+    form = engine.form
     basis = engine.work.basis
+    proved = engine.work.control.phase == 1
     if proved and not basis.dual.any():
         _keep_one_cut(basis)
-    size = max(np.abs(basis.potential).max(initial=0.0), np.abs(basis.dual).max(initial=0.0))
+    conflict = read_conflict(form, basis)
+    if proved:
+        return replace(result, conflict=conflict)
+    breach = float(engine.work.cost.linear[form.elastic] @ basis.x[form.elastic])
+    shortfall = breach * form.flow_unit / _largest_dual(basis)
+    return replace(result, conflict=replace(conflict, shortfall=shortfall, proved=False))
+
+
+def read_conflict(form: Units, basis: Basis) -> Conflict:
+    """The proof that the potentials and duals of the basis give."""
+    problem = form.problem
+    size = _largest_dual(basis)
     basis.potential[np.abs(basis.potential) < ROUNDING * size] = 0.0
     basis.dual[np.abs(basis.dual) < ROUNDING * size] = 0.0
-    scale = engine.form.flow_unit / size
-    potentials, side_duals, mutual_duals, bound_duals = _duals(engine, np.zeros(len(basis.x)), scale)
-    bound_duals[
-        np.abs(bound_duals * engine.form.unit.reshape(problem.shape)) < BOUND_ROUNDING * engine.form.flow_unit
-    ] = 0.0
-    if proved:
-        shortfall = float(potentials.ravel() @ problem.supply.ravel())
-        shortfall += _least(bound_duals, problem.lower, problem.upper)
-        if problem.side is not None:
-            shortfall += _least(side_duals, problem.side.lb, problem.side.ub)
-        if problem.mutual is not None:
-            shortfall += _least(mutual_duals, problem.mutual, problem.mutual)
-    else:
-        shortfall = float(engine.work.cost.linear[engine.form.elastic] @ basis.x[engine.form.elastic]) * scale
+    no_cost = np.zeros(len(basis.x))
+    potentials, side_duals, mutual_duals, bound_duals = _duals(form, basis, no_cost, form.flow_unit / size)
+    bound_duals[np.abs(bound_duals * form.unit.reshape(problem.shape)) < BOUND_ROUNDING * form.flow_unit] = 0.0
+    shortfall = float(potentials.ravel() @ problem.supply.ravel())
+    shortfall += _least(bound_duals, problem.lower, problem.upper)
+    if problem.side is not None:
+        shortfall += _least(side_duals, problem.side.lb, problem.side.ub)
+    if problem.mutual is not None:
+        shortfall += _least(mutual_duals, problem.mutual, problem.mutual)
     nodes = np.flatnonzero(np.atleast_2d(potentials).any(axis=0))
-    conflict = Conflict(
-        potentials, side_duals, mutual_duals, bound_duals, nodes, np.flatnonzero(side_duals), shortfall, proved
-    )
-    return replace(result, conflict=conflict)
+    rows = np.flatnonzero(side_duals)
+    return Conflict(potentials, side_duals, mutual_duals, bound_duals, nodes, rows, shortfall, proved=True)
+
+
+def _largest_dual(basis: Basis) -> float:
+    return float(max(np.abs(basis.potential).max(initial=0.0), np.abs(basis.dual).max(initial=0.0)))
 
 
 def _keep_one_cut(basis: Basis) -> None:
@@ -90,8 +123,8 @@ def _only_artificial_breach(basis: Basis) -> bool:
     return bool((np.maximum(net.lower - basis.x, basis.x - net.upper)[flows] <= 2 * basis.sizes.feasibility).all())
 
 
-def with_ray(result: Result, engine: Partitioning, direction: Floats) -> Result:
-    ray = direction[: len(engine.form.unit)] * engine.form.unit
+def with_ray(result: Result, unit: Floats, direction: Floats) -> Result:
+    ray = direction[: len(unit)] * unit
     ray /= np.abs(ray).max()
     ray[np.abs(ray) < ROUNDING] = 0.0
     return replace(result, objective=-np.inf, ray=ray.reshape(result.x.shape))
@@ -102,20 +135,14 @@ def _least(duals: Floats, lower: Floats, upper: Floats) -> float:
     return float(duals[duals > 0] @ lower[duals > 0] + duals[duals < 0] @ upper[duals < 0])
 
 
-def _duals(engine: Partitioning, gradient: Floats, scale: float) -> tuple[Floats, Floats, Floats, Floats]:
+def _duals(form: Units, basis: Basis, gradient: Floats, scale: float) -> tuple[Floats, Floats, Floats, Floats]:
     """Potentials, side duals, mutual duals and reduced costs, in the caller's units."""
-    form = engine.form
-    basis = engine.work.basis
-    net = engine.form.net
+    net = basis.net
+    problem = form.problem
     reduced = gradient - basis.potential[net.tail] + basis.potential[net.head] - multiply(net.columns, basis.dual)
-    duals = basis.dual * scale / form.row_unit
-    sides = len(form.row_unit) - len(form.mutual_arcs)
-    mutual = np.zeros(len(form.problem.tails))
+    duals = basis.dual[: len(form.row_unit)] * scale / form.row_unit
+    sides = len(duals) - len(form.mutual_arcs)
+    mutual = np.zeros(len(problem.tails))
     mutual[form.mutual_arcs] = duals[sides:]
-    potentials = (basis.potential[:-1] * scale / form.flow_unit).reshape(form.problem.supply.shape)
-    return (
-        potentials,
-        duals[:sides],
-        mutual,
-        (reduced[: len(form.unit)] * scale / form.unit).reshape(form.problem.shape),
-    )
+    potentials = (basis.potential[:-1] * scale / form.flow_unit).reshape(problem.supply.shape)
+    return potentials, duals[:sides], mutual, (reduced[: len(form.unit)] * scale / form.unit).reshape(problem.shape)

@@ -1,11 +1,10 @@
 """Find variables whose reduced costs say that they should move."""
 
-from solver.arrays import Floats
-from solver.basis.partition import AT_LOWER, AT_UPPER, SUPERBASIC, Basis, superbasics
-from solver.basis.reinversion import sort_by_key
-from solver.basis.solves import reduced_cost
+from solver.basis.partition import AT_LOWER, AT_UPPER, SUPERBASIC, superbasics
+from solver.basis.solves import magnitude, reduced_cost
 from solver.compiled import inlined, kernel
 from solver.simplex.ratio_test import follows_bland
+from solver.sparse import sort_by_key
 from solver.state.work import Work
 
 PHASE_1_TOLERANCE = 1e-9
@@ -16,16 +15,6 @@ LEAST_CANDIDATES, NODES_PER_CANDIDATE = 8, 32
 
 SEGMENT = 16
 """Each run of this many neighbouring variables offers its best, so candidates are spread over the network."""
-
-
-@inlined
-def magnitude(basis: Basis, gradient: Floats, arc: int) -> float:
-    """The size of the terms in a reduced cost, against which it is measured."""
-    net = basis.net
-    total = abs(gradient[arc]) + abs(basis.potential[net.tail[arc]]) + abs(basis.potential[net.head[arc]])
-    for k in range(net.columns.start[arc], net.columns.start[arc + 1]):
-        total += abs(net.columns.value[k] * basis.dual[net.columns.at[k]])
-    return total
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.basis.partition import Basis
+from solver.basis.partition import Basis, breach
 from solver.compiled import call_address, inlined, kernel
 from solver.sparse import Vector, add_line, copy, fill, largest, line_dot, support
 from solver.state.cost import GENERAL, QUADRATIC, Cost
@@ -20,15 +20,6 @@ LEAST_FLOW = 1e-2
 
 LEAST_DIFFERENCE = 1e-2
 """Bounds may shorten a difference to this share. Any shorter would be mostly rounding error."""
-
-
-@inlined
-def breach(basis: Basis, arc: int) -> float:
-    """+1 above the upper bound, -1 below the lower, else 0. The ratio test may use half of the margin."""
-    margin = 2.0 * basis.sizes.feasibility
-    if basis.x[arc] > basis.net.upper[arc] + margin:
-        return 1.0
-    return -1.0 if basis.x[arc] < basis.net.lower[arc] - margin else 0.0
 
 
 @kernel

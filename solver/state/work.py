@@ -80,12 +80,6 @@ class Pricing(Struct):
     scan: Scan
 
 
-class ReinversionScratch(Struct):
-    columns: Ints
-    keys: Floats
-    row_counts: Ints
-
-
 class Work(Struct):
     basis: Basis
     cost: Cost
@@ -93,7 +87,6 @@ class Work(Struct):
     aux: Vector  # a direction that is needed while p still is; no kernel expects it to survive another
     pricing: Pricing
     subspace: Subspace
-    reinversion: ReinversionScratch
     settings: Settings
     control: Control
     refreshed: LastRefresh
@@ -110,7 +103,6 @@ def new_work(basis: Basis, cost: Cost, settings: Settings, largest_factor: int) 
         new_vector(size),
         Pricing(np.empty(size, np.int64), np.empty(size), np.ones(size), Scan()),
         new_subspace(size, min(largest_factor, basis.net.flows + 1)),
-        ReinversionScratch(np.empty(size, np.int64), np.empty(size), np.empty(size, np.int64)),
         settings,
         Control(),
         LastRefresh(),

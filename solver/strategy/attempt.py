@@ -11,22 +11,15 @@ from solver.form.standard_form import standard_form
 from solver.monitor import Monitor, Stop
 from solver.partitioning.callable_objective import CallableObjective
 from solver.partitioning.engine import Partitioning
-from solver.partitioning.verdicts import read_result, with_conflict, with_ray
+from solver.partitioning.verdicts import VERDICTS, read_result, with_conflict, with_ray
 from solver.problem import Problem, numbers
 from solver.result import Result, Status
 from solver.sqp.elastic import solve_elastic
 from solver.sqp.local_model import LocalModel
 from solver.sqp.trust_region import SQP
-from solver.state.outcomes import INFEASIBLE, NOT_FINITE, OPTIMAL, STALLED, UNBOUNDED
+from solver.state.outcomes import NOT_FINITE
 from solver.strategy.starts import Start
 from solver.terms import Terms, checked_terms, linear_terms
-
-VERDICTS = {
-    OPTIMAL: (Status.OPTIMAL, "the first-order conditions hold"),
-    INFEASIBLE: (Status.INFEASIBLE, "no flow obeys all the constraints"),
-    UNBOUNDED: (Status.UNBOUNDED, "the objective falls without limit"),
-    STALLED: (Status.STOPPED, "no step makes progress, but the tolerance is not met"),
-}
 
 
 class Attempt:
@@ -66,7 +59,7 @@ class Attempt:
         result = replace(result, _ordering=self.start.ordering)
         if status == Status.INFEASIBLE:
             return with_conflict(result, self.engine)
-        return with_ray(result, self.engine, self.ray) if status == Status.UNBOUNDED else result
+        return with_ray(result, self.form.unit, self.ray) if status == Status.UNBOUNDED else result
 
     def _optimise(self) -> int:
         if not self.model.is_exact:
@@ -88,7 +81,7 @@ class Attempt:
             if work.control.phase != 2 and status == Status.STOPPED and self.engine.is_within_bounds:
                 return self.function.finite_answer(self.form.flows(self.engine.x))[0], work.cost.gradient
             return work.cost.info.value if work.control.phase == 2 else np.nan, work.cost.gradient
-        x = self.engine.x.copy()
+        x = np.clip(self.engine.x, self.form.net.lower, self.form.net.upper)  # as it is returned
         x[self.form.elastic] = 0.0
         model.weight = 1.0
         point = model.evaluate(x)

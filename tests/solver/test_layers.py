@@ -9,7 +9,7 @@ ROOT = Path(solver.__file__).parent
 LAYERS = (
     *("arrays", "compiled", "sparse", "problem", "terms", "options", "result", "monitor"),
     *("form", "basis", "state", "simplex", "newton", "partitioning", "sqp", "ldl", "interior", "price_directive"),
-    *("strategy", "kept", "solve", "files", "__init__", "__main__"),
+    *("linear", "strategy", "kept", "batch", "solve", "files", "__init__", "__main__"),
 )
 SOURCES = sorted(ROOT.rglob("*.py"))
 

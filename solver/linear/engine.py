@@ -1,0 +1,173 @@
+"""Drive a linear solve: find a first basis, run the compiled loop in batches, and read off the verdict."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Codes, Floats
+from solver.basis.partition import BASIC, SUPERBASIC, rest_near_zero
+from solver.basis.spanning import choose_forest, hang
+from solver.form.editable import EditableProblem
+from solver.linear.iteration import iterate
+from solver.linear.scaled import ScaledProblem
+from solver.linear.tableau import DUAL, Counts
+from solver.linear.transfer import write_answer
+from solver.monitor import Monitor, Stop, next_batch
+from solver.partitioning.engine import run_phase_0
+from solver.partitioning.optimality import residuals
+from solver.partitioning.verdicts import FEASIBLE_WITHIN, VERDICTS, read_conflict, with_ray
+from solver.result import Result, Status
+from solver.state import work
+from solver.state.outcomes import INFEASIBLE, NEEDS_MEMORY, OPTIMAL, RUNNING, UNBOUNDED
+
+FIRST_BATCH_WORK = 2_000_000
+"""Iterations times variables: a few milliseconds, within which most re-solves end."""
+
+NO_COUNTS = dict.fromkeys([*work.Counts.__annotations__, "function_calls", "hessian_products"], 0)
+"""The statistics have the same keys whatever the method."""
+
+
+class LinearEngine:
+    """The dual and primal simplex methods on a problem that changes. Each run goes on from the basis of the last."""
+
+    def __init__(self, data: EditableProblem, tolerance: float) -> None:
+        self.scaled = ScaledProblem(data, tolerance)
+        self.has_basis = False
+        self._wakes_all = False
+
+    def start_cold(self, monitor: Monitor) -> None:
+        """Phase 0 solves the network alone. With every slack basic, its optimum is dual feasible for the whole.
+
+        If it leaves flow on artificial arcs the rows stay dormant, since a cut is the plainest proof of infeasibility.
+        """
+        tableau = self.scaled.tableau
+        basis = tableau.basis
+        net = basis.net
+        flows = slice(net.flows)
+        rest_near_zero(basis)
+        run_phase_0(basis, np.where(net.tail[flows] == net.head[flows], 0.0, tableau.cost[flows]), monitor)
+        basis.state[basis.state != BASIC] = SUPERBASIC  # the first review reads the states off the flows
+        self._wakes_all = np.abs(basis.x[net.flows : net.first_slack]).max(initial=0.0) <= tableau.tolerances.rounding
+        self._weigh_rows()
+
+    def fits(self, start: Any) -> bool:
+        """Whether a start is a result with a basis for as many variables."""
+        state = getattr(start, "_partition", None)
+        is_as_long = state is not None and len(state) == self.scaled.tableau.basis.net.first_slack + self.scaled.rows
+        return is_as_long and start.x.shape == self.scaled.data.lower.shape
+
+    def start_at(self, flows: Floats, state: Codes) -> None:
+        """Take over the basis of an earlier result. The first reinversion repairs it if it is singular here."""
+        basis = self.scaled.tableau.basis
+        net = basis.net
+        basis.state[: len(state)] = state
+        basis.x[: net.flows] = flows.ravel() / self.scaled.unit
+        forest = choose_forest(net, np.flatnonzero(state[: net.first_slack] == BASIC))
+        hang(net, forest, basis.tree)
+        basis.state[forest] = BASIC
+        self._wakes_all = True
+        self._weigh_rows()
+
+    def _weigh_rows(self) -> None:
+        """Without active rows, a tree arc's row of the inverse is 1 at each node below it."""
+        tableau = self.scaled.tableau
+        tree = tableau.basis.tree
+        tableau.row_weight[:] = 1.0
+        tableau.row_weight[tree.arc[:-1]] = tree.size[:-1]
+        self.has_basis = True
+
+    def run(self, monitor: Monitor) -> int:
+        """To an outcome. Catching Ctrl-C takes longer than a small re-solve, so it begins with the second batch."""
+        self.scaled.follow()
+        batch = 1 + FIRST_BATCH_WORK // (len(self.scaled.tableau.cost) + 1)
+        outcome, batch = self._run_batch(monitor, batch, is_first=True)
+        if outcome == RUNNING:
+            with monitor.catching_ctrl_c():
+                while outcome == RUNNING:
+                    monitor.check()
+                    outcome, batch = self._run_batch(monitor, batch, is_first=False)
+        return outcome
+
+    def _run_batch(self, monitor: Monitor, batch: int, is_first: bool) -> tuple[int, int]:
+        """Returns the outcome, and the size of the next batch."""
+        tableau = self.scaled.tableau
+        before = 0 if is_first else tableau.counts.iterations
+        allowed = 0 if monitor.options.time_limit == 0 else min(batch, monitor.iterations_left)
+        outcome = iterate(tableau, before + allowed, is_first, self._wakes_all)
+        self._wakes_all = False
+        done = tableau.counts.iterations - before
+        phase = "dual" if tableau.control.method == DUAL else "phase 2"
+        if monitor.options.callback is None:
+            seconds = monitor.record(phase, done)
+        else:
+            seconds = monitor.record(phase, done, *self._progress())
+        if outcome == NEEDS_MEMORY:
+            self.scaled.grow_etas()
+            outcome = tableau.control.outcome = RUNNING
+        return outcome, next_batch(batch, seconds) if outcome == RUNNING else batch
+
+    def _progress(self) -> tuple[float, float]:
+        """The objective, which is NaN until the flows are feasible, and the largest breach."""
+        tableau = self.scaled.tableau
+        basis = tableau.basis
+        breach = float(np.maximum(basis.net.lower - basis.x, basis.x - basis.net.upper).max(initial=0.0))
+        if breach > tableau.tolerances.rounding:
+            return np.nan, breach * self.scaled.flow_unit
+        return float(tableau.cost @ basis.x), 0.0
+
+    def result(self, outcome: int, monitor: Monitor) -> Result:
+        result = self._read(*VERDICTS[outcome], outcome == OPTIMAL, monitor)
+        if outcome == UNBOUNDED:
+            return with_ray(result, self.scaled.unit, self.scaled.tableau.edge.value)
+        return self._with_conflict(result) if outcome == INFEASIBLE else result
+
+    def stopped(self, stop: Stop, monitor: Monitor) -> Result:
+        return self._read(Status.STOPPED, str(stop), False, monitor)
+
+    def _read(self, status: Status, message: str, is_priced: bool, monitor: Monitor) -> Result:
+        scaled = self.scaled
+        data = scaled.data
+        tableau = scaled.tableau
+        basis = tableau.basis
+        flows = basis.net.flows
+        first_row = flows + basis.net.first_slack
+        first_mutual = first_row + len(data.labels)
+        answer = np.empty(first_row + scaled.rows)
+        objective = write_answer(tableau, scaled.flow_unit, answer)
+        if not is_priced:
+            answer[flows:] = 0.0
+        mutual_duals = np.zeros(len(data.tails))
+        if len(answer) > first_mutual:
+            mutual_duals[scaled.mutual_arcs] = answer[first_mutual:]
+        found = residuals(basis, tableau.cost, tableau.tolerances.floor or tableau.tolerances.least_cost)
+        is_feasible = status != Status.INFEASIBLE and found.primal <= FEASIBLE_WITHIN * tableau.tolerances.rounding
+        return Result(
+            status,
+            message,
+            objective,
+            answer[:flows].reshape(data.lower.shape),
+            answer[2 * flows : first_row].reshape(data.supply.shape),
+            answer[first_row:first_mutual],
+            mutual_duals,
+            answer[flows : 2 * flows].reshape(data.lower.shape),
+            is_feasible or status == Status.OPTIMAL,
+            found,
+            NO_COUNTS | self.counts() | monitor.statistics(),
+            _partition=basis.state[: basis.net.first_slack + scaled.rows].copy() if self.has_basis else None,
+        )
+
+    def counts(self) -> dict[str, int]:
+        tableau = self.scaled.tableau
+        counts = {name: getattr(tableau.counts, name) for name in Counts.__annotations__}
+        counts["q_size"] = tableau.basis.sizes.active
+        counts["superbasics"] = counts["most_superbasics"] = tableau.basis.sizes.superbasics
+        return counts
+
+    def _with_conflict(self, result: Result) -> Result:
+        """The dual objective rises without limit along minus the leaving variable's row of the inverse."""
+        tableau = self.scaled.tableau
+        np.negative(tableau.row.inverse.potential.value, out=tableau.basis.potential)
+        np.negative(tableau.row.inverse.dual.value, out=tableau.basis.dual)
+        tableau.control.stale_duals = True
+        return replace(result, conflict=read_conflict(self.scaled, tableau.basis))

@@ -20,6 +20,8 @@ from solver.strategy.attempt import Attempt
 from solver.strategy.warm_up import compile_the_rest
 from solver.terms import Terms, checked_terms
 
+SUMMED_COUNTS = ("pivots", "degenerate", "bound_flips", "reinversions")
+
 
 class Solver:
     """Minimise an objective over the flows of a problem, again and again as the problem changes.
@@ -110,7 +112,7 @@ class Solver:
         if outcome == STALLED:
             self._engine = None
             result = replace(result, x=np.nan_to_num(result.x, posinf=0.0, neginf=0.0), _partition=None)
-        monitor.counts.update({name: result.statistics[name] for name in ("pivots", "degenerate", "reinversions")})
+        monitor.counts.update({name: result.statistics[name] for name in SUMMED_COUNTS})
         with monitor.catching_ctrl_c():
             return self._solve_general(monitor, result)
 

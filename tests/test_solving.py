@@ -86,7 +86,7 @@ def test_a_merit_order_is_climbed_within_a_step(solved):
         {"thermal": units},
     )
     assert schedule.objective == pytest.approx(2 * sum(range(1, 21)))
-    assert schedule.summary["solver"]["breakpoints"] > 0
+    assert schedule.summary["solver"]["breakpoints"] + schedule.summary["solver"]["bound_flips"] > 0
 
 
 def reference(shared, name):

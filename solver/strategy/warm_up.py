@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.form.editable import EditableProblem
+from solver.linear.engine import LinearEngine
 from solver.monitor import Monitor
 from solver.options import Options
 from solver.problem import Problem
@@ -18,6 +20,10 @@ def compile_the_rest() -> None:
     squares = Terms(np.array([[[0]]]), lambda x: (x[:, 0] ** 2, 2 * x, np.full((1, 1, 1), 2.0)), linear=[0.0, 1.0])
     solve(Attempt(squares, problem, Monitor(Options())), None, np.ones(2))
     solve(Attempt([1.0, 2.0], problem, Monitor(Options())), None, None)
+    linear = LinearEngine(EditableProblem(problem, np.array([1.0, 2.0])), Options().tolerance)
+    monitor = Monitor(Options())
+    linear.start_cold(monitor)
+    linear.result(linear.run(monitor), monitor)
     concave = Attempt(replace(squares, weights=-1.0), problem, Monitor(Options()))
     concave.run(begin)
     cheaper_flows(concave.model, concave.engine.work.basis)

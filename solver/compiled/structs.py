@@ -5,47 +5,49 @@ doubles the time to compile, and slows every call. A Struct keeps the addresses 
 """
 
 import ctypes
+import operator
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, dataclass_transform
+from typing import Any, ClassVar, dataclass_transform, get_args
 
 import numpy as np
-from llvmlite import ir
-from numba import from_dtype, typeof, types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
-from numba.np.arrayobj import populate_array
+from numba import from_dtype, types
 
-WORD = ir.IntType(64)
+from solver.compiled.backend import backend
+from solver.compiled.struct_type import StructType
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 class Struct:
     """A frozen dataclass of contiguous arrays, records, whole numbers and other structs.
 
-    Each field has the same type in every instance. The table has one word for each, followed by an array's shape.
+    Kernels read the bytes without a check, so the constructor raises TypeError unless each array has the dtype of its
+    annotation, and each field the same kind and number of dimensions as in the first instance.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
-    _numba_type_: ClassVar["StructType"]
+    _numba_type_: ClassVar[StructType]
+    _kinds: ClassVar[list[Any]]  # of each field: (dtype, dimensions), or a class
     _address: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __post_init__(self) -> None:
+        kinds = vars(type(self)).get("_kinds") or self._declared_kinds()
         words: list[int] = []
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
+        for (name, value), kind in zip(vars(self).items(), kinds, strict=True):
+            if type(kind) is tuple:
+                if not (isinstance(value, np.ndarray) and (value.dtype, value.ndim) == kind):
+                    raise self._refusal(name, f"a {kind[1]}-dimensional array of {kind[0]}")
                 words += (_address_of(value), *value.shape)
-            elif isinstance(value, ctypes.Structure):
-                words.append(ctypes.addressof(value))
+            elif kind is int:
+                words.append(operator.index(value))
+            elif type(value) is kind:
+                words.append(value._address if isinstance(value, Struct) else ctypes.addressof(value))
             else:
-                words.append(value._address if isinstance(value, Struct) else value)
-        kind = type(self)
-        if "_numba_type_" not in vars(kind):
-            kind._numba_type_ = StructType(
-                kind.__name__, tuple((name, _type_of(value)) for name, value in vars(self).items())
-            )
+                raise self._refusal(name, f"a {kind.__name__}")
+        if "_kinds" not in vars(type(self)):
+            self._declare(kinds)
         table = np.array(words, np.int64)
         vars(self).update(_table=table, _address=_address_of(table))
 
@@ -53,73 +55,51 @@ class Struct:
         """A copy needs a table of its own."""
         return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
+    def _declared_kinds(self) -> list[Any]:
+        return [_kind(field.type, getattr(self, field.name)) for field in fields(self)]
+
+    @classmethod
+    def _declare(cls, kinds: list[Any]) -> None:
+        names = [field.name for field in fields(cls)]
+        cls._numba_type_ = StructType(cls.__name__, tuple(zip(names, map(_numba_type, kinds), strict=True)))
+        cls._kinds = kinds
+        for name in names:
+            backend.expose(name)
+
+    def _refusal(self, name: str, wanted: str) -> TypeError:
+        value = getattr(self, name)
+        given = f"a {value.ndim}-dimensional array of {value.dtype}" if isinstance(value, np.ndarray) else repr(value)
+        return TypeError(f"{type(self).__name__}.{name} must be {wanted}, not {given}")
+
+
+def _kind(annotation: Any, value: Any) -> Any:
+    if dtype := _scalar_type(annotation):
+        return np.dtype(dtype), max(np.ndim(value), 1)
+    if isinstance(value, np.ndarray) and annotation is not int:
+        return value.dtype, value.ndim
+    return type(value) if isinstance(value, Struct | ctypes.Structure) else int
+
+
+def _scalar_type(annotation: Any) -> type | None:
+    """That of an `NDArray[...]`."""
+    if isinstance(annotation, type) and issubclass(annotation, np.generic):
+        return annotation
+    return next(filter(None, map(_scalar_type, get_args(annotation))), None)
+
+
+def _numba_type(kind: Any) -> Any:
+    if isinstance(kind, tuple):
+        return types.Array(from_dtype(kind[0]), kind[1], "C")
+    if kind is int:
+        return types.int64
+    return kind._numba_type_ if issubclass(kind, Struct) else from_dtype(np.dtype(kind))
+
 
 def _address_of(array: Any) -> int:
     """`array.ctypes.data` takes four times as long, which small problems would notice."""
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))
-    except (TypeError, ValueError):  # it is empty or read-only
-        assert array.flags.c_contiguous
+    except (TypeError, ValueError):  # it is empty, read-only or not contiguous
+        if not array.flags.c_contiguous:
+            raise TypeError("the arrays of a Struct must be contiguous, in C order") from None
         return array.ctypes.data
-
-
-def _type_of(value: Any) -> Any:
-    return from_dtype(np.dtype(type(value))) if isinstance(value, ctypes.Structure) else typeof(value)
-
-
-class StructType(types.Type):
-    def __init__(self, name: str, members: tuple[tuple[str, Any], ...]) -> None:
-        self.members = dict(members)
-        self.offsets = {}
-        offset = 0
-        for member, kind in members:
-            self.offsets[member] = offset
-            offset += 1 + (kind.ndim if isinstance(kind, types.Array) else 0)
-        super().__init__(name)
-
-    @property
-    def key(self) -> Any:
-        return self.name, tuple(self.members.items())
-
-
-@register_model(StructType)
-class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: StructType) -> None:
-        super().__init__(manager, kind, WORD.as_pointer())
-
-
-@unbox(StructType)
-def _unbox(kind: StructType, instance: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(instance, "_address")
-    word = c.pyapi.long_as_longlong(address)
-    c.pyapi.decref(address)
-    return NativeValue(c.builder.inttoptr(word, WORD.as_pointer()))
-
-
-@infer_getattr
-class _Members(AttributeTemplate):
-    key = StructType
-
-    def generic_resolve(self, kind: StructType, name: str) -> Any:
-        return kind.members.get(name)
-
-
-@lower_getattr_generic(StructType)
-def _read_member(context: Any, builder: Any, kind: StructType, table: Any, name: str) -> Any:
-    def word(k: int) -> Any:
-        value = builder.load(builder.gep(table, [WORD(kind.offsets[name] + k)]))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return value
-
-    member = kind.members[name]
-    if isinstance(member, types.Integer):
-        return word(0)
-    if not isinstance(member, types.Array):
-        return builder.inttoptr(word(0), context.get_value_type(member))
-    array = context.make_array(member)(context, builder)
-    shape = [word(1 + k) for k in range(member.ndim)]
-    strides = [WORD(context.get_abi_sizeof(context.get_data_type(member.dtype)))]
-    for extent in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], extent))
-    populate_array(array, builder.inttoptr(word(0), array.data.type), shape, strides, strides[-1], None)
-    return array._getvalue()

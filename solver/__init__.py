@@ -5,5 +5,6 @@ from solver.problem import Problem, Side
 from solver.result import Result, Status
 from solver.solve import minimize
 from solver.terms import Terms
+from solver.tiebreak import Tiebreak
 
-__all__ = ["Problem", "Result", "Side", "Solver", "Status", "Terms", "minimize"]
+__all__ = ["Problem", "Result", "Side", "Solver", "Status", "Terms", "Tiebreak", "minimize"]

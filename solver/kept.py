@@ -19,6 +19,7 @@ from solver.strategy import plan
 from solver.strategy.attempt import Attempt
 from solver.strategy.warm_up import compile_the_rest
 from solver.terms import Terms, checked_terms
+from solver.tiebreak import checked_tiebreak
 
 SUMMED_COUNTS = ("pivots", "degenerate", "bound_flips", "reinversions")
 
@@ -35,7 +36,7 @@ class Solver:
         if not isinstance(problem, Problem):
             raise ValueError(f"problem must be a solver.Problem, not {type(problem).__name__}")
         self._options = read_options(options)
-        self._tiebreak = plan.checked_tiebreak(self._options.tiebreak, objective, problem)
+        self._tiebreak = checked_tiebreak(self._options.tiebreak, objective, problem)
         self._objective = checked_terms(objective, problem) if isinstance(objective, Terms) else objective
         self._data = EditableProblem(problem, _linear_part(self._objective, problem))
         self._first_labels = self._data.labels  # of the rows that the terms' `side` speaks of

@@ -25,7 +25,7 @@ class Options:
     time_limit: float | None = None
     callback: Callable[[Any], Any] | None = None
     guide: Any = None  # linear costs for phase 0
-    tiebreak: Any = None  # linear costs that choose among equally good flows
+    tiebreak: Any = None  # linear costs, or a Tiebreak, to choose among equally good flows
     hessp: Callable[[Any, Any], Any] | None = None  # (x, p) -> H p, for an objective that is a callable
 
     def __post_init__(self) -> None:

@@ -17,7 +17,8 @@ class Terms:
 
     `flows` has shape (terms, arguments, addends). Argument a of term e is the sum of x.ravel() at flows[e, a], where
     -1 stands for nothing. `evaluate` takes all arguments, shape (terms, arguments), and returns the terms' values,
-    gradients and Hessians with respect to them. It is best a Numba function.
+    gradients and Hessians with respect to them. It is best a Numba function. If it has a method `select`,
+    which takes the numbers of some terms and returns such a function for those alone, ties are broken faster.
 
     `side` is a sparse matrix of shape (side rows, terms). With it the side constraints become
     lb <= A x + side t(x) <= ub. `coupled`, shape (terms, arguments, arguments), marks the second derivatives that can

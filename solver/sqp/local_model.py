@@ -21,6 +21,7 @@ class Point(NamedTuple):
     x: Floats
     objective: float
     residual: Floats
+    values: Floats
     gradients: Floats
     hessians: Floats
 
@@ -76,7 +77,7 @@ class LocalModel:
         values, gradients, hessians = evaluate_terms(self.terms, form.flows(x))
         objective = self.weight * add_up(self._parts, x, values, residual)
         breach = self.elastic_price * float(np.add.reduce(x[form.elastic]))
-        return Point(x.copy(), objective + breach, residual, gradients, hessians)
+        return Point(x.copy(), objective + breach, residual, values, gradients, hessians)
 
     def value(self, flows: Floats) -> float:
         """The caller's objective at the caller's flat flows."""

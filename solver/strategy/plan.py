@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from solver.arrays import Floats
-from solver.problem import Problem, numbers
 from solver.result import Result, Status
 from solver.strategy.attempt import Attempt
 from solver.strategy.rerouted_start import cheaper_flows
 from solver.strategy.starts import Start
 from solver.strategy.ties import optimal_face
+from solver.tiebreak import Preferences
 
 BETTER = 1e-9
 """The share of the objective by which a second answer must win, so that rounding does not choose between equals."""
@@ -18,11 +18,16 @@ BETTER = 1e-9
 TIE_TOLERANCE = 1e-5
 """The first-order error of the second objective, which only has to tell which bounds hold."""
 
+SQUARES_TOLERANCE = 1e-7
+"""That of a sum of squares, whose error is the difference that remains between flows that should be alike."""
+
 TIE_SLACK = 1e-7
-"""The share by which breaking ties may raise the objective: the usual tolerance."""
+"""The share by which breaking ties may raise the objective, unless the tolerance is looser still."""
+
+TIES_LEFT = "; ties were left unbroken because "
 
 
-def solve(first: Attempt, start: Any, tiebreak: Floats | None) -> Result:
+def solve(first: Attempt, start: Any, tiebreak: Preferences | None) -> Result:
     """Make the first attempt, perhaps a second, and break the ties of the better."""
     result = first.run(partial(begin, given=start))
     best, result = _second_attempt(first, result, was_warm=start is not None)
@@ -84,30 +89,39 @@ def _better_of_two(first: Attempt, result: Result, start: Result | None, **optio
     return first, replace(result, statistics=first.monitor.statistics())
 
 
-def checked_tiebreak(tiebreak: Any, objective: Any, problem: Problem) -> Floats | None:
-    if tiebreak is None:
-        return None
-    if callable(objective):
-        raise ValueError("tiebreak needs linear costs or Terms: a callable does not say where it is flat")
-    return numbers("tiebreak", tiebreak, problem.shape, finite=True)
+def _break_ties(attempt: Attempt, result: Result, preferences: Preferences) -> Result:
+    """Move to the flows that the preferences choose among those that are as good by the attempt's objective.
 
-
-def _break_ties(attempt: Attempt, result: Result, costs: Floats) -> Result:
-    """Move to the best flows by a second objective among those that are as good by the first."""
-    face = optimal_face(attempt.model, attempt.engine, costs)
+    The first preference is the objective of an attempt on the optimal face, whose own ties the others break.
+    """
+    face = optimal_face(attempt.model, attempt.engine, preferences)
     if face is None:
         return result
-    x = result.x.copy()
     scale = attempt.form.flow_unit, attempt.engine.work.basis.sizes.feasibility
-    with attempt.monitor.subsolve("ties", tolerance=TIE_TOLERANCE, method="partitioning", guide=None) as inner:
+    tolerance = SQUARES_TOLERANCE if face.objective.quadratic.any() else TIE_TOLERANCE
+    options = {"tolerance": tolerance, "method": "partitioning", "guide": None}
+    with attempt.monitor.subsolve("ties", **options) as inner:
         on_face = Attempt(face.objective, face.problem, inner, scale)
-        chosen = on_face.run(partial(begin, given=None if on_face.start.is_large else x.flat[face.loose]))
+        chosen = on_face.run(partial(_begin_on_face, x=face.x))
+        if chosen.status == Status.OPTIMAL and face.later is not None:
+            chosen = _break_ties(on_face, chosen, face.later)
     result = replace(result, statistics=attempt.monitor.statistics())
-    x.flat[face.loose] = chosen.x
+    if chosen.status != Status.OPTIMAL:
+        return replace(result, message=result.message + TIES_LEFT + chosen.message)
+    x = result.x.copy()
+    x.flat[face.loose] = chosen.x[: len(face.loose)]
     value = attempt.model.value(x.ravel())
-    has_risen = value > result.objective + TIE_SLACK * max(abs(value), attempt.model.cost_unit)
-    if chosen.status != Status.OPTIMAL or has_risen:
-        reason = "the objective would have risen" if chosen.status == Status.OPTIMAL else chosen.message
-        return replace(result, message=f"{result.message}; ties were left unbroken because {reason}")
+    slack = max(TIE_SLACK, attempt.monitor.options.tolerance) * max(abs(value), attempt.model.cost_unit)
+    if value > result.objective + slack:
+        return replace(result, message=result.message + TIES_LEFT + "the objective would have risen")
     residuals = result.residuals._replace(primal=max(result.residuals.primal, chosen.residuals.primal))
-    return replace(result, x=x, objective=value, residuals=residuals, _partition=None)
+    message = result.message + "".join(chosen.message.partition(TIES_LEFT)[1:])
+    return replace(result, message=message, x=x, objective=value, residuals=residuals, _partition=None)
+
+
+def _begin_on_face(start: Start, x: Floats) -> None:
+    """The optimum is feasible, but says nothing of the next objective. The barrier is quicker where it applies, and
+    treats alike the flows that nothing tells apart.
+    """
+    if not start.by_barrier():
+        start.at_point(start.read(x))

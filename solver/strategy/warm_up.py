@@ -13,12 +13,13 @@ from solver.strategy.attempt import Attempt
 from solver.strategy.plan import begin, solve
 from solver.strategy.rerouted_start import cheaper_flows
 from solver.terms import Terms
+from solver.tiebreak import Preferences
 
 
 def compile_the_rest() -> None:
     problem = Problem([0, 0], [1, 1], [1.0, -1.0])
     squares = Terms(np.array([[[0]]]), lambda x: (x[:, 0] ** 2, 2 * x, np.full((1, 1, 1), 2.0)), linear=[0.0, 1.0])
-    solve(Attempt(squares, problem, Monitor(Options())), None, np.ones(2))
+    solve(Attempt(squares, problem, Monitor(Options())), None, Preferences([np.ones(2)], None))
     solve(Attempt([1.0, 2.0], problem, Monitor(Options())), None, None)
     linear = LinearEngine(EditableProblem(problem, np.array([1.0, 2.0])), Options().tolerance)
     monitor = Monitor(Options())

@@ -7,7 +7,7 @@ import solver
 
 ROOT = Path(solver.__file__).parent
 LAYERS = (
-    *("arrays", "compiled", "sparse", "problem", "terms", "options", "result", "monitor"),
+    *("arrays", "compiled", "sparse", "problem", "terms", "tiebreak", "options", "result", "monitor"),
     *("form", "basis", "state", "simplex", "newton", "partitioning", "sqp", "ldl", "interior", "price_directive"),
     *("linear", "strategy", "kept", "batch", "solve", "files", "__init__", "__main__"),
 )

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,12 +9,21 @@ pytest.importorskip("casadi", reason="the bench extra is not installed")
 from benchmarks import crosscheck
 
 SAMPLE = range(30)
+LOCAL_LOSS = 1e-3
+"""The most, as a share of the objective's parts, by which our local optimum may be worse than IPOPT's."""
+
+
+def assert_confirmed(finding, *also):
+    kind, detail = finding
+    if kind == "worse local optimum":
+        assert float(re.match(r"we lose (\S+) to IPOPT", detail)[1]) < LOCAL_LOSS, detail
+    else:
+        assert kind in ("agree", "better local optimum", *also), detail
 
 
 @pytest.mark.parametrize("seed", SAMPLE)
 def test_ipopt_confirms_our_verdict_and_local_optimum(seed):
-    kind, detail = crosscheck.check(random_scenario(seed))
-    assert kind in ("agree", "both infeasible", "better local optimum", "worse local optimum"), detail
+    assert_confirmed(crosscheck.check(random_scenario(seed)), "both infeasible")
 
 
 def test_the_sample_mixes_the_keys():
@@ -41,5 +51,4 @@ thermal: {gas: {cost: {linear: 10, quadratic: 1}}}
 @pytest.mark.parametrize("cold_start", ["phases", "interior"])
 @pytest.mark.parametrize("seed", [264, 562, 1379, 5025])
 def test_basins_with_a_lopsided_basis_or_an_oscillating_row(seed, cold_start):
-    kind, detail = crosscheck.check(random_scenario(seed), cold_start=cold_start)
-    assert kind in ("agree", "better local optimum", "worse local optimum"), detail
+    assert_confirmed(crosscheck.check(random_scenario(seed), cold_start=cold_start))

@@ -4,9 +4,12 @@ import itertools
 import json
 import os
 import shutil
+import subprocess
+import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -16,6 +19,7 @@ from hypothesis import strategies as st
 import hydro
 from hydro.schedule import build_schedule
 from hydro.schedule.storage import files
+from hydro.schedule.storage import folder as folders
 from hydro.schedule.storage.csvfiles import escape, unescape
 
 
@@ -44,8 +48,9 @@ def quick_report(monkeypatch):
 @pytest.fixture
 def later(scenario_from, basin_text, operation):
     """A run that differs from `schedule`, and has no pumps or limits."""
-    nothing = operation.pump_flow[:, :0]
-    changed = replace(operation, status="stopped", pump_flow=nothing, pump_power=nothing, rules=())
+    pumps = operation.tables["pumps"]
+    nothing = replace(pumps, labels=[], columns={name: values[:, :0] for name, values in pumps.columns.items()})
+    changed = replace(operation, status="stopped", tables={**operation.tables, "pumps": nothing}, rules=())
     return build_schedule(scenario_from(basin_text, {"pumps": None}), changed)
 
 
@@ -69,7 +74,8 @@ def test_times_are_iso_with_the_offset_of_the_day(scenario_from, basin_text, ope
 )
 def test_names_come_back_as_typed(basin, operation, tmp_path, name):
     scenario = replace(basin, thermal={name: replace(basin.thermal["gas"], name=name)})
-    frame = build_schedule(scenario, operation).thermal
+    tables = {**operation.tables, "thermal": replace(operation.tables["thermal"], labels=[(name,)])}
+    frame = build_schedule(scenario, replace(operation, tables=tables)).thermal
     files.write_table(frame, tmp_path / "thermal.csv")
     with (tmp_path / "thermal.csv").open(encoding="utf-8", newline="") as file:
         assert not any(row["unit"].lstrip().startswith(tuple("=+-@")) for row in csv.DictReader(file))
@@ -261,3 +267,78 @@ def test_a_tables_name_cannot_lead_out_of_the_folder(schedule, tmp_path):
     with_rows(schedule.save(tmp_path), lambda rows: rows | {"../other": 1})
     with pytest.raises(hydro.ScenarioError, match="not the name of a table"):
         hydro.read(tmp_path)
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """hold(path) refuses to move or replace a file, as Windows does while Excel has it open."""
+    held, move = set(), os.replace
+
+    def refusing(source, target):
+        if held & {Path(source), Path(target)}:
+            raise PermissionError(errno.EACCES, "The file is being used by another process", str(source))
+        move(source, target)
+
+    monkeypatch.setattr(os, "replace", refusing)
+    return held.add
+
+
+def test_a_report_that_is_held_open_stays_and_the_result_is_saved(schedule, later, tmp_path, hold, monkeypatch):
+    hold(schedule.save(tmp_path) / "report.html")
+    with pytest.raises(PermissionError, match=r"report\.html could not be replaced .* the new one is report-2\.html"):
+        later.save(tmp_path)
+    assert_same(hydro.read(tmp_path), later)
+    assert [(tmp_path / name).read_text() for name in ("report.html", "report-2.html")] == ["optimal", "stopped"]
+    monkeypatch.undo()
+    schedule.save(tmp_path, report=False)
+    assert not list(tmp_path.glob("*.html"))
+
+
+def test_a_table_that_is_held_open_keeps_its_run_whole_and_the_new_run_goes_beside_it(schedule, later, tmp_path, hold):
+    before = contents(schedule.save(tmp_path))
+    hold(tmp_path / "plants.csv")
+    with pytest.raises(PermissionError, match=r"plants\.csv cannot be replaced.* the new ones are in .*new-run"):
+        later.save(tmp_path)
+    assert contents(tmp_path).items() >= before.items()
+    assert_same(hydro.read(tmp_path / "new-run"), later)
+
+
+@pytest.fixture
+def no_locks(monkeypatch):
+    monkeypatch.setitem(sys.modules, "fcntl", None)
+
+
+def test_without_locks_a_reader_leaves_a_running_save_alone(schedule, later, tmp_path, no_locks, monkeypatch):
+    schedule.save(tmp_path)
+    seen = []
+    monkeypatch.setattr(files, "_write_report", lambda *_: seen.append(hydro.read(tmp_path).status))
+    later.save(tmp_path)
+    assert seen == ["optimal"]
+    assert_same(hydro.read(tmp_path), later)
+
+
+def test_without_locks_a_save_waits_for_a_running_one(schedule, later, tmp_path, no_locks, monkeypatch):
+    second = threading.Thread(target=later.save, args=[tmp_path, False])
+    monkeypatch.setattr(files, "_write_report", lambda *_: (second.start(), second.join(0.3)))
+    schedule.save(tmp_path)
+    second.join()
+    assert_same(hydro.read(tmp_path), later)
+
+
+def test_without_locks_a_killed_save_is_undone(schedule, later, tmp_path, no_locks, monkeypatch):
+    before = contents(schedule.save(tmp_path))
+    with subprocess.Popen([sys.executable, "-c", ""]) as ended:
+        pass
+
+    def killed(names, source, target, move=folders._move):
+        move(names, source, target)
+        raise SystemExit
+
+    with monkeypatch.context() as patch, suppress(SystemExit):
+        patch.setattr(os, "getpid", lambda: ended.pid)
+        patch.setattr(folders, "_move", killed)
+        patch.setattr(folders, "_clear_work", lambda _: None)
+        later.save(tmp_path)
+    assert not (tmp_path / "summary.json").exists()
+    assert hydro.read(tmp_path).summary == schedule.summary
+    assert contents(tmp_path) == before

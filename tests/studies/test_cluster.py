@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
@@ -133,3 +134,23 @@ def test_a_missing_extra_or_a_malformed_address_is_named(basin, tmp_path, monkey
     run = CliRunner().invoke(app, arguments)
     assert run.exit_code == 2
     assert words in run.output
+
+
+def test_a_cluster_on_another_python_is_refused_before_any_work(dask, scheduler, basin, tmp_path, monkeypatch):
+    """The worker says that it has Python 3.9."""
+    (tmp_path / "older.py").write_text(
+        "import distributed.versions as v\n"
+        "v.get_system_info = lambda real=v.get_system_info: real() | {'python': '3.9.1.final.0'}"
+    )
+    options = ["--nthreads", "1", "--no-nanny", "--local-directory", ".", "--preload", str(tmp_path / "older.py")]
+    dask("worker", "worker", scheduler.address, *options)
+    arguments = ["ensemble", str(basin), "--years", "2001", "--scheduler", scheduler.address, "--out"]
+    run = CliRunner().invoke(app, [*arguments, str(tmp_path / "out")])
+    assert run.exit_code == 2
+    assert "The worker tcp://127.0.0.1" in run.output and "runs Python 3.9" in run.output
+    assert not (tmp_path / "out/members").exists()
+
+    monkeypatch.setattr(cluster, "sys", SimpleNamespace(version_info=(4, 0)))
+    run = CliRunner().invoke(app, [*arguments, str(tmp_path / "other")])
+    assert (run.exit_code, "The scheduler of" in run.output) == (2, True)
+    assert not (tmp_path / "other").exists()

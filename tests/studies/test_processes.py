@@ -127,3 +127,33 @@ def test_quiet_prints_nothing(study, basin, tmp_path):
     )
     assert (run.exit_code, run.output) == (0, "")
     assert (tmp_path / "out/report.html").exists()
+
+
+def test_a_worker_ends_with_its_parent_even_if_getppid_does_not_change():
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as parent:
+        script = f"""
+        import os, time
+        from hydro.studies.workers.local import _follow
+        os.getppid = lambda: {parent.pid}
+        _follow({parent.pid})
+        time.sleep(0.2)
+        print("following", flush=True)
+        time.sleep(60)
+        """
+        with subprocess.Popen([sys.executable, "-c", dedent(script)], stdout=subprocess.PIPE, text=True) as worker:
+            assert worker.stdout.readline() == "following\n"
+            parent.kill()
+            assert worker.wait(30) == 1
+
+
+def test_busy_workers_are_ended_where_there_is_no_pgrep(tmp_path):
+    script = """
+    import os, time, psutil
+    from hydro.studies.workers import open_pool
+    pool = open_pool(1, None)
+    worker = pool.result(pool.submit(os.getpid))
+    pool.submit(time.sleep, 60)
+    pool.close()
+    assert not psutil.pid_exists(worker)
+    """
+    subprocess.run([sys.executable, "-c", dedent(script)], env=os.environ | {"PATH": ""}, timeout=50, check=True)

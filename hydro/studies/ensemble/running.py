@@ -20,6 +20,7 @@ from hydro.schedule.storage.files import PAGE
 from hydro.schedule.storage.folder import locked
 from hydro.studies.ensemble import statistics
 from hydro.studies.ensemble.dispatch import Task, dispatch
+from hydro.studies.ensemble.fingerprints import released_fingerprint
 from hydro.studies.ensemble.members import Member, list_members
 from hydro.studies.ensemble.outcome import FINAL, STATUSES, UNCHANGED, Outcome, invalid
 from hydro.studies.ensemble.plan import Plan
@@ -99,7 +100,8 @@ class Run:
                 self._store.remove(member.folder)
                 self._enter(member, invalid(job), solved=False)
             elif (saved := self._store.intact(member.folder)) and saved.status in FINAL:
-                yield Task(member, job._replace(saved=saved.fingerprint), saved)
+                inputs = released_fingerprint(self._store.tables(member.folder)) or saved.fingerprint
+                yield Task(member, job._replace(saved=inputs), saved)
             else:
                 yield Task(member, job, None)
 

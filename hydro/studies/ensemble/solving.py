@@ -10,8 +10,9 @@ from hydro.errors import Infeasible, Unbounded
 from hydro.scenario import Scenario, ScenarioError, with_year
 from hydro.schedule import Schedule
 from hydro.studies.ensemble import digest
+from hydro.studies.ensemble.fingerprints import fingerprint
 from hydro.studies.ensemble.outcome import UNCHANGED, Outcome, invalid
-from hydro.studies.workers.payload import fingerprint, unpack
+from hydro.studies.workers.payload import unpack
 
 
 def solve_member(payload: bytes, year: int | None, anchor: bytes | None, saved: str | None) -> Outcome:

@@ -5,8 +5,9 @@ import logging
 import math
 import pickle
 import re
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import Any
 
@@ -44,16 +45,26 @@ class ClusterPool:
             ) from error
         self._address, self._most = address, most
         self._executor = self._client.get_executor(pure=False)
-        self._threads, self._counted = 0, -math.inf
+        self._threads: dict[str, int] = {}  # of each worker that is known to have our Python
+        self._counted = -math.inf
+        try:
+            self._check_python()
+        except ConnectionError:
+            self.close()
+            raise
 
     def capacity(self) -> int:
         """Follows the cluster as workers come and go. It is 0 while there are none."""
         if time.monotonic() > self._counted + RECOUNT_SECONDS:
             try:
-                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+                threads = self._client.nthreads()
             except Exception as error:
                 raise self._lost() from error
-        return min(QUEUED_PER_THREAD * self._threads, self._most or QUEUED_PER_THREAD * self._threads)
+            known = self._threads.keys() if threads.keys() <= self._threads.keys() else self._check_python()
+            self._threads = {worker: count for worker, count in threads.items() if worker in known}
+            self._counted = time.monotonic()
+        room = QUEUED_PER_THREAD * sum(self._threads.values())
+        return min(room, self._most or room)
 
     def submit(self, function: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
         try:
@@ -83,6 +94,23 @@ class ClusterPool:
             self._client.close()
         finally:
             log.setLevel(level)
+
+    def _check_python(self) -> Collection[str]:
+        """Refuse a cluster on another Python, whose workers would die of our pickles. Returns those that answered."""
+        try:
+            versions = self._client.get_versions()
+        except Exception:  # one left while it was asked; a lost scheduler shows at the next count
+            return self._threads.keys()
+        ours = ".".join(map(str, sys.version_info[:2]))
+        places = {f"The worker {address}": found for address, found in versions["workers"].items()}
+        for place, found in {"The scheduler": versions["scheduler"], **places}.items():
+            theirs = ".".join(found["host"]["python"].split(".")[:2]) if found else ours
+            if theirs != ours:
+                raise ConnectionError(
+                    f"{place} of the Dask cluster at {self._address} runs Python {theirs}, and this is Python {ours}. "
+                    "Use one version of Python here, on the scheduler and on every worker."
+                )
+        return versions["workers"].keys()
 
     def _lost(self) -> ConnectionError:
         return ConnectionError(

@@ -9,10 +9,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import loky
+import psutil
 
 from hydro.studies.workers.pool import Answer, Crash
 
@@ -74,13 +75,15 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 def _follow(parent: int) -> None:
-    """Make this worker end if its parent is killed outright."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
+    """Make this worker end if the process that started it is killed outright."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent or os.name == "posix":  # on Windows a launcher may stand between the two
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """`os.getppid` will not do: on Windows it does not change when the parent dies, and may name a launcher."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)  # which is not misled if its number is used again
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+    os._exit(1)

@@ -1,15 +1,12 @@
 """A scenario packed for a worker, which may be on another machine and must need no file."""
 
-import hashlib
 import io
-import json
 import pickle
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import hydro
-from hydro.scenario import Scenario, to_document
+from hydro.scenario import Scenario
 from hydro.scenario.files.library import Library
 
 
@@ -31,8 +28,3 @@ def pack(scenario: Scenario, records: bool = False) -> bytes:
 def unpack(payload: bytes) -> Scenario:
     """Payloads pass only from a run to its own workers. None is ever stored."""
     return pickle.loads(payload)
-
-
-def fingerprint(scenario: Scenario) -> str:
-    """Changes with any figure that a solve reads, those from series files too, and with the program's version."""
-    return hashlib.sha256(json.dumps([hydro.__version__, to_document(scenario)]).encode()).hexdigest()

@@ -1,6 +1,6 @@
 """The terms of the problem: one for each machine and interval."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -88,6 +88,13 @@ class CompiledTerms:
             program.term_matrix(rows, len(weights)),
             _coupling(self.arcs.shape[1])[by_head.astype(int)[machine]],
         )
+
+    def evaluator(self, chosen: Ints) -> Callable[[Floats], tuple[Floats, Floats, Floats]]:
+        """As `Terms.evaluate`, for only some of the solver's terms."""
+        curved = np.flatnonzero(self.curved)
+        terms = curved[chosen % max(len(curved), 1)]
+        offsets, machine, interval = self._offsets[terms], self._machine[terms], self.interval[terms]
+        return lambda volumes: self._at(volumes + offsets, machine, interval)[:3]
 
     def output(self, flows: Floats) -> Output:
         """Every term at one hydrology's flows."""

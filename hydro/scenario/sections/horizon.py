@@ -70,7 +70,7 @@ def read_horizon(reader: Reader, spec: HorizonSpec) -> Horizon | None:
         return None
     pieces = [np.array([start])]
     for size, kind, count in runs:
-        pieces.append(_after(pieces[-1][-1:], size * np.arange(1, count + 1), kind, zone))
+        pieces.append(times_after(pieces[-1][-1:], size * np.arange(1, count + 1), kind, zone))
     edges = np.concatenate(pieces)
     if (np.diff(edges) <= 0).any():
         reader.refuse(("horizon",), f"has a day that does not exist in {zone}")
@@ -105,11 +105,12 @@ def _runs(reader: Reader, spec: HorizonSpec) -> list[tuple[int, str, int]]:
         if count < 1:
             reader.refuse((*key, "count"), "expected at least 1")
         with reader.at(*key, "step"):
-            runs.append((*_step(step), count))
+            runs.append((*parse_step(step), count))
     return runs
 
 
-def _step(text: str) -> tuple[int, str]:
+def parse_step(text: str) -> tuple[int, str]:
+    """A length of time, as a number of "seconds", "days" or "months"."""
     parts = re.fullmatch(r"(\d{1,9}(?:\.\d*)?|\.\d+)?[\s-]*([^\W\d]+)", text.strip())
     if parts is None:
         raise UnreadableError(f"expected a length such as `15 min`, `1 h`, `1 day` or `1 month`; found {shown(text)}")
@@ -125,7 +126,7 @@ def _step(text: str) -> tuple[int, str]:
     return round(size), kind
 
 
-def _after(start: Ints, amounts: Ints, kind: str, zone: Zone) -> Ints:
+def times_after(start: Ints, amounts: Ints, kind: str, zone: Zone) -> Ints:
     """Days and months follow the local calendar; anything shorter is time that really passes."""
     if kind == "seconds":
         return start + amounts

@@ -33,16 +33,24 @@ class Window:
     nodes: Ints
     rows: Ints
     terms: Ints
+    first: int
     decided: int
+    past: Floats  # the flows of the whole model, of which those before the interval `first` are settled
 
     def columns(self, arcs: Ints) -> Ints:
         """The window's numbers for arcs of the whole model, and -1 for those outside it."""
         return _numbering(self.arcs, self.model.program.arcs.count)[arcs]
 
     def with_arcs(
-        self, tails: Ints, heads: Ints, lower: ArrayLike, upper: ArrayLike, cost: ArrayLike = 0.0
+        self,
+        tails: Ints,
+        heads: Ints,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        cost: ArrayLike = 0.0,
+        quadratic: ArrayLike = 0.0,
     ) -> "Window":
-        """With further arcs between its own nodes, on which each commodity has the same bounds and cost."""
+        """With further arcs between its own nodes, on which each commodity has its bounds and costs."""
         problem, objective, side = self.problem, self.objective, _side(self.problem)
         count, width = problem.shape
 
@@ -62,8 +70,8 @@ class Window:
             None if problem.mutual is None else np.append(problem.mutual, np.full(len(tails), np.inf)),
             side._replace(A=sparse.coo_array((side.A.data, (side.A.row, moved(side.A.col))), shape=shape)),
         )
-        costs = {"linear": joined(objective.linear, cost), "quadratic": joined(objective.quadratic, 0.0)}
-        objective = replace(objective, flows=moved(objective.flows), **costs)
+        linear, squares = joined(objective.linear, cost), joined(objective.quadratic, quadratic)
+        objective = replace(objective, flows=moved(objective.flows), linear=linear, quadratic=squares)
         return replace(self, problem=wider, objective=objective, tiebreak=joined(self.tiebreak, 0.0))
 
     def with_rows(self, on_arcs: sparse.sparray, on_terms: sparse.sparray, lower: Floats, upper: Floats) -> "Window":
@@ -80,8 +88,20 @@ def whole(model: Formulation) -> Window:
     program = model.program
     arcs, nodes, rows = (np.arange(part.count) for part in (program.arcs, program.nodes, program.rows))
     terms, count = np.arange(model.terms.curved.sum()), model.builder.count
+    past = np.broadcast_to(0.0, model.problem.shape)
     return Window(
-        model, model.problem, model.objective, model.tiebreak(), model.constant, arcs, nodes, rows, terms, count
+        model,
+        model.problem,
+        model.objective,
+        model.tiebreak(),
+        model.constant,
+        arcs,
+        nodes,
+        rows,
+        terms,
+        0,
+        count,
+        past,
     )
 
 
@@ -138,7 +158,9 @@ class Cutter:
         problem = self._problem(arcs, nodes, rows, fixed, model.problem.supply if supply is None else supply)
         objective = self._objective(arcs, rows, terms, fixed)
         constant = float(self._constants[first:end].sum())
-        return Window(model, problem, objective, self._tiebreak[:, arcs], constant, arcs, nodes, rows, terms, end)
+        return Window(
+            model, problem, objective, self._tiebreak[:, arcs], constant, arcs, nodes, rows, terms, first, end, x
+        )
 
     def _problem(self, arcs: Ints, nodes: Ints, rows: Ints, fixed: Floats, supply: Floats) -> solver.Problem:
         full, side, program = self.model.problem, _side(self.model.problem), self.model.program

@@ -8,6 +8,7 @@ import numpy as np
 
 import solver
 from hydro.errors import Infeasible, Unbounded
+from hydro.model.choices import settle_choices
 from hydro.model.formulation import Formulation, formulate
 from hydro.model.reading import read_operation
 from hydro.model.warm_start import guess_from
@@ -36,10 +37,30 @@ def solve(
     if callback is not None:
         options["callback"] = lambda progress: callback(replace(progress, objective=model.reported(progress.objective)))
     first = None if start is None else _first_point(model, start)
-    result = solver.minimize(model.objective, model.problem, first, tiebreak=model.tiebreak(), **options)
+    minimize = _Minimizer(options)
+    model, result = settle_choices(model, minimize(model, first), minimize)
     if result.status in ("infeasible", "unbounded"):
         raise _refusal(model, result, options)
-    return build_schedule(scenario, read_operation(model, result, result.statistics | {"message": result.message}))
+    return build_schedule(
+        scenario,
+        read_operation(model, result, result.statistics | {"seconds": minimize.seconds, "message": result.message}),
+    )
+
+
+class _Minimizer:
+    """The solves of one scenario, which share its `time_limit`."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = options
+        self.seconds = 0.0
+
+    def __call__(self, model: Formulation, start: Any) -> solver.Result:
+        options = dict(self.options)
+        if self.seconds and options.get("time_limit") is not None:
+            options["time_limit"] = max(options["time_limit"] - self.seconds, 0.0)
+        result = solver.minimize(model.objective, model.problem, start, tiebreak=model.tiebreak(), **options)
+        self.seconds += result.statistics["seconds"]
+        return result
 
 
 def _first_point(model: Formulation, start: Schedule) -> Any:

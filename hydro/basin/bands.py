@@ -1,8 +1,8 @@
 """Bounds, on a series or on one number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from hydro.arrays import Floats
+from hydro.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,8 +12,11 @@ class Band:
     min: Floats
     max: Floats
     penalty: float | None = None
-    ramp: float | None = None  # m3/s per hour, between the midpoints of neighbouring intervals
-    initial: float | None = None  # the flow in an interval as long as the first, just before the horizon
+    ramp: float | None = None  # per hour, between the midpoints of neighbouring intervals
+    initial: float | None = None  # the value in an interval as long as the first, just before the horizon
+
+    def where(self, intervals: Flags) -> "Band":
+        return replace(self, min=self.min[intervals], max=self.max[intervals])
 
 
 @dataclass(frozen=True)

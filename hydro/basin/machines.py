@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from hydro.arrays import Floats
 from hydro.basin.bands import Band
 from hydro.basin.curves import Curve
 from hydro.basin.water import Route
@@ -41,6 +42,8 @@ class Plant:
     power: Band | None
     route: Route | None  # None joins the reservoir's outflow
     formula: HeadPower | ProductivityPower | PolynomialPower
+    area: str | None = None
+    cost: Floats | None = None  # per MWh
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +56,4 @@ class Pump:
     flow: Band
     consumption: float | None
     efficiency: float | None
+    area: str | None = None

@@ -68,7 +68,7 @@ class Limits:
             self._add_block(block)
         table = np.concatenate(self._blocks, axis=1)
         self.place, self.first, self.last, self.hydrology = table[:4].astype(np.int64)
-        self.value, self.scale, self.bound = table[4:]
+        self.value, self.scale, self.share, self.bound = table[4:]
         self.owner = np.repeat(np.arange(len(self.all)), [block.shape[1] for block in self._blocks])
         self.side, self.kind = np.array([(limit.side, limit.kind) for limit in self.all])[self.owner].T
         self.curved = self.stack.curved[self.place]
@@ -94,7 +94,7 @@ class Limits:
 
     def sizes(self, limit: Limit) -> Floats:
         """The hm3 or MWh that one unit of each entry amounts to. A volume or a ramp stands for itself."""
-        return self.model.builder.amount_per_unit(limit.quantity)[self.last[limit.entries]]
+        return self.model.builder.amount_per_unit(limit.quantity)[self.last[limit.entries]] * self.share[limit.entries]
 
     def breaches(self, x: Floats) -> Floats:
         """How far each entry is missed by the stack's flows x, in the units of its value."""
@@ -121,11 +121,13 @@ class Limits:
 
     def _add(self, block: Block, word: str, side: int, kind: Kind, places: Ints, value: ArrayLike) -> None:
         """`places` has shape (hydrologies, entries), and leaves out the driest hydrologies if it has fewer."""
-        table = np.empty((7, *places.shape))
+        table = np.empty((8, *places.shape))
         hydrology = np.arange(self.stack.hydrologies - len(places), self.stack.hydrologies)[:, None]
-        for column, values in enumerate((places, block.first, block.last, hydrology, value, block.size)):
+        for column, values in enumerate((places, block.first, block.last, hydrology, value, block.size, block.share)):
             table[column] = values
-        table[6] = table[4] * table[5] - block.value.constant
+        table[7] = table[4] * table[5] - block.value.constant
+        table[4] /= block.share
+        table[5] *= block.share
         said = np.isfinite(table[4])
         if count := int(said.sum()):
             key = (*block.meaning.key, word) if word else block.meaning.key

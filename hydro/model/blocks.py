@@ -82,6 +82,8 @@ class Block:
     size: Floats | float = 1.0
     due: Ints | None = None  # when its penalty is paid, if not in `last`; the count of intervals is the horizon's end
     source: Source | None = None  # where an earlier schedule has its value; for rows, their price per MWh
+    sign: float = 0.0  # unless 0, it is only the part of that figure which has this sign
+    share: Floats | float = 1.0  # of the planner's bounds that `min` and `max` are
     beside: tuple["Block", ...] = ()  # other blocks on the same arcs, whose last entries this one shares
     parts: tuple["Block", ...] = ()
 
@@ -97,3 +99,12 @@ class Block:
     @property
     def paid(self) -> Ints:
         return self.last if self.due is None else self.due
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """Two blocks of variables, one for each interval and never negative, of which at most one is above 0."""
+
+    first: Block
+    second: Block
+    law: str  # what it says, as in `Meaning`

@@ -10,7 +10,7 @@ from hydro.arrays import HM3_PER_FLOW_HOUR, Floats, Ints
 from hydro.basin.bands import Band
 from hydro.basin.tables import Label
 from hydro.basin.units import Quantity
-from hydro.model.blocks import Block, Key, Meaning
+from hydro.model.blocks import Block, Choice, Key, Meaning
 from hydro.model.expression import Expression
 from hydro.model.network import RiverNetwork
 from hydro.model.program import SEA, Program
@@ -65,12 +65,15 @@ class Builder:
         self.count = scenario.horizon.count
         self.each = np.arange(self.count)
         self.at_end = np.array([self.count])
+        self.nothing = Expression.fixed(np.zeros(self.count))
+        self.has_balance = scenario.objective == "cost"
         self.discount = scenario.horizon.discount_factors(scenario.discount)
         self.program = Program(scenario.probabilities)
         self.net = RiverNetwork(scenario, self.hours * HM3_PER_FLOW_HOUR)
         self.terms = TermTable(self.net.volume_per_flow)
         self.blocks: list[Block] = []
         self.listed: list[Block] = []  # the rows of limits.csv, in its order
+        self.choices: list[Choice] = []
         self.charges: list[Charge] = []
         self.sheets: dict[str, Sheet] = {}
         self.preferences: list[tuple[Ints, Floats | float]] = []
@@ -136,10 +139,12 @@ class Builder:
         self.blocks.append(block)
         return block
 
-    def add_rule(self, meaning: Meaning, value: Expression, band: Band, intervals: Ints | None = None) -> Block:
-        """A band of the planner's, in all intervals or some. Its penalty is per hm3, or else per unit and hour."""
+    def add_rule(
+        self, meaning: Meaning, value: Expression, band: Band, intervals: Ints | None = None, per: Floats | None = None
+    ) -> Block:
+        """A band of the planner's, in all intervals or some. Its penalty is per hm3 or MWh, or `per` other amounts."""
         chosen = self.each if intervals is None else intervals
-        per = self.net.volume_per_flow if meaning.quantity == "flow" else self.hours
+        per = self.amount_per_unit(meaning.quantity) if per is None else per
         penalty = None if band.penalty is None else band.penalty * per[chosen]
         value = value if intervals is None else value[intervals]
         self.listed.append(self.add_rows(meaning, value, band.min[chosen], band.max[chosen], penalty, (chosen, chosen)))

@@ -9,9 +9,9 @@ import solver
 from hydro.arrays import Floats
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression
-from hydro.model.power import areas, thermal
+from hydro.model.power import areas, lines, renewables, reserves, thermal
 from hydro.model.program import Entries, Program
-from hydro.model.rules import generation_limits, irrigation
+from hydro.model.rules import constraints, generation_limits, irrigation
 from hydro.model.terms.table import CompiledTerms
 from hydro.model.water import canals, flows, plants, pumps, reservoirs
 from hydro.scenario.scenario import Scenario
@@ -22,12 +22,16 @@ FAMILIES: tuple[Callable[[Builder], None], ...] = (
     canals.add,
     pumps.add,
     thermal.add,
+    renewables.add,
+    lines.add,
     areas.add,
+    reserves.add,
     irrigation.add,
     generation_limits.add,
     plants.add_power_limits,
     reservoirs.add_rules,
     flows.add_rules,
+    constraints.add,
 )
 """Each may use the quantities of those before it. Their order is that of the tables, and of the rules in limits.csv."""
 

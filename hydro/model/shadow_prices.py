@@ -18,7 +18,9 @@ def shadow_prices(block: Block, value: Floats, solution: Solution, discount: Flo
     if block.parts:
         return np.max([shadow_prices(part, part(solution), solution, discount) for part in block.parts], axis=0)
     if block.arcs is None:
-        return np.abs(solution.row_margins[:, block.rows]) / discount[block.paid]
+        margin = solution.row_margins[:, block.rows] / discount[block.paid]
+        on_nearer = np.where(value - block.min <= block.max - value, margin, -margin)
+        return np.where(block.min == block.max, np.abs(margin), on_nearer.clip(min=0.0))
     margin = solution.arc_margins[:, block.arcs[0]] * block.size  # of forcing the value up, penalties apart
     near = BINDING * (np.abs(value) + SMALL)
     falling = np.where(value <= block.min + near, margin, -np.inf)

@@ -37,7 +37,8 @@ def guess_from(model: Formulation, recall: Recall) -> Guess:
         if block.arcs is None:
             duals[:, block.rows] = earlier * builder.hours * builder.discount[:-1]
         else:
-            _fill(model, flows, block.arcs, earlier * block.size)
+            value = np.maximum(block.sign * earlier, 0.0) if block.sign else earlier
+            _fill(model, flows, block.arcs, value * block.size)
     for name, arc in builder.net.left.items():
         flows[:, arc] = flows[:, model.problem.heads == builder.net.end_nodes[name]].sum(axis=1)
     this_or_wetter = np.cumsum((chances * _worth(model, recall))[::-1], axis=0)[::-1]
@@ -45,17 +46,18 @@ def guess_from(model: Formulation, recall: Recall) -> Guess:
 
 
 def _fill(model: Formulation, flows: Floats, pieces: Ints, total: Floats) -> None:
-    """Share a quantity among its parallel arcs, cheapest first."""
+    """Share a quantity among its parallel arcs, adding to the cheapest first and taking from the dearest."""
     if len(pieces) == 1:
         flows[:, pieces[0]] = total
         return
     lower, upper = model.program.arcs.values[2:4]
     cost = model.objective.linear[0]
-    left = total - lower[pieces].sum(axis=0)
-    for arcs in sorted(pieces, key=lambda arcs: cost[arcs[0]]):
-        share = np.clip(left, 0.0, upper[arcs] - lower[arcs])
-        flows[:, arcs] = lower[arcs] + share
-        left -= share
+    pieces = pieces[np.argsort(cost[pieces].mean(axis=1), kind="stable")]
+    flows[:, pieces] = np.clip(0.0, lower[pieces], upper[pieces])
+    for order, (least, most) in ((pieces, (0.0, np.inf)), (pieces[::-1], (-np.inf, 0.0))):
+        for arcs in order:
+            left = np.clip(total - flows[:, pieces].sum(axis=1), least, most)
+            flows[:, arcs] = np.clip(flows[:, arcs] + left, lower[arcs], upper[arcs])
 
 
 def _worth(model: Formulation, recall: Recall) -> Floats:

@@ -20,7 +20,7 @@ from hydro.scenario.schema import ScenarioSpec
 from hydro.scenario.sections import SECTIONS
 from hydro.scenario.sections.horizon import read_horizon
 from hydro.scenario.sections.power.market import read_market
-from hydro.scenario.sections.setting import UnitsSpec, read_hydrology, read_units
+from hydro.scenario.sections.setting import UnitsSpec, read_discount, read_hydrology, read_units
 from hydro.scenario.sections.solver import read_solver_options
 from hydro.scenario.source import Source, resolve
 from hydro.scenario.validation import Validation
@@ -99,6 +99,8 @@ def _setting(reader: Reader, spec: ScenarioSpec) -> tuple[Units, Horizon | None]
     elements = _element_count(reader.tree)
     hydrologies = len(reader.hydrologies) or 1
     elements += sum(len(limit.plants or spec.plants) for limit in spec.generation_limits.values())
+    elements += sum(len(rule.sum) for rule in spec.constraints.values())
+    elements += sum(len(reserve.plants or ()) + len(reserve.thermal or ()) for reserve in spec.reserves.values())
     if elements * hydrologies * horizon.count > limits.ELEMENT_INTERVALS:
         size = f"{horizon.count:,} intervals x {elements:,} elements"
         size += f" x {hydrologies:,} hydrologies" if hydrologies > 1 else ""
@@ -119,10 +121,12 @@ def _parts(reader: Reader, spec: ScenarioSpec) -> dict[str, Any]:
     for section in SECTIONS:
         if section.check:
             section.check(reader)
+    load = read_series(reader, spec.load, reader.measures.power, ("load",))
     return reader.parts | {
-        "load": read_series(reader, spec.load, reader.measures.power, ("load",)),
+        "load": sum((area.load for area in reader.parts["areas"].values()), load),
+        "discount": read_discount(reader, spec.discount),
         "shortage_cost": reader.optional(spec.shortage_cost, reader.measures.price, ("shortage_cost",)),
-        "market": read_market(reader, spec.market) if spec.market else None,
+        "market": read_market(reader, spec.market, ("market",)) if spec.market else None,
         "solver": FrozenMapping(read_solver_options(reader, spec.solver) if spec.solver else {}),
     }
 
@@ -137,10 +141,12 @@ def _warn(reader: Reader, spec: ScenarioSpec) -> None:
 
 
 def _warn_of_objective(reader: Reader, spec: ScenarioSpec) -> None:
-    given = [name for name in ("load", "thermal", "market", "shortage_cost") if name in spec.model_fields_set]
+    of_balance = ("load", "thermal", "market", "shortage_cost", "areas", "lines", "renewables", "reserves")
+    given = [name for name in of_balance if name in spec.model_fields_set]
+    has_use = any({"load", "market"} & part.model_fields_set for part in (spec, *spec.areas.values()))
     if spec.objective == "energy" and given:
         reader.warn(("objective",), f"`energy` has no power balance, and ignores {listed(given, 'and')}")
-    elif spec.objective == "cost" and spec.plants and spec.load is None and spec.market is None:
+    elif spec.objective == "cost" and spec.plants and not has_use:
         reader.warn(
             ("load",), "there is no `load` and no `market`, so power has no use; give one, or `objective: energy`"
         )

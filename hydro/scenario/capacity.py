@@ -9,37 +9,55 @@ import numpy as np
 
 from hydro.arrays import MW_PER_FLOW_METRE, Floats
 from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Pump
-from hydro.scenario.document.errors import figure
-from hydro.scenario.scenario import Scenario
+from hydro.basin.power import Area
+from hydro.scenario.document.errors import figure, listed, printable, shown
+from hydro.scenario.scenario import Scenario, balances
 from hydro.scenario.sections.water.ranges import surface_range, volume_range
 from hydro.scenario.values import clock
 from hydro.scenario.values.shapes import LARGEST_FLOW, extremes
 
 
 def capacity_shortfall(scenario: Scenario) -> str | None:
-    """Why the load cannot be met, if in some interval it is more than all sources at their limits could give."""
-    if scenario.objective != "cost" or scenario.shortage_cost is not None:
-        return None
-    load, none = scenario.load, np.zeros(scenario.horizon.count)
-    thermal = sum((unit.power.max for unit in scenario.thermal.values()), none)
-    purchases = scenario.market.max_purchase if scenario.market else none
-    needed, hydro = load * (1 - 1e-9) - 1e-9 - thermal - purchases, none
+    """Why a load cannot be met, if in some interval it is more than all sources at their limits could give."""
+    firm = [area for area in balances(scenario) if area.shortage_cost is None and scenario.objective == "cost"]
+    return next(filter(None, (_shortfall(scenario, area) for area in firm)), None)
+
+
+def _shortfall(scenario: Scenario, area: Area) -> str | None:
+    load, hydro = area.load, np.zeros(scenario.horizon.count)
+    lines = [line for line in scenario.lines.values() if area.name in (line.source, line.to)]
+    sources = {
+        "thermal": sum((unit.power.max for unit in scenario.thermal.values() if unit.area == area.name), hydro),
+        "renewables": sum((each.available for each in scenario.renewables.values() if each.area == area.name), hydro),
+        "purchases": area.market.max_purchase if area.market else hydro,
+        f"imports on {listed((line.name for line in lines), 'and')}": sum(
+            ((line.max if line.to == area.name else line.max_reverse) * (1 - line.loss) for line in lines), hydro
+        ),
+    }
+    needed = load * (1 - 1e-9) - 1e-9 - sum(sources.values())
     machines: list[Plant | Pump] = [*scenario.plants.values(), *scenario.pumps.values()]
     for machine in machines:
         if (hydro >= needed).all():
             return None
-        hydro = hydro + (_most_of_plant(machine, scenario) if isinstance(machine, Plant) else _gain(machine, scenario))
+        if machine.area == area.name:
+            hydro = hydro + (
+                _most_of_plant(machine, scenario) if isinstance(machine, Plant) else _gain(machine, scenario)
+            )
     if not (short := np.flatnonzero(needed > hydro)).size:
         return None
     first, edges = short[0], scenario.horizon.edges
-    sources = {"hydro": hydro[first], "thermal": thermal[first], "purchases": purchases[first]}
-    parts = ", ".join(f"{name} {figure(power)}" for name, power in sources.items() if power)
+    powers = {name: power[first] for name, power in ({"hydro": hydro} | sources).items() if power[first]}
+    parts = ", ".join(f"{name} {figure(power)}" for name, power in powers.items())
+    capacity = f"all capacity is at most {figure(sum(powers.values()))} MW" + (f" ({parts})" if parts else "")
+    if area.name is not None:
+        alone = "nothing can reach it: no source there can run, and no line leads there"
+        capacity = f"{capacity if powers or lines else alone}, so it is {figure(needed[first] - hydro[first])} MW short"
     more = f" It falls short in {len(short):,} of the {len(load):,} intervals." if len(short) > 1 else ""
     when = clock.show(clock.from_index(edges)[first], edges.tz)
-    capacity = f"{figure(sum(sources.values()))} MW" + (f" ({parts})" if parts else "")
-    return (
-        f"The load is {figure(load[first])} MW in the interval from {when}, and all capacity is at most {capacity}."
-        f"{more} Check the unit and the `scale` of `load`, add capacity, or allow unserved load with `shortage_cost`."
+    whose = "" if area.name is None else f" of area {shown(area.name)}"
+    return printable(
+        f"The load{whose} is {figure(load[first])} MW in the interval from {when}, and {capacity}.{more} "
+        f"Check the unit and the `scale` of `load`, add capacity, or allow unserved load with `shortage_cost`."
     )
 
 

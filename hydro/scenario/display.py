@@ -5,12 +5,11 @@ from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from hydro.scenario.document.errors import counted, figure, printable
-from hydro.scenario.reading.facts import Facts, bounds, time
+from hydro.scenario.reading.facts import Facts, time
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.sections import SECTIONS
+from hydro.scenario.sections.power.market import describe_market
 from hydro.scenario.values.measures import Measures
 
 _FOLDED_ABOVE = 12
@@ -26,6 +25,7 @@ def headline(scenario: Scenario) -> str:
         "reservoir": len(scenario.reservoirs),
         "plant": len(scenario.plants),
         "thermal unit": len(scenario.thermal),
+        "area": len(scenario.areas),
         "hydrology": len(scenario.hydrology),
         "interval": scenario.horizon.count,
     }
@@ -91,6 +91,8 @@ def _setting(scenario: Scenario) -> Iterator[Entry]:
     yield Entry("objective", [goal])
     if scenario.hydrology:
         yield Entry("hydrology", [f"{name} {figure(100 * p)} %" for name, p in scenario.hydrology.items()])
+    if scenario.discount:
+        yield Entry("discount", [f"{figure(100 * scenario.discount)} % a year"])
     if scenario.solver:
         yield Entry("solver", [f"{name} {value}" for name, value in scenario.solver.items()])
 
@@ -100,8 +102,6 @@ def _power(scenario: Scenario, facts: Facts) -> Iterator[Entry]:
     energy = float(scenario.load @ scenario.horizon.hours)
     yield Entry("load", [f"{facts.series(scenario.load, measures.power)}, {figure(energy)} MWh in all"])
     if (market := scenario.market) is not None:
-        sides = {"purchases": market.max_purchase, "sales": market.max_sale}
-        trades = [f"{side} {bounds(np.zeros(1), most, measures.power, 0)}" for side, most in sides.items()]
-        yield Entry("market", [facts.series(market.price, measures.price), *trades])
+        yield Entry("market", describe_market(facts, market))
     if scenario.shortage_cost is not None:
         yield Entry("unserved load", [measures.price.show(scenario.shortage_cost)])

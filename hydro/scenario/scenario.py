@@ -1,15 +1,15 @@
 """A whole scenario, checked and immutable."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from hydro.arrays import Floats
 from hydro.basin.frozen import lock_arrays
 from hydro.basin.horizon import Horizon
 from hydro.basin.machines import Plant, Pump
-from hydro.basin.power import Market, ThermalUnit
-from hydro.basin.rules import GenerationLimit, Irrigation
+from hydro.basin.power import Area, Line, Market, Renewable, Reserve, ThermalUnit
+from hydro.basin.rules import Constraint, GenerationLimit, Irrigation
 from hydro.basin.units import Quantity, Unit, Units, base_of
 from hydro.basin.water import Canal, Reservoir
 
@@ -32,7 +32,7 @@ class Scenario:
     canals: Mapping[str, Canal]
     irrigation: Mapping[str, Irrigation]
     generation_limits: Mapping[str, GenerationLimit]
-    load: Floats
+    load: Floats  # with areas, the sum of theirs
     thermal: Mapping[str, ThermalUnit]
     shortage_cost: float | None
     market: Market | None
@@ -40,6 +40,11 @@ class Scenario:
     solver: Mapping[str, Any]  # the options that the planner gave
     warnings: tuple[str, ...]
     source: "Source | None" = None
+    areas: Mapping[str, Area] = field(default_factory=dict)
+    lines: Mapping[str, Line] = field(default_factory=dict)
+    renewables: Mapping[str, Renewable] = field(default_factory=dict)
+    reserves: Mapping[str, Reserve] = field(default_factory=dict)
+    constraints: Mapping[str, Constraint] = field(default_factory=dict)
     discount: float = 0.0  # a year
 
     @property
@@ -69,6 +74,14 @@ class Scenario:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         lock_arrays(self)
+
+
+def balances(scenario: Scenario) -> list[Area]:
+    """The areas, each with the `shortage_cost` that holds in it. A scenario without areas is one, which has no name."""
+    areas = scenario.areas.values() or [Area(None, scenario.load, scenario.market, None)]
+    return [
+        replace(area, shortage_cost=scenario.shortage_cost) if area.shortage_cost is None else area for area in areas
+    ]
 
 
 def unit_of(scenario: Scenario, quantity: Quantity) -> Unit:

@@ -6,8 +6,13 @@ from hydro.scenario.reading.fields import Amount, Count, Name, Text, choice
 from hydro.scenario.reading.series import Series
 from hydro.scenario.reading.spec import Spec
 from hydro.scenario.sections.horizon import HorizonSpec
+from hydro.scenario.sections.power.areas import AreaSpec
+from hydro.scenario.sections.power.lines import LineSpec
 from hydro.scenario.sections.power.market import MarketSpec
+from hydro.scenario.sections.power.renewables import RenewableSpec
+from hydro.scenario.sections.power.reserves import ReserveSpec
 from hydro.scenario.sections.power.thermal import ThermalSpec
+from hydro.scenario.sections.rules.constraints import ConstraintSpec
 from hydro.scenario.sections.rules.generation_limits import GenerationLimitSpec
 from hydro.scenario.sections.rules.irrigation import IrrigationSpec
 from hydro.scenario.sections.setting import UnitsSpec
@@ -45,3 +50,10 @@ class ScenarioSpec(Spec):
     market: MarketSpec | None = None
     objective: Annotated[Literal["cost", "energy"], choice] = "cost"
     solver: SolverSpec | None = None
+    areas: dict[str, AreaSpec] = {}
+    lines: dict[str, LineSpec] = {}
+    renewables: dict[str, RenewableSpec] = {}
+    reserves: dict[str, ReserveSpec] = {}
+    constraints: dict[str, ConstraintSpec] = {}
+    discount: Amount | None = None
+    """The rate for a year, such as `12 %`."""

@@ -21,8 +21,11 @@ from hydro.scenario.schema import ScenarioSpec
 
 _MOST_MISTAKES = 1000
 _MISPLACED = {
-    "penalty": "only `outflow`, `safe_volume`, `irrigation` and `generation_limits` can be soft",
-    "ramp": "a ramp belongs in the `flow` of a plant, pump or canal, or in `outflow`",
+    "penalty": (
+        "only `outflow`, `safe_volume`, `final`, `irrigation`, `generation_limits`, `reserves` and `constraints` "
+        "can be soft"
+    ),
+    "ramp": "a ramp belongs in the `flow` of a plant, pump or canal, in `outflow`, in a thermal `power` or in `each`",
     "timezone": "it belongs in `horizon`",
     "callback": "a callback can only be passed to `hydro.solve`",
 }

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from hydro.basin.tables import LABELS
 from hydro.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Schedule:
 
     @property
     def objective(self) -> float:
-        """The cost, or under `objective: energy` the net MWh. With hydrology levels, its expectation."""
+        """The cost, or under `objective: energy` the net MWh. With hydrologies, its expectation."""
         objective = self.summary["objective"]
         return float("nan") if objective is None else objective
 
@@ -78,6 +79,26 @@ class Schedule:
     def limits(self) -> pd.DataFrame:
         """Value, bounds, breach and shadow price of each rule."""
         return self.tables["limits"]
+
+    @property
+    def areas(self) -> pd.DataFrame:
+        """The power balance and price of each area. It is empty if the scenario has none."""
+        return self.tables.get("areas", pd.DataFrame(columns=["start", "end", *LABELS["areas"]]))
+
+    @property
+    def lines(self) -> pd.DataFrame:
+        """Flow and loss of each line. It is empty if the scenario has none."""
+        return self.tables.get("lines", pd.DataFrame(columns=["start", "end", *LABELS["lines"]]))
+
+    @property
+    def renewables(self) -> pd.DataFrame:
+        """Power and curtailment of each renewable source. It is empty if the scenario has none."""
+        return self.tables.get("renewables", pd.DataFrame(columns=["start", "end", *LABELS["renewables"]]))
+
+    @property
+    def reserves(self) -> pd.DataFrame:
+        """The MW that each provider holds for each reserve. It is empty if the scenario has none."""
+        return self.tables.get("reserves", pd.DataFrame(columns=["start", "end", *LABELS["reserves"]]))
 
     def save(self, folder: str | PathLike[str], report: bool = True) -> Path:
         """Write the results to `folder` in place of any earlier run's, whole or not at all, and return its path.

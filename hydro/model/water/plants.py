@@ -16,6 +16,8 @@ def add(builder: Builder) -> None:
         power = builder.terms.add(plant_machine(builder.net, plant, arcs_of(flow)))
         builder["plants", plant.name, "power"] = power
         sheet.show(plant.name, flow=flow, head=_head(power), power=power)
+        if plant.cost is not None:
+            builder.charge("hydro", power * (plant.cost * builder.hours))
 
 
 def _head(power: Expression) -> Reading:

@@ -31,7 +31,7 @@ class FlowSpec(BandSpec):
     ramp: Amount | None = None
     """The greatest change per hour."""
     initial: Amount | None = None
-    """The flow just before the horizon, from which the ramp starts."""
+    """The value just before the horizon, from which the ramp starts."""
 
 
 class RangeSpec(Spec):
@@ -41,7 +41,7 @@ class RangeSpec(Spec):
 
 class SoftRangeSpec(RangeSpec):
     penalty: Amount | None = None
-    """Makes the band soft: the cost of each unit of volume of breach."""
+    """Makes the band soft: the cost of each unit of breach."""
 
 
 def read_band(
@@ -63,7 +63,7 @@ def read_band(
         ramp = reader.optional(spec.ramp, measure.per_hour(), (*key, "ramp"))
         initial = reader.optional(spec.initial, measure, (*key, "initial"))
         if initial is not None and ramp is None:
-            reader.lacks((*key, "initial"), "is the flow from which a ramp starts; give `ramp` too, or leave it out")
+            reader.lacks((*key, "initial"), "is the value from which a ramp starts; give `ramp` too, or leave it out")
     return Band(np.minimum(low, high), high, penalty, ramp, initial)
 
 
@@ -85,9 +85,14 @@ def _from(reader: Reader, intervals: np.ndarray) -> str:
 
 
 def read_range(
-    reader: Reader, spec: RangeSpec, measure: Measure, key: Key, words: dict[Any, float] | None = None
+    reader: Reader,
+    spec: RangeSpec,
+    measure: Measure,
+    key: Key,
+    words: dict[Any, float] | None = None,
+    per: Measure | None = None,
 ) -> Range:
-    """Bounds on one volume. `words` stand for numbers."""
+    """Bounds on one number. `words` stand for numbers, and `per` measures the penalty if it is not per volume."""
     known = words or {}
 
     def bound(amount: float | str | None, name: str, default: float) -> float:
@@ -100,5 +105,5 @@ def read_range(
         reader.lacks(key, "expected `min`, `max` or both")
     if exceeds(low, high):
         reader.refuse(key, f"`min` {measure.show(low)} is above `max` {measure.show(high)}")
-    penalty = reader.optional(getattr(spec, "penalty", None), reader.measures.per_volume, (*key, "penalty"))
+    penalty = reader.optional(getattr(spec, "penalty", None), per or reader.measures.per_volume, (*key, "penalty"))
     return Range(min(low, high), high, penalty)

@@ -1,4 +1,4 @@
-"""What the rest of a scenario is read in: its units and its hydrologies."""
+"""What the rest of a scenario is read in: its units, its hydrologies and its rate of discount."""
 
 from hydro.basin.units import Unit, Units
 from hydro.scenario.document.errors import UnreadableError, figure, shown
@@ -48,3 +48,13 @@ def read_hydrology(reader: Reader, written: dict[str, float | str]) -> dict[str,
         advice = "; write them as fractions, or with `%`" if abs(total - 100) < 1e-4 else ""
         reader.lacks(("hydrology",), f"the probabilities add up to {figure(total)}; expected 1{advice}")
     return chances
+
+
+def read_discount(reader: Reader, written: float | str | None) -> float:
+    rate = 0.0 if written is None else reader.number(written, reader.measures.fraction, ("discount",))
+    if rate >= 1 and not isinstance(written, str):
+        meant = f"did you mean `{figure(rate)} %`? For a rate of 100 % or more, write it with `%`"
+        reader.refuse(("discount",), f"expected a rate for a year, such as `0.12`; found {figure(rate)}; {meant}")
+    elif rate <= -1:
+        reader.refuse(("discount",), f"expected a rate above -100 %; found {shown(written)}")
+    return rate

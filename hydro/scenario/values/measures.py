@@ -6,7 +6,7 @@ import numpy as np
 
 from hydro.arrays import Floats
 from hydro.basin.curves import Curve
-from hydro.basin.units import Units
+from hydro.basin.units import Quantity, Units
 from hydro.scenario.document.errors import UnreadableError, figure, shown
 from hydro.scenario.values.shapes import volumes_at
 from hydro.scenario.values.units import CUMEC, HM3, HOUR, METRE, MONEY, MW, MWH, ONE, SECOND, Size, parse_unit
@@ -73,6 +73,8 @@ class Measures:
         volume, flow, currency = units.volume, units.flow, units.currency
         worth, gain = (MWH, "MWh") if objective == "energy" else (MONEY, currency)
 
+        self._worth = Measure("a value", gain, worth, currency=currency)
+
         def measure(noun: str, label: str, inside: Size, plain: float = 1.0) -> Measure:
             return Measure(noun, label, inside, plain, currency, hourly=label.endswith(" per hour"))
 
@@ -80,6 +82,8 @@ class Measures:
         self.flow = measure("a flow", flow.label, CUMEC, flow.size)
         self.level = measure("a height", units.level.label, METRE, units.level.size)
         self.power = measure("a power", "MW", MW)
+        self.energy = measure("an energy", "MWh", MWH)
+        self.number = measure("a plain number", "", ONE)
         self.fraction = measure("a fraction", "", ONE)
         self.hours = measure("a length of time", "h", HOUR)
         self.seconds = measure("a length of time", "s", SECOND)
@@ -92,4 +96,21 @@ class Measures:
         self.per_volume = measure("a value per volume", per_volume, worth.per(HM3), 1 / volume.size)
         self.per_volume_hour = measure(
             "a value per volume and hour", f"{per_volume} per hour", worth.per(HM3).per(HOUR), 1 / volume.size
+        )
+
+    def of(self, quantity: Quantity) -> Measure:
+        return getattr(self, quantity)
+
+    def worth_of(self, measure: Measure, hourly: bool = False) -> Measure:
+        """That of a penalty for each unit of a quantity, or for each unit and hour."""
+        worth, span = self._worth, " per hour" if hourly else ""
+        inside = worth.inside.per(measure.inside).per(HOUR if hourly else ONE)
+        label = f"{worth.label} per {measure.label or 'unit'}{span}"
+        return Measure(
+            f"a value per {measure.noun.split(' ', 1)[1]}{span}",
+            label,
+            inside,
+            1 / measure.plain,
+            worth.currency,
+            hourly,
         )

@@ -15,8 +15,8 @@ from hydro.schedule.audit.cost import check_cost
 from hydro.schedule.audit.findings import Findings
 from hydro.schedule.audit.ledger import Ledger
 from hydro.schedule.audit.limits import check_limits_table
-from hydro.schedule.audit.power import areas, thermal
-from hydro.schedule.audit.rules import generation_limits, irrigation
+from hydro.schedule.audit.power import areas, lines, renewables, reserves, thermal
+from hydro.schedule.audit.rules import constraints, generation_limits, irrigation
 from hydro.schedule.audit.water import balance, flows, machines, reservoirs
 from hydro.schedule.columns import Columns
 
@@ -29,8 +29,12 @@ FAMILIES: tuple[Callable[[Basin, Ledger], None], ...] = (
     reservoirs.check,
     flows.check,
     thermal.check,
+    renewables.check,
+    lines.check,
+    reserves.check,
     generation_limits.check,
     irrigation.check,
+    constraints.check,
 )
 
 

@@ -31,6 +31,7 @@ class Basin:
         volume, flow, level = scenario.units.volume.size, scenario.units.flow.size, scenario.units.level.size
         self.scenario = scenario
         self.columns = columns
+        self.has_balance = scenario.objective == "cost"
         self.hours = scenario.horizon.hours
         self.hm3_per_flow = HM3_PER_FLOW_HOUR * self.hours
         years = np.append(0.0, np.cumsum(self.hours)) / HOURS_PER_YEAR
@@ -69,6 +70,13 @@ class Basin:
         """The row of each named thing in a section."""
         rows = {name: row for row, name in enumerate(getattr(self.scenario, section))}
         return [rows[name] for name in names]
+
+    def power_of(self, section: str, column: str = "power") -> Floats:
+        """MW of each thing in a section. One that is empty, or has no place without a power balance, has no table."""
+        count = len(getattr(self.scenario, section))
+        if count and (self.has_balance or section in self.columns.tables):
+            return self.columns[section][column]
+        return np.zeros((len(self.spill), count, len(self.hours)))
 
     def keys(self, section: str) -> list[Key]:
         return [(section, name) for name in getattr(self.scenario, section)]

@@ -20,6 +20,8 @@ from hydro.scenario.reading.facts import Facts, span
 from hydro.scenario.reading.fields import Name, Number, choice
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.section import Section
+from hydro.scenario.reading.series import Series, read_series
+from hydro.scenario.sections.power.areas import read_area_of
 from hydro.scenario.sections.water.ranges import surface_range
 from hydro.scenario.sections.water.routes import RouteSpec, read_route, warn_of_delay
 from hydro.scenario.values import shapes
@@ -46,6 +48,9 @@ class PlantSpec(RouteSpec):
     polynomial: dict[str, Number] | None = None
     """MW as terms in volume and flow, such as {const: -50, q: 10, v q: 0.03}."""
     volume_at: Annotated[Literal["mean", "start", "end"], choice] | None = None
+    area: Name | None = None
+    cost: Series = None
+    """Per MWh generated."""
 
 
 def _read(reader: Reader, name: str, spec: PlantSpec) -> Plant:
@@ -63,7 +68,16 @@ def _read(reader: Reader, name: str, spec: PlantSpec) -> Plant:
     if spec.power is not None:
         power = read_band(reader, spec.power, measures.power, (*key, "power"), -math.inf)
     flow = read_band(reader, spec.flow, measures.flow, (*key, "flow"))
-    return Plant(name, spec.reservoir, flow, power, route, _formula(reader, spec, route, reservoirs, key))
+    return Plant(
+        name=name,
+        reservoir=spec.reservoir,
+        flow=flow,
+        power=power,
+        route=route,
+        formula=_formula(reader, spec, route, reservoirs, key),
+        area=read_area_of(reader, spec.area, key),
+        cost=None if spec.cost is None else read_series(reader, spec.cost, measures.per_energy, (*key, "cost")),
+    )
 
 
 def _formula(
@@ -215,6 +229,10 @@ def _warn_of_formula(reader: Reader, plant: Plant) -> None:
 def _describe(facts: Facts, plant: Plant) -> Iterator[str]:
     measures, formula, lake = facts.measures, plant.formula, facts.reservoirs[plant.reservoir]
     yield f"at {plant.reservoir}" + (f", {facts.route(plant.route)}" if plant.route else "")
+    if plant.area is not None:
+        yield f"in {plant.area}"
+    if plant.cost is not None:
+        yield f"costs {facts.series(plant.cost, measures.per_energy)}"
     yield f"flow {facts.band(plant.flow, measures.flow)}"
     if plant.power is not None:
         yield f"power {facts.band(plant.power, measures.power, floor=-math.inf)}"

@@ -12,6 +12,7 @@ from hydro.scenario.reading.fields import Amount, Name
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.section import Section
 from hydro.scenario.reading.spec import Spec
+from hydro.scenario.sections.power.areas import read_area_of
 from hydro.scenario.sections.water.plants import check_efficiency, need_level
 from hydro.scenario.sections.water.ranges import surface_range
 
@@ -23,6 +24,7 @@ class PumpSpec(Spec):
     consumption: Amount | None = None
     """MW per unit of flow."""
     efficiency: Amount | None = None
+    area: Name | None = None
 
 
 def _read(reader: Reader, name: str, spec: PumpSpec) -> Pump:
@@ -40,7 +42,7 @@ def _read(reader: Reader, name: str, spec: PumpSpec) -> Pump:
         for end in dict.fromkeys((spec.source, spec.to)):
             need_level(reader, end, reader.parts["reservoirs"], (*key, "efficiency"))
     flow = read_band(reader, spec.flow, measures.flow, (*key, "flow"))
-    return Pump(name, spec.source, spec.to, flow, consumption, efficiency)
+    return Pump(name, spec.source, spec.to, flow, consumption, efficiency, read_area_of(reader, spec.area, key))
 
 
 def _warn(reader: Reader, pump: Pump, _: PumpSpec) -> None:
@@ -55,6 +57,8 @@ def _warn(reader: Reader, pump: Pump, _: PumpSpec) -> None:
 
 def _describe(facts: Facts, pump: Pump) -> Iterator[str]:
     yield f"from {pump.source} to {pump.to}"
+    if pump.area is not None:
+        yield f"in {pump.area}"
     yield f"flow {facts.band(pump.flow, facts.measures.flow)}"
     if pump.efficiency is None:
         yield f"takes {facts.measures.productivity.show(pump.consumption or 0)}"

@@ -9,15 +9,20 @@ from hydro.schedule.audit.ledger import Ledger
 
 
 def check(basin: Basin, ledger: Ledger) -> None:
-    """Each unit costs hours * (fixed + linear * P + quadratic * P ** 2)."""
+    """Each unit costs hours * (fixed + linear * P + quadratic * P ** 2), and more beyond each kink."""
     units, power, places = basin.units, basin.thermal_power, basin.places("thermal")
-    if basin.scenario.objective == "energy":
+    if not basin.has_balance:
         ledger.equal("cost", Subject(places, "objective", 1.0), basin.thermal_cost, 0.0)
         return
     figures = Figures(basin, basin.keys("thermal"), "power", power, basin.least_power)
     ledger.hold(figures.within([unit.power for unit in units], "power"))
+    if any(unit.power.ramp is not None for unit in units):
+        ledger.hold(figures.ramps([unit.power for unit in units], "power"))
     linear, quadratic = basin.stack(unit.linear for unit in units), each(unit.quadratic for unit in units)
     cost = basin.hours * (each(unit.fixed for unit in units) + (linear + quadratic * power) * power)
+    for row, unit in enumerate(units):
+        for at, rise in unit.kinks:
+            cost[:, row] += basin.hours * rise * np.maximum(power[:, row] - at, 0.0)
     least = np.maximum(np.abs(linear) * basin.hours * basin.least_power, SMALL)
     ledger.equal(
         "cost", Subject(places, "objective", peak(cost, least)), basin.thermal_cost, cost * basin.discount[:-1]

@@ -19,23 +19,36 @@ def check(basin: Basin, ledger: Ledger) -> None:
     lakes = Subject(basin.places("reservoirs"), "level", peak(surface, 1.0))
     ledger.equal_or_blank("level", lakes, basin.surface, surface)
 
-    head, power = np.full_like(basin.head, np.nan), np.empty_like(basin.plant_power)
-    _from_head(basin, surface, head, power)
-    _from_productivity(basin, surface, power)
-    _from_polynomial(basin, power)
+    head, power = _head_and_power(basin, surface, basin.plant_flow)
     plants = basin.places("plants")
     ledger.equal_or_blank("head", Subject(plants, "level", peak(head, 1.0)), basin.head, head)
     ledger.equal("power", Subject(plants, "power", peak(power, basin.least_power)), basin.plant_power, power)
 
     figures = Figures(basin, basin.keys("plants"), "power", basin.plant_power, basin.least_power)
     ledger.hold(figures.within([plant.power for plant in basin.plants], "power"))
+    for row, plant in enumerate(basin.plants):
+        if plant.cost is not None:
+            ledger.charge("hydro", basin.plant_power[:, [row]] * plant.cost * basin.hours)
 
     drawn = _pumping(basin, surface)
     pumps = Subject(basin.places("pumps"), "power", peak(drawn, basin.least_power))
     ledger.equal("power", pumps, basin.pump_power, drawn)
 
 
-def _from_head(basin: Basin, surface: Floats, head: Floats, power: Floats) -> None:
+def plant_power_at(basin: Basin, flow: Floats) -> Floats:
+    """Each plant's true MW at another flow, with the surfaces and the tailraces as they are scheduled."""
+    return _head_and_power(basin, basin.surface, np.broadcast_to(flow, basin.plant_flow.shape))[1]
+
+
+def _head_and_power(basin: Basin, surface: Floats, flows: Floats) -> tuple[Floats, Floats]:
+    head, power = np.full_like(basin.head, np.nan), np.empty_like(basin.plant_power)
+    _from_head(basin, surface, flows, head, power)
+    _from_productivity(basin, surface, flows, power)
+    _from_polynomial(basin, flows, power)
+    return head, power
+
+
+def _from_head(basin: Basin, surface: Floats, flows: Floats, head: Floats, power: Floats) -> None:
     """MW = 9.81e-3 * efficiency(q) * q * (surface - tailrace - head_loss(q))."""
     chosen = {row: plant.formula for row, plant in enumerate(basin.plants) if isinstance(plant.formula, HeadPower)}
     if not chosen:
@@ -43,9 +56,12 @@ def _from_head(basin: Basin, surface: Floats, head: Floats, power: Floats) -> No
     rows, formulas = list(chosen), list(chosen.values())
     plants = [basin.plants[row] for row in rows]
     above = basin.rows(plant.reservoir for plant in plants)
-    flow = basin.plant_flow[:, rows]
+    flow = flows[:, rows]
     own_outlet = np.array([[plant.route is not None] for plant in plants])
-    tailrace = evaluate([formula.tailrace for formula in formulas], np.where(own_outlet, flow, basin.outflow[:, above]))
+    tailrace = evaluate(
+        [formula.tailrace for formula in formulas],
+        np.where(own_outlet, basin.plant_flow[:, rows], basin.outflow[:, above]),
+    )
     for position, (plant, formula) in enumerate(zip(plants, formulas, strict=True)):
         if formula.tailrace is None:
             route = plant.route or basin.scenario.reservoirs[plant.reservoir].route
@@ -55,7 +71,7 @@ def _from_head(basin: Basin, surface: Floats, head: Floats, power: Floats) -> No
     power[:, rows] = MW_PER_FLOW_METRE * efficiency * flow * head[:, rows]
 
 
-def _from_productivity(basin: Basin, surface: Floats, power: Floats) -> None:
+def _from_productivity(basin: Basin, surface: Floats, flows: Floats, power: Floats) -> None:
     """MW = q * productivity(surface)."""
     curves = {
         row: plant.formula.productivity
@@ -65,15 +81,15 @@ def _from_productivity(basin: Basin, surface: Floats, power: Floats) -> None:
     if curves:
         rows = list(curves)
         above = basin.rows(basin.plants[row].reservoir for row in rows)
-        power[:, rows] = basin.plant_flow[:, rows] * evaluate(list(curves.values()), surface[:, above])
+        power[:, rows] = flows[:, rows] * evaluate(list(curves.values()), surface[:, above])
 
 
-def _from_polynomial(basin: Basin, power: Floats) -> None:
+def _from_polynomial(basin: Basin, flows: Floats, power: Floats) -> None:
     """MW = sum of c * v ** i * q ** j, at the mean, start or end volume."""
     for row, plant in enumerate(basin.plants):
         if isinstance(plant.formula, PolynomialPower):
             lake = basin.rows([plant.reservoir])[0]
-            start, end, flow = basin.volume_start[:, lake], basin.volume_end[:, lake], basin.plant_flow[:, row]
+            start, end, flow = basin.volume_start[:, lake], basin.volume_end[:, lake], flows[:, row]
             volume = {"start": start, "end": end, "mean": (start + end) / 2}[plant.formula.volume_at]
             power[:, row] = sum(factor * volume**i * flow**j for (i, j), factor in plant.formula.terms.items())
 

@@ -1,0 +1,88 @@
+"""Reserves: a variable for each reserve and provider, a row for each total, and rows for each provider's room."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydro.arrays import Floats
+from hydro.basin.bands import Band
+from hydro.basin.machines import Plant
+from hydro.basin.power import Provider, Reserve
+from hydro.model.blocks import Key, Kind, Meaning
+from hydro.model.builder import Builder
+from hydro.model.expression import Expression, total
+from hydro.model.terms.machines import at_flow, plant_machine
+from hydro.model.water.flows import arcs_of
+
+NOUNS = {"plants": "plant", "thermal": "thermal unit"}
+DIRECTIONS = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
+
+
+def add(builder: Builder) -> None:
+    held: dict[tuple[str, str, str], list[Expression]] = defaultdict(list)
+    for reserve in builder.scenario.reserves.values() if builder.has_balance else ():
+        shares = [_add_share(builder, reserve, provider) for provider in reserve.providers]
+        _add_total(builder, reserve, total(shares, builder.count))
+        for provider, share in zip(reserve.providers, shares, strict=True):
+            for direction in DIRECTIONS[reserve.direction]:
+                held[provider.section, provider.name, direction].append(share)
+    for (section, name, direction), shares in held.items():
+        _add_room(builder, section, name, direction == "up", total(shares, builder.count))
+
+
+def _add_share(builder: Builder, reserve: Reserve, provider: Provider) -> Expression:
+    label = (reserve.name, f"{provider.section}.{provider.name}")
+    meaning = Meaning(
+        ("reserves", reserve.name, provider.section, provider.name),
+        "power",
+        (Kind.SIGN, Kind.SUPPLY),
+        "reserve",
+        words=("", ""),
+        floor=Kind.SIGN,
+        growth=("", "any amount can be held for the reserve {}"),
+    )
+    share = builder.add_variable(meaning, 0.0, provider.most, source=("reserves", label, "power"))
+    builder.sheet("reserves", power="power").show(*label, power=share)
+    return share.value
+
+
+def _add_total(builder: Builder, reserve: Reserve, held: Expression) -> None:
+    """Where holding more than the minimum earns nothing, no more is held."""
+    key, title = ("reserves", reserve.name), f"of the reserve “{reserve.name}”"
+    meaning = Meaning(key, "power", (Kind.RESERVE, Kind.RESERVE), "reserve", title, reserve.name, softener=key)
+    rule = builder.add_rule(meaning, held, reserve.band)
+    builder.program.rows.values[1, rule.rows] = np.where(reserve.price > 0, reserve.band.max, reserve.band.min)
+    builder.charge("reserves", held * (-reserve.price * builder.hours))
+
+
+def _add_room(builder: Builder, section: str, name: str, is_up: bool, held: Expression) -> None:
+    """power + upward reserve <= each of a provider's ceilings, and power - downward reserve >= each of its floors."""
+    reach = builder[section, name, "power"] + (held if is_up else -held)
+    law = "bounds its power plus its upward reserve" if is_up else "bounds its power less its downward reserve"
+    for key, limit, bound in _limits(builder, section, name, is_up):
+        if np.isfinite(bound).any():
+            meaning = Meaning(key, "power", (Kind.LAW, Kind.LAW), NOUNS[section], words=("", ""), law=law)
+            builder.add_rows(meaning, reach - limit, *((-np.inf, bound) if is_up else (bound, np.inf)))
+
+
+def _limits(builder: Builder, section: str, name: str, is_up: bool) -> Iterator[tuple[Key, Expression, Floats]]:
+    """Each limit is the sum of an expression and a bound, which is infinite where there is no limit."""
+    part, word = getattr(builder.scenario, section)[name], "max" if is_up else "min"
+    power: Band | None = part.power
+    if power is not None:
+        yield (section, name, "power", word), builder.nothing, getattr(power, word)
+    if isinstance(part, Plant) and (is_finite := np.isfinite(flow := getattr(part.flow, word))).any():
+        yield (
+            (section, name, "flow", word),
+            _true_power(builder, part, np.where(is_finite, flow, 0.0)),
+            np.where(is_finite, 0.0, flow),
+        )
+
+
+def _true_power(builder: Builder, plant: Plant, flow: Floats) -> Expression:
+    """At another flow than the scheduled one."""
+    machine = plant_machine(builder.net, plant, arcs_of(builder.net.bands["plants", plant.name, "flow"]))
+    if not flow.any() and not machine.monomials:
+        return builder.nothing
+    return builder.terms.add(at_flow(builder.net, machine, flow))

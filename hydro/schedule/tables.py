@@ -18,8 +18,9 @@ class Tables(Mapping[str, pd.DataFrame]):
     def __init__(self, scenario: Scenario, columns: Columns) -> None:
         self._scenario = scenario
         self.columns = columns
-        self._counts = {name: next(iter(table.columns.values())).size for name, table in columns.tables.items()}
-        self._counts["limits"] = columns.limits.value.size
+        counts = {name: next(iter(table.columns.values())).size for name, table in columns.tables.items()}
+        counts["limits"] = columns.limits.value.size
+        self._counts = {name: counts[name] for name in LABELS if name in counts} | counts
         self._frames: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, table: str) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hydro.conflicts.isolation import Conflict
-from hydro.conflicts.limits import MIN
+from hydro.conflicts.limits import MIN, Limit
 from hydro.conflicts.remedies import Move, Remedy, Softening
 from hydro.conflicts.words import Words, decimals, named, quoted
 from hydro.model.blocks import Kind
@@ -31,7 +31,7 @@ def _softening(softening: Softening, words: Words) -> str:
     total = words.total(softening.total, limit.quantity)
     in_all = "over all hydrologies" if len(words.scenario.hydrology) > 1 else "in all"
     if limit.kind == Kind.LOAD:
-        return f"set a {quoted(limit.meaning.softener)}, and leave at least {total} unserved {in_all}"
+        return f"set a `shortage_cost`{_where(limit)}, and leave at least {total} unserved {in_all}"
     return f"give {quoted(limit.meaning.softener)} a `penalty`, and miss it by at least {total} {in_all}"
 
 
@@ -45,8 +45,8 @@ def _move(conflict: Conflict, move: Move, words: Words) -> str:
     if limit.kind == Kind.LOAD:
         power = f"{_typed(_up(change, decimals(change)))} MW"
         if limit.side == MIN:
-            return f"add {power} of thermal capacity or purchases"
-        return f"find a use for {power} more, such as sales to a `market`"
+            return f"add {power} of thermal capacity or purchases{_where(limit)}"
+        return f"find a use for {power} more{_where(limit)}, such as sales to a `market`"
     sign = -1 if limit.side == MIN and not limit.is_negated else 1
     verb, key = "raise" if sign > 0 else "lower", quoted(limit.key)
     dates = f" {words.during(conflict.limits.last[move.entries])}" * move.dated
@@ -58,6 +58,11 @@ def _move(conflict: Conflict, move: Move, words: Words) -> str:
         least, most = (old, new)[::sign]
         return f"widen {key} from {old} {label} to `{{min: {least}, max: {most}}}`"
     return f"{verb} {key} from {old} to {new} {label}{dates}"
+
+
+def _where(load: Limit) -> str:
+    """The area that a load is in, if there are areas."""
+    return "".join(f" in {quoted(name)}" for name in load.key[1:2])
 
 
 def _moved(value: float, sign: int, change: float) -> float:

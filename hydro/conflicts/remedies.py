@@ -75,7 +75,9 @@ class _Sizing:
     def __init__(self, trials: Trials, conflict: Conflict, kept: Flags, nodes: Flags | None) -> None:
         self.trials, self.conflict, self.limits, self.kept, self.nodes = trials, conflict, conflict.limits, kept, nodes
         tries = (1 if conflict.missed else MOST_MOVES) if self.limits.stack.is_large else MOST_TRIES
-        families = [filter(self._could_be_enough, family) for family in conflict.families if family[0].can_be_eased]
+        # Of several areas' loads, only the heaviest gets remedies: the others' would say the same.
+        eased = [family[:1] if family[0].kind == Kind.LOAD else family for family in conflict.families]
+        families = [filter(self._could_be_enough, family) for family in eased if family[0].can_be_eased]
         hopeful = filter(None, chain.from_iterable(zip_longest(*families)))  # the heaviest of each family first
         sides = {(limit.key, limit.kind == Kind.RAMP or limit.side): limit for limit in islice(hopeful, tries)}
         self.candidates = list(sides.values())
@@ -106,7 +108,8 @@ class _Sizing:
     def _move(self, limit: Limit) -> Move | None:
         """A series is eased on the conflict's own dates if that is enough. A ramp is one number for both directions."""
         limits = self.limits
-        sides = [other for other in limits.all if other.key == limit.key] if limit.kind == Kind.RAMP else [limit]
+        written = [other for other in limits.all if other.key == limit.key and other.can_be_eased]
+        sides = [other for other in written if other.side == limit.side or limit.kind == Kind.RAMP]
         every = np.flatnonzero(limits.of(sides))
         dates = limits.last[self.conflict.entries(limit)]
         within = every[(limits.last[every] >= dates.min()) & (limits.last[every] <= dates.max())]

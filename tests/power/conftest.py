@@ -31,7 +31,7 @@ class Solved:
 
 @pytest.fixture(scope="session")
 def system():
-    """system(yaml_text, overrides) is solved. It has two hours from a Monday and an empty river, unless it says more."""
+    """system(yaml_text, overrides) is solved. Unless it says more, it has two hours and an empty river."""
     return Solved
 
 

@@ -68,9 +68,13 @@ def test_a_level_falls_from_the_initial_one_by_the_hours_of_each_interval(system
 
 
 def test_a_sum_of_unlike_things_is_in_the_scenarios_units(system):
-    """In l/s and 1000 m3: 0.001 x flow - 0.01 x volume <= 100. With x hm3 released in an hour, x / 0.0036 = 140 - 10 x."""
+    """The units are l/s and 1000 m3. With x hm3 released in the first hour, x / 0.0036 = 140 - 10 x."""
     unlike = {"sum": {"plants.dam.flow": 0.001, "reservoirs.lake.volume": -0.01}, "each": {"max": [100, 1e6]}}
-    units = {"units": {"flow": "l/s", "volume": "1000 m3"}, "plants.dam.flow.max": 1e6, "plants.dam.productivity": 0.001}
+    units = {
+        "units": {"flow": "l/s", "volume": "1000 m3"},
+        "plants.dam.flow.max": 1e6,
+        "plants.dam.productivity": 0.001,
+    }
     units |= {"reservoirs.lake.volume": {"max": 10000, "initial": 4000}}
     solved = system(LAKE, units | {"constraints.mixed": unlike})
     assert solved("reservoirs", "volume_end")[0] == approx(4000 - 1000 * 140 / (10 + 1 / 0.0036))

@@ -65,7 +65,12 @@ def test_a_mistake_has_its_line(tmp_path):
     [
         (
             {"thermal.gas.power.max": 30},
-            ["`areas.south.load` by 10 MW", "from 2027-01-04 01:00", "raise `lines.upper.max` from 50 to 60 MW"],
+            [
+                "`areas.south.load` by 10 MW",
+                "from 2027-01-04 01:00",
+                "raise `lines.upper.max` from 50 to 60 MW",
+                "add 10 MW of thermal capacity or purchases in `south`",
+            ],
         ),
         (
             {"lines.lower.max": 35},
@@ -78,11 +83,11 @@ def test_a_mistake_has_its_line(tmp_path):
         ),
         (
             {"reserves.spin": {"thermal": ["gas"], "min": 8}},
-            ["`reserves.spin.min` is missed by 3 MW", "its upward reserve", "give `reserves.spin` a `penalty`"],
+            ["`reserves.spin.min` is missed by 3 MW", "`thermal.gas.power.max`", "give `reserves.spin` a `penalty`"],
         ),
         (
-            {"constraints.carbon": {"sum": COAL, "total": {"max": 720}, "per": "day"}},
-            ["`constraints.carbon.total.max` is exceeded by 5 MWh", "from 720 to 780 MWh"],
+            {"constraints.carbon": {"sum": COAL, "total": {"max": 660}, "per": "day"}},
+            ["`constraints.carbon.total.max` is exceeded by 5 MWh", "from 660 to 720 MWh"],
         ),
         (
             {"thermal.coal.power": {"ramp": 20, "initial": 0}},

@@ -91,9 +91,9 @@ def _show(result: "Ensemble") -> None:
     summary = result.summary
     reused = f", {summary['reused']:,} kept from an earlier run" if summary["reused"] else ""
     say(f"{summary['name']}: {tally(summary['statuses'])} ({summary['seconds']:.1f} s{reused})", "bold")
-    if spread := summary["objective"]:
+    if spread := result._profits() if result._only_sells else summary["objective"]:
         unit = summary["units"]["objective"]
-        say("  Net energy" if unit == "MWh" else "  Cost")
+        say("  Net energy" if unit == "MWh" else "  Profit" if result._only_sells else "  Cost")
         labels = {"min": "least", "p10": "10 %", "p50": "median", "mean": "mean", "p90": "90 %", "max": "greatest"}
         width = max(len(f"{figure:,.2f}") for figure in spread.values())
         for name, label in labels.items():

@@ -1,9 +1,15 @@
 import dataclasses
+import html
+import re
 
 import matplotlib
+import openpyxl
 import pytest
 
 import hydro
+from hydro.report.schedule.page import report_html
+from hydro.report.workbook.book import write_workbook
+from hydro.schedule.analysis.figures import Figures
 
 # Two days at 10 and 50 EUR/MWh. The lake holds 100 m3/s-days (8.64 hm3), of which the farm takes a quarter. The rest
 # is worth most on the second day, but the limit lets through only 50 MW; so the first day gets 25 MW.
@@ -121,3 +127,68 @@ def pyplot():
 
     yield pyplot
     pyplot.close("all")
+
+
+# Two hours. The north has 30 MW of load and 120 then 50 MW of wind; the south has 100 MW of load and gas at 50.
+# The line sends at most 50 MW and loses a tenth. First it is full: 40 MW are curtailed, the north's price is 0, and one
+# more MW would save 45 EUR. Then it sends the 20 MW that are left, and the north's price is 45.
+# Gas makes 55 and 82 MW, for 6,850 EUR, and holds the 10 MW of reserve.
+GRID = """
+name: Two areas
+currency: EUR
+horizon: {start: 2027-03-01, step: 1 h, count: 2}
+reservoirs: {ford: {}}
+areas: {north: {load: 30}, south: {load: 100}}
+lines:
+  link: {from: north, to: south, max: 50, loss: 10 %}
+renewables:
+  wind: {area: north, available: [120, 50]}
+thermal:
+  gas: {area: south, power: {max: 200}, cost: 50}
+reserves:
+  spinning: {thermal: [gas], min: 10, max: 10}
+"""
+
+# Water for 20 MWh, and a turbine of 10 MW that runs in the two dearest hours: 10 x (60 + 80) = 1,400 EUR.
+# That is 70 EUR/MWh, against a mean of 40.
+PRODUCER = """
+name: A producer
+currency: EUR
+horizon: {start: 2027-03-01, step: 1 h, count: 4}
+reservoirs:
+  lake: {volume: {max: 0.1, initial: 0.072, final: 0}, level: {polynomial: [100, 1000]}}
+plants:
+  dam: {reservoir: lake, flow: {max: 10}, productivity: 1}
+market: {price: [10, 60, 10, 80]}
+"""
+
+
+@pytest.fixture(scope="session")
+def grid(solved):
+    return solved(GRID)
+
+
+@pytest.fixture(scope="session")
+def producer(solved):
+    return solved(PRODUCER)
+
+
+@pytest.fixture(scope="session")
+def text_of():
+    """text_of(page or schedule) is what a reader sees, on one line."""
+
+    def text_of(subject):
+        page = subject if isinstance(subject, str) else report_html(Figures(subject))
+        page = re.sub(r"<(style|script)\b.*?</\1>", "", page, flags=re.DOTALL)
+        return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
+
+    return text_of
+
+
+@pytest.fixture
+def book(tmp_path):
+    def book(schedule):
+        write_workbook(Figures(schedule), tmp_path / "schedule.xlsx")
+        return openpyxl.load_workbook(tmp_path / "schedule.xlsx")
+
+    return book

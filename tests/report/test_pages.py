@@ -1,4 +1,3 @@
-import html
 import re
 
 import pytest
@@ -9,36 +8,27 @@ from hydro.report.schedule.page import report_html
 from hydro.schedule.analysis.figures import Figures
 
 
-def text_of(page):
-    page = re.sub(r"<(style|script)\b.*?</\1>", "", page, flags=re.DOTALL)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
-
-
-def read(schedule):
-    return text_of(report_html(Figures(schedule)))
-
-
-def test_the_page_opens_with_the_answer(by_hand):
-    answer = read(by_hand).split("The basin")[0]
+def test_the_page_opens_with_the_answer(by_hand, text_of):
+    answer = text_of(by_hand).split("The basin")[0]
     for said in ("Optimal.", "Cost 78,000 EUR", "Hydro 1,800 Thermal 3,000 Load 4,800", "at least 2.16 hm³ 2.16 met"):
         assert said in answer
     assert "Audit Passed." in answer
 
 
-def test_hydrologies_are_weighed_and_listed(hydrologies):
-    text = read(hydrologies)  # 24 h x (100 MW x 10 + 75 or 25 MW x 50)
+def test_hydrologies_are_weighed_and_listed(hydrologies, text_of):
+    text = text_of(hydrologies)  # 24 h x (100 MW x 10 + 75 or 25 MW x 50)
     assert "Expected cost 69,000 EUR" in text
     assert "dry 25 % 114,000 600 2.16 0 wet 75 % 54,000 1,800 6.48 0" in text
 
 
-def test_a_stopped_schedule_shows_no_prices(stopped):
-    text = read(stopped(True))
+def test_a_stopped_schedule_shows_no_prices(stopped, text_of):
+    text = text_of(stopped(True))
     assert "Stopped: feasible, not proved best. The solve was stopped before it finished (the time limit" in text
     assert not re.search("Optimal|EUR/MWh|EUR/hm³|saves", text)
 
 
-def test_an_infeasible_schedule_says_what_it_breaks(stopped):
-    text = read(stopped(False))
+def test_an_infeasible_schedule_says_what_it_breaks(stopped, text_of):
+    text = text_of(stopped(False))
     assert "Stopped: NOT feasible" in text
     assert "Hard rules that are broken The minimum volume of “farm” is missed by 1.08 hm³" in text
     assert "Irrigation rules met 0 of 1" in text
@@ -52,7 +42,7 @@ def test_a_large_basin_leads_with_the_lakes_that_matter(many):
     assert len(lakes) == 30
 
 
-def test_the_notebook_view_escapes_names(odd):
+def test_the_notebook_view_escapes_names(odd, text_of):
     view = odd._repr_html_()
     assert "<script" not in view
     assert odd.scenario.name in text_of(view)
@@ -73,7 +63,7 @@ def test_names_put_no_file_anywhere(odd, tmp_path):
 
 
 @pytest.mark.parametrize("objective", ["cost", "energy"])
-def test_a_basin_with_nothing_in_it(objective, tmp_path, recwarn):
+def test_a_basin_with_nothing_in_it(objective, tmp_path, recwarn, text_of):
     horizon = {"start": "2027-01-01", "step": "15 min", "count": 1}
     schedule = hydro.solve(hydro.load({"horizon": horizon, "reservoirs": {"ford": {}}, "objective": objective}))
     text = text_of((schedule.save(tmp_path) / "report.html").read_text(encoding="utf-8"))

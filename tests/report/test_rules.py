@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 
 import hydro
@@ -54,14 +56,15 @@ def test_a_stopped_schedule_has_no_ranking_and_owns_up_to_its_breaches(stopped):
     assert [(each.key, each.soft) for each in breaches(Figures(stopped(False)))] == [("irrigation.farm.volume", False)]
 
 
-@pytest.mark.parametrize(
-    ("key", "title"),
-    [
-        ("reservoirs.St. Anne.outflow", "the maximum outflow of St. Anne"),
-        ("reservoirs.a.outflow.outflow.ramp", "the fastest rise in the outflow of a.outflow"),
-        ("generation_limits.a.flow", "the maximum of the generation limit “a.flow”"),
-        ("pumps.{0}.flow", "the maximum flow of the pump {0}"),
-    ],
-)
-def test_names_with_dots_and_braces(key, title):
-    assert rule_title(key, "max") == title
+def test_names_with_dots_and_braces(variant):
+    name = "{0}.flow.ramp"
+    schedule = variant({"generation_limits": {name: {"max": 50}}, "plants.station.flow.ramp": 0.5})
+    titles = [rule_title(rule.meaning, "max") for rule in Figures(schedule).rules.values()]
+    assert f"the maximum of the generation limit “{name}”" in titles
+    assert "the fastest rise in the flow of the plant station" in titles
+
+
+def test_a_rule_of_a_later_version_goes_by_its_key(by_hand):
+    limits = by_hand.limits.replace("generation_limits.line", "tides.spring")
+    schedule = dataclasses.replace(by_hand, tables={**by_hand.tables, "limits": limits})
+    assert binding_rules(Figures(schedule))[0].sentence == "One MW more for the maximum of tides.spring saves 960 EUR."

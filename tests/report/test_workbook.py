@@ -1,19 +1,9 @@
+import dataclasses
 from datetime import datetime
 
-import openpyxl
 import pytest
 
-from hydro.report.workbook.book import write_workbook
-from hydro.schedule.analysis.figures import Figures
-
-
-@pytest.fixture
-def book(tmp_path):
-    def book(schedule):
-        write_workbook(Figures(schedule), tmp_path / "schedule.xlsx")
-        return openpyxl.load_workbook(tmp_path / "schedule.xlsx")
-
-    return book
+from hydro.report.workbook import wide
 
 
 def summary(workbook):
@@ -65,3 +55,28 @@ def test_a_stopped_schedule_says_so(stopped, book):
 
 def test_dates_that_excel_lacks_are_text(variant, book):
     assert book(variant({"horizon.start": "1890-01-01"}))["System"]["A2"].value == "1890-01-01 00:00"
+
+
+def test_a_sheet_past_excels_rows_is_split_between_intervals(hydrologies, book, monkeypatch):
+    monkeypatch.setattr(wide, "MOST_ROWS", 4)
+    workbook = book(hydrologies)
+    parts = [list(workbook[name].values) for name in ("Plant flow", "Plant flow (2)")]
+    assert [[(row[0].day, row[2], round(row[3])) for row in part[1:]] for part in parts] == [
+        [(1, "dry", 0), (1, "wet", 0)],
+        [(2, "dry", 25), (2, "wet", 75)],
+    ]
+    assert summary(workbook)["Plant flow (2)"].endswith("2 Mar 2027")
+
+
+def test_a_sheet_past_excels_columns_is_split_and_each_part_has_the_times(many, book, monkeypatch):
+    monkeypatch.setattr(wide, "MOST_COLUMNS", 14)
+    workbook = book(many)
+    headers = [next(workbook[name].values) for name in ("Volume", "Volume (2)", "Volume (3)")]
+    assert {header[:2] for header in headers} == {("Start", "End")}
+    assert [name for header in headers for name in header[2:]] == [f"{name} (hm3)" for name in many.scenario.reservoirs]
+
+
+def test_a_table_of_a_later_version_gets_its_sheets(by_hand, book):
+    batteries = by_hand.system[["start", "end"]].assign(battery="big", charge=[3.0, 4.0])
+    later = dataclasses.replace(by_hand, tables={**by_hand.tables, "batteries": batteries, "odd": batteries[:1]})
+    assert [row[2] for row in book(later)["Batteries charge"].values] == ["big", 3, 4]

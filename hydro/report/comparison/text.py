@@ -8,6 +8,8 @@ from rich.cells import cell_len
 
 from hydro import words
 from hydro.report.schedule.totals import cost_label
+from hydro.schedule.analysis.catalogue import NOUNS
+from hydro.schedule.analysis.trade import only_sells
 from hydro.studies.comparison.result import Comparison
 
 INPUTS_SHOWN, SERIES_SHOWN = 20, 8
@@ -16,22 +18,45 @@ _COLUMNS = {
     "hydro": "hydro generation",
     "thermal": "thermal generation",
     "market": "net purchases",
+    "renewables": "renewable generation",
     "shortage": "unserved load",
+    "imports": "net imports",
+    "curtailed": "curtailment",
+    "on": "state (1 is on)",
 }
-_ELEMENTS = {"plants": "the plant ", "pumps": "the pump ", "canals": "the canal ", "thermal": "the thermal unit "}
+_ELEMENTS = {table: f"the {noun} " for table, noun in NOUNS.items() if table != "reservoirs"}
+
+
+def shown_sign(comparison: Comparison) -> float:
+    """Two runs that only sell are shown by their profits."""
+    return -1.0 if only_sells(comparison.a.scenario) and only_sells(comparison.b.scenario) else 1.0
+
+
+def cost_title(comparison: Comparison) -> str:
+    if any(run.scenario.objective == "energy" for run in (comparison.a, comparison.b)):
+        return "Objective"
+    return "Profit" if shown_sign(comparison) < 0 else "Cost"
+
+
+def cost_rows(comparison: Comparison) -> list[tuple[Any, ...]]:
+    """Each part's label, with A, B and the change."""
+    sign = shown_sign(comparison)
+    return [(cost_label(part, sign < 0), *row) for part, *row in (sign * comparison.costs).itertuples()]
 
 
 def headline(comparison: Comparison) -> str:
-    a, b, change = comparison.a, comparison.b, comparison.costs["change"].iloc[-1]
+    a, b, sign = comparison.a, comparison.b, shown_sign(comparison)
+    change = sign * comparison.costs["change"].iloc[-1]
     units = [run.summary["units"]["objective"] for run in (a, b)]
     if math.isnan(change):
-        first, second = (words.rounded(run.objective, 4) for run in (a, b))
+        first, second = (words.rounded(sign * run.objective, 4) for run in (a, b))
         return f"A comes to {first} {units[0]}, and B to {second} {units[1]}"
-    verb = "yields" if a.scenario.objective == "energy" else "costs"
+    verb = "earns" if sign < 0 else "yields" if a.scenario.objective == "energy" else "costs"
     if not change:
         return f"B {verb} the same as A"
-    share = f" ({words.percent(abs(change / a.objective))})" if a.objective > 0 else ""
-    return f"B {verb} {words.rounded(abs(change))} {units[0]} {'more' if change > 0 else 'less'} than A{share}"
+    share = f" ({words.percent(abs(change / a.objective))})" if sign * a.objective > 0 else ""
+    doubt = ", which is within the gaps" if comparison._within_gaps else ""
+    return f"B {verb} {words.rounded(abs(change))} {units[0]} {'more' if change > 0 else 'less'} than A{share}{doubt}"
 
 
 def column_label(column: str) -> str:
@@ -73,14 +98,14 @@ def _lines(comparison: Comparison) -> Iterator[str]:
     yield from ("", "Inputs", *_first(inputs or ["  the same"], INPUTS_SHOWN))
 
     unit = " and ".join(dict.fromkeys(run.summary["units"]["objective"] for run in runs))
-    rows = [[f"{'Objective' if 'MWh' in unit else 'Cost'}, {unit}", "A", "B", "change"]]
-    rows += [[f"  {cost_label(part)}", *_figures(*row)] for part, *row in comparison.costs.itertuples()]
+    rows = [[f"{cost_title(comparison)}, {unit}", "A", "B", "change"]]
+    rows += [[f"  {label}", *_figures(*row)] for label, *row in cost_rows(comparison)]
     rows += [["Energy and water", "", "", ""]]
     rows += [[f"  {name}, {unit}", *_figures(*row)] for name, unit, *row in comparison.totals.itertuples()]
     yield from ("", *_aligned(rows))
 
     series = [
-        f"  {line['what']}: {_plain(words.signed(line['change']))} {line['unit']}, {line['when']}"
+        f"  {line['what']}: {_plain(words.signed(line['change']))} {line['unit']}".rstrip() + f", {line['when']}"
         for line in series_lines(comparison)
     ]
     yield from (

@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 
 BANDS = {0.0: "min", 0.1: "p10", 0.25: "p25", 0.5: "p50", 0.75: "p75", 0.9: "p90", 1.0: "max"}
 MOST_POINTS = 3000
+ADDED = {
+    "areas.price": ("Price in each area", colours.PRICE),
+    "areas.shortage": ("Unserved load in each area", colours.UNSERVED),
+    "lines.flow": ("Flow on each line", colours.LINE),
+    "renewables.curtailed": ("Curtailment of each source", colours.RENEWABLES),
+}
 
 
 class Axis(NamedTuple):
@@ -54,6 +60,20 @@ def lake_fans(ensemble: "Ensemble") -> list[Chart]:
     rows = ensemble.quantiles[ensemble.quantiles["reservoir"] != ""]
     lakes = sorted(rows.groupby("reservoir", sort=False), key=lambda lake: (lake[1]["min"] - lake[1]["max"]).mean())
     return [_volume_fan(str(name), own, ensemble.summary["units"]) for name, own in lakes if len(lakes) > 1]
+
+
+def added_fans(ensemble: "Ensemble") -> dict[str, list[Chart]]:
+    """By heading, a fan for each area, line or source for which there is anything to show."""
+    quantiles, units = ensemble.quantiles, ensemble.summary["units"]
+    found: dict[str, list[Chart]] = {}
+    for quantity, (heading, colour) in ADDED.items():
+        rows = quantiles[quantiles["quantity"] == quantity]
+        for name, own in rows.groupby("name", sort=False) if len(rows) else ():
+            if own[["min", "max"]].abs().max().max() > 1e-6:
+                unit = words.per(units["currency"], "MWh") if quantity == "areas.price" else "MW"
+                marks = _marks(colour, _edges(own), {share: own[column].to_numpy() for share, column in BANDS.items()})
+                found.setdefault(heading, []).append(Chart(str(name), unit, marks))
+    return found
 
 
 def plot_fans(ensemble: "Ensemble") -> list[Any]:

@@ -1,5 +1,6 @@
 """The page of an ensemble, and its short form for notebooks."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -15,14 +16,18 @@ MOST_ROWS = 2000
 
 
 def ensemble_page(ensemble: "Ensemble") -> str:
+    ensemble = _as_shown(ensemble)
     members, summary = ensemble.members, ensemble.summary
     lakes = charts.lake_fans(ensemble)
+    added = charts.added_fans(ensemble)
+    fans = len(lakes) + sum(map(len, added.values()))
     return render(
         "ensemble.html",
-        most_points=2000 if len(lakes) <= 20 else 400,
+        most_points=2000 if fans <= 20 else 400,
         **_facts(ensemble),
         fans=charts.system_fans(ensemble),
         lakes=lakes,
+        added=added,
         spread=_spread(ensemble) if summary["objective"] else None,
         period=_period(ensemble.quantiles),
         rows=members.head(MOST_ROWS).to_dict("records"),
@@ -31,7 +36,15 @@ def ensemble_page(ensemble: "Ensemble") -> str:
 
 
 def ensemble_html(ensemble: "Ensemble") -> str:
-    return render("ensemble-cell.html", **_facts(ensemble))
+    return render("ensemble-cell.html", **_facts(_as_shown(ensemble)))
+
+
+def _as_shown(ensemble: "Ensemble") -> "Ensemble":
+    """A producer's objective with its sign turned, as a profit."""
+    if not ensemble._only_sells:
+        return ensemble
+    members = ensemble.members.assign(objective=-ensemble.members["objective"])
+    return replace(ensemble, members=members, summary=ensemble.summary | {"objective": ensemble._profits()})
 
 
 def _facts(ensemble: "Ensemble") -> dict[str, Any]:
@@ -44,7 +57,9 @@ def _facts(ensemble: "Ensemble") -> dict[str, Any]:
         "others": [f"{count:,} {status}" for status, count in summary["statuses"].items() if status != "optimal"],
         "by_year": "year" in summary["varied"],
         "keys": [name for name in summary["varied"] if name != "year"],
-        "energy": units.get("objective") == "MWh",
+        "energy": (energy := units.get("objective") == "MWh"),
+        "subject": "Net energy" if energy else "Profit" if ensemble._only_sells else "Cost",
+        "gain": energy or ensemble._only_sells,
         "load": next((rule for rule in rules if rule["key"] == "load"), None),
         "rules": [rule for rule in rules if rule["key"] != "load"],
         "breached": [rule for rule in rules if rule["members_breached"]],

@@ -50,6 +50,7 @@ class Chart:
     marks: Sequence[Mark]
     limits: tuple[float, float] | None = None
     note: str = ""
+    right: "Chart | None" = None  # drawn over it, against an axis of its own on the right
 
     def extent(self) -> tuple[float, float]:
         """The lowest and the highest value that the axis must show; they differ."""
@@ -66,7 +67,7 @@ class Chart:
     def legend(self) -> list[Mark]:
         """The first mark of each label; none if the title says it all."""
         first: dict[str, Mark] = {}
-        for mark in self.marks:
+        for mark in (*self.marks, *(self.right.marks if self.right else ())):
             first.setdefault(mark.label, mark)
         return [] if first.keys() <= {"", self.title} else [mark for label, mark in first.items() if label]
 
@@ -87,6 +88,16 @@ def stack(edges: pd.DatetimeIndex, layers: Iterable[tuple[str, str, Floats]]) ->
             marks.append(Mark(label, colour, edges, base + values, base))
             base = base + values
     return marks
+
+
+def named_layers(rows: Mapping[str, Floats], noun: str) -> list[tuple[str, str, Floats]]:
+    """For `stack`, the greatest first. Those past the colours that can be told apart are added up."""
+    order = sorted(rows, key=lambda name: -rows[name].sum())
+    cut = len(order) if len(order) <= len(colours.DISTINCT) else len(colours.DISTINCT) - 1
+    layers = [(name, colour, rows[name]) for name, colour in zip(order[:cut], colours.DISTINCT, strict=False)]
+    if rest := [rows[name] for name in order[cut:]]:
+        layers.append((f"{len(rest):,} other {noun}", colours.REFERENCE, np.sum(rest, axis=0)))
+    return layers
 
 
 def hydrology_fan(

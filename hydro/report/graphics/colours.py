@@ -8,10 +8,15 @@ import numpy as np
 
 HYDRO = "#0072b2"  # and the water that goes through turbines
 THERMAL = "#e69f00"
+RENEWABLES = "#44aa99"
 BOUGHT = "#cc79a7"
 SOLD = "#999933"
 UNSERVED = "#b2182b"
 PUMPING = "#332288"
+LINE = "#6f7fa8"  # and what arrives by the lines
+EXPORTS = "#b3bcd4"
+LOSSES = "#555555"
+RESERVE = "#aa4499"
 LOAD = "#1a1a1a"
 PRICE = "#8c510a"
 
@@ -24,6 +29,9 @@ WATER_VALUE = "#882255"
 BOUND = "#6b7280"
 SOFT_BOUND = "#d55e00"
 REFERENCE = "#8a919c"  # what something is compared with
+
+DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#332288", "#999933")
+"""For things of one kind that share a chart, such as areas."""
 
 _DRY_TO_WET = np.array([(140, 81, 10), (216, 160, 60), (80, 175, 165), (1, 80, 110)])
 

@@ -20,6 +20,7 @@ from hydro.arrays import Floats
 from hydro.report.graphics import colours, ticks
 from hydro.report.graphics.chart import Chart, Mark, swatch_opacity
 from hydro.report.graphics.fonts import families_for
+from hydro.report.graphics.timeline import Timeline, stretches
 
 
 def as_typed(text: str, width: int = 200) -> tuple[str, dict[str, Any]]:
@@ -58,8 +59,30 @@ def draw(chart: Chart, ax: Axes, title: str | None = None, legend: bool = True) 
     if chart.note:
         text, properties = as_typed(chart.note, width=int(inches * 16) + 10)
         ax.set_xlabel(text, fontsize=8, color=colours.BOUND, loc="left", **properties)
+    if chart.right is not None:
+        _draw_right(chart.right, ax.twinx())
     if legend:
-        add_legend(ax, [chart], loc="upper left", bbox_to_anchor=(1, 1))
+        add_legend(ax, [chart], loc="upper left", bbox_to_anchor=(1.08 if chart.right else 1, 1))
+    return ax
+
+
+def draw_timeline(timeline: Timeline, ax: Axes) -> Axes:
+    days = ticks.day_numbers(timeline.edges)
+    for row, track in enumerate(timeline.tracks):
+        for state, holds in track.states.items():
+            bars = [(days[first], days[last] - days[first]) for first, last in stretches(holds)]
+            ax.broken_barh(bars, (row - 0.35, 0.7), color=timeline.colours[state], linewidth=0)
+    ax.set(xlim=(days[0], days[-1]), ylim=(len(timeline.tracks) - 0.5, -0.5), yticks=range(len(timeline.tracks)))
+    labels = [as_typed(track.label, width=40) for track in timeline.tracks]
+    for tick, (_, properties) in zip(ax.set_yticklabels([text for text, _ in labels]), labels, strict=True):
+        tick.set(**properties)
+    locator, formatter = ticks.date_axis(timeline.edges.tz)
+    ax.xaxis.set(major_locator=locator, major_formatter=formatter)
+    ax.tick_params(labelsize=9, color=colours.BOUND)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_title(timeline.title, loc="left", fontsize=11)
+    if handles := [Patch(facecolor=colour, label=state) for state, colour in timeline.legend().items()]:
+        ax.legend(handles=handles, frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
 
@@ -84,6 +107,16 @@ def save_figure(figure: Figure, path: Path) -> None:
 def _kept(limits: tuple[float, float], sharing: Iterable[Axes]) -> list[float]:
     """An axis's limits, if something already drawn depends on them."""
     return list(limits) if any(ax.has_data() for ax in sharing) else []
+
+
+def _draw_right(chart: Chart, ax: Axes) -> None:
+    for mark in chart.marks:
+        _draw_mark(mark, ax)
+    ax.yaxis.set_major_formatter(FuncFormatter(ticks.value_label))
+    ax.tick_params(labelsize=9, color=colours.BOUND)
+    ax.spines["top"].set_visible(False)
+    text, properties = as_typed(chart.unit)
+    ax.set_ylabel(text, fontsize=9, **properties)
 
 
 def _draw_mark(mark: Mark, ax: Axes) -> None:

@@ -11,6 +11,7 @@ from hydro import words
 from hydro.arrays import Floats, Ints
 from hydro.report.graphics import ticks
 from hydro.report.graphics.chart import Chart, Mark, swatch_opacity
+from hydro.report.graphics.timeline import Timeline, stretches
 
 WIDTH, HEIGHT = 4000, 1000
 """The size of the grid on which marks are drawn."""
@@ -29,26 +30,48 @@ class ChartWriter:
 
     def lay_out(self, chart: Chart) -> dict[str, Any]:
         """What the template's `chart` macro needs."""
-        values = ticks.value_ticks(*chart.extent())
-        low, high = values[0], values[-1]
         start, end = chart.span()
-        labels = [ticks.value_label(value) for value in values]
-        whole = all(len(mark.values) <= self.most_points for mark in chart.marks)
-        marks, readings = [], []
-        for mark in chart.marks:
-            across = _fractions(mark.edges, start, end)
-            marks.append((mark, self._path(mark, across * WIDTH, low, high)))
-            if whole and mark.label:
-                readings.append(self._reading(mark, across))
+        layers = [chart] if chart.right is None else [chart, chart.right]
+        whole = all(len(mark.values) <= self.most_points for layer in layers for mark in layer.marks)
+        marks, readings, axes = [], [], []
+        for layer in layers:
+            values = ticks.value_ticks(*layer.extent())
+            low, high = values[0], values[-1]
+            axes.append([((value - low) / (high - low), ticks.value_label(value)) for value in values])
+            for mark in layer.marks:
+                across = _fractions(mark.edges, start, end)
+                marks.append((mark, self._path(mark, across * WIDTH, low, high)))
+                if whole and mark.label:
+                    readings.append(self._reading(mark, across) | ({} if layer is chart else {"unit": layer.unit}))
         return {
             "marks": marks,
             "legend": [(mark, swatch_opacity(mark, chart)) for mark in chart.legend()],
-            "values": [((value - low) / (high - low), label) for value, label in zip(values, labels, strict=True)],
-            "gutter": max(6, *map(len, labels)),
+            "values": axes[0],
+            "right": axes[1] if chart.right else [],
+            "gutter": max(6, *(len(label) for _, label in axes[0])),
             "times": ticks.time_ticks(start, end),
             "period": words.period(start, end),
             "readings": readings,
             "thinned": not whole,
+        }
+
+    def lay_out_timeline(self, timeline: Timeline) -> dict[str, Any]:
+        """What the template's `timeline` macro needs. Of too many intervals, breaks too short to see are closed."""
+        start, end = timeline.edges[0], timeline.edges[-1]
+        across = (_fractions(timeline.edges, start, end) * WIDTH).round().astype(np.int64)
+        thinned = len(across) - 1 > self.most_points
+
+        def path(holds: np.ndarray) -> str:
+            spans = _closed_up(across[stretches(holds)], WIDTH / self.most_points if thinned else 0)
+            return "".join(f"M{left} 0H{max(right, left + 2)}V1H{left}z" for left, right in spans.tolist())
+
+        return {
+            "tracks": [
+                (label, [(timeline.colours[state], path(holds)) for state, holds in states.items() if holds.any()])
+                for label, states in timeline.tracks
+            ],
+            "times": ticks.time_ticks(start, end),
+            "thinned": thinned,
         }
 
     def _path(self, mark: Mark, across: Floats, low: float, high: float) -> str:
@@ -59,7 +82,7 @@ class ChartWriter:
         top = heights(mark.values)
         base = top if mark.base is None else heights(mark.base)
         pieces = []
-        for first, last in _runs(np.isfinite(top + base)):
+        for first, last in stretches(np.isfinite(top + base)):
             places = across[first : last + mark.stepped]
             outline = self._corners(places, top[first:last])
             if mark.base is not None:
@@ -93,9 +116,10 @@ def _fractions(times: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp) 
     return np.asarray((times - start) / (end - start))
 
 
-def _runs(present: np.ndarray) -> list[list[int]]:
-    """The start and the end of each stretch of True."""
-    return np.flatnonzero(np.diff(present, prepend=False, append=False)).reshape(-1, 2).tolist()
+def _closed_up(spans: Ints, least: float) -> Ints:
+    """The spans, joined wherever less than `least` lies between two."""
+    apart = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] >= least)
+    return np.column_stack([spans[np.r_[0, apart + 1], 0], spans[np.r_[apart, -1], 1]])
 
 
 def _extremes(values: Floats, most: int) -> Ints:

@@ -7,9 +7,11 @@ import numpy as np
 from hydro import words
 from hydro.report.graphics.chart import Chart
 from hydro.report.page import POINTS, render
-from hydro.report.schedule import charts, diagram, rules, totals
+from hydro.report.schedule import charts, diagram, producer, rules, system, totals
+from hydro.report.schedule.grid_map import grid_map
 from hydro.schedule import Schedule
-from hydro.schedule.analysis.figures import Figures
+from hydro.schedule.analysis import trade
+from hydro.schedule.analysis.figures import USES, Figures
 from hydro.schedule.analysis.totals import energies, waters
 from hydro.schedule.analysis.verdict import audit_sentence, verdict
 
@@ -19,13 +21,30 @@ def report_html(figures: Figures) -> str:
     lakes = totals.lakes(figures)
     order = [*figures.leading, *sorted(lakes.keys() - set(figures.leading), key=lambda name: (name.casefold(), name))]
     lake_charts = {name: _lake_charts(figures, lakes[name]) for name in order}
-    marks = sum(len(chart.marks) for each in lake_charts.values() for chart in each)
     systems = diagram.river_systems(scenario)
-    energy_by_system = [(system, sum(lakes[name].energy for name in system.reservoirs)) for system in systems]
+    energy_by_system = [(river, sum(lakes[name].energy for name in river.reservoirs)) for river in systems]
+    grid, units = _grid(figures), _units(figures)
+    drawn = [*lake_charts.values(), *grid["area_charts"].values(), grid["line_charts"], units["unit_charts"]]
+    marks = sum(len(chart.marks) + bool(chart.right) for each in drawn for chart in each) + len(units["runs"])
+    sections = {
+        "answer": "Answer",
+        "units": ("Revenue" if units["is_producer"] else "Units") if units["runs"] else "",
+        "basin": "Basin",
+        "power": "Power",
+        "grid": "Areas" if grid["areas"] else "",
+        "reserves": "Reserves" if grid["reserves"] else "",
+        "reservoirs": "Reservoirs",
+        "rules": "Rules",
+        "solve": "Solve",
+    }
     return render(
         "report.html",
         most_points=int(np.clip(POINTS // marks, 24, 2000)),
         **_answer(figures),
+        **grid,
+        **units,
+        sections={section: title for section, title in sections.items() if title},
+        gain=rules.gain_verb(figures),
         duties=totals.duties(figures),
         breaches=rules.breaches(figures),
         binding=rules.binding_rules(figures),
@@ -62,12 +81,52 @@ def _answer(figures: Figures) -> dict[str, Any]:
         "period": words.period(figures.edges[0], figures.edges[-1]),
         "verdict": verdict(figures.schedule),
         "audit": audit_sentence(figures.schedule),
-        "objective": figures.schedule.objective,
+        "objective": totals.shown_sign(figures.scenario) * figures.schedule.objective,
+        "only_sells": trade.only_sells(figures.scenario),
+        "uses": USES,
         "objective_title": totals.objective_title(figures),
         "costs": totals.cost_parts(figures),
         "energies": energies(figures),
         "source_colours": charts.SOURCE_COLOURS,
         "waters": waters(figures),
+    }
+
+
+def _grid(figures: Figures) -> dict[str, Any]:
+    areas, lines = system.areas(figures), system.lines(figures)
+    return {
+        "areas": areas,
+        "area_prices": system.area_prices(figures) if len(areas) > 1 and figures.has_prices else None,
+        "area_charts": {area.name: _area_charts(figures, area.name) for area in areas},
+        "map": grid_map(figures.names("areas"), lines),
+        "lines": lines,
+        "congestion": system.congestion(figures, lines),
+        "line_charts": [system.line_flow(figures, line.name) for line in lines],
+        "renewables": system.renewables(figures),
+        "curtailment": system.curtailment(figures) if figures.things("renewables") else None,
+        "reserves": system.reserves(figures),
+    }
+
+
+def _area_charts(figures: Figures, name: str) -> list[Chart]:
+    """A mere junction of lines has no balance to show."""
+    idle = not any(figures.energy(power) for power in figures.sources(name).values())
+    shown = [] if idle else [charts.generation(figures, name)]
+    return shown + ([charts.price(figures, name)] if figures.has_prices else [])
+
+
+def _units(figures: Figures) -> dict[str, Any]:
+    is_producer, is_committed = trade.is_producer(figures.scenario), trade.is_committed(figures.scenario)
+    runs = producer.shown_runs(figures)
+    ranked = sorted(runs, key=lambda run: (run.table == "pumps", -run.energy))
+    return {
+        "is_producer": is_producer,
+        "is_committed": is_committed,
+        "runs": ranked,
+        "unit_label": producer.label,
+        "earnings": trade.earnings(runs) if is_producer else None,
+        "who_is_on": producer.who_is_on(figures, runs),
+        "unit_charts": [producer.against_price(figures, run) for run in ranked if is_producer],
     }
 
 
@@ -79,6 +138,9 @@ def _power_charts(figures: Figures) -> list[Chart]:
 
 def _lake_charts(figures: Figures, lake: totals.Lake) -> list[Chart]:
     shown = [] if lake.capacity is None else [charts.volume(figures, lake.name)]
+    curve = figures.scenario.reservoirs[lake.name].level
+    if shown and curve is not None and not curve.is_constant and trade.is_producer(figures.scenario):
+        shown.append(charts.level(figures, lake.name))
     shown.append(charts.discharge(figures, lake.name))
     shown += [charts.spill(figures, lake.name)] if lake.spill else []
     return shown + ([charts.water_value(figures, lake.name)] if figures.has_prices else [])
@@ -118,7 +180,7 @@ def _machines(figures: Figures, table: str) -> list[dict[str, Any]]:
 def _hydrologies(figures: Figures) -> list[dict[str, Any]]:
     """The totals of each hydrology."""
     columns = {
-        "objective": figures.system("cost").sum(axis=1),
+        "objective": totals.shown_sign(figures.scenario) * figures.system("cost").sum(axis=1),
         "inflow": figures.grid("reservoirs", "inflow").sum(axis=1) @ figures.volume_per_flow,
         "hydro": figures.system("hydro") @ figures.hours,
         "unserved": figures.system("shortage") @ figures.hours,

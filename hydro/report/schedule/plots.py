@@ -1,6 +1,7 @@
 """Plots of a schedule. Each public function draws on `ax`, or on a new figure, and returns the axes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -9,11 +10,17 @@ from matplotlib.figure import Figure
 from hydro import words
 from hydro.report.graphics import colours
 from hydro.report.graphics.chart import Chart
-from hydro.report.graphics.drawing import add_legend, as_typed, draw, save_figure
-from hydro.report.schedule import charts
+from hydro.report.graphics.drawing import add_legend, as_typed, draw, draw_timeline, save_figure
+from hydro.report.graphics.timeline import Timeline
+from hydro.report.schedule import charts, producer, system
 from hydro.schedule import Schedule
 from hydro.schedule.analysis.figures import Figures
+from hydro.schedule.analysis.trade import is_committed, is_producer
 from hydro.schedule.analysis.verdict import verdict
+
+MOST_PANELS = 6
+MOST_TRACKS = 60
+"""What one picture can hold of charts, and of a timeline's rows. The page has them all."""
 
 
 def plot_generation(schedule: Schedule, *, ax: Axes | None = None) -> Axes:
@@ -85,12 +92,48 @@ def write_plots(figures: Figures, folder: Path) -> None:
     panels = [charts.generation(figures)]
     panels += [charts.hydro_power(figures)] if len(figures.probabilities) > 1 else []
     panels += [charts.price(figures)] if figures.has_balance and figures.has_prices else []
-    figure = Figure((10, 2.2 + 2.2 * len(panels)), layout="constrained")
+    panels += [system.curtailment(figures)] if figures.things("renewables") else []
+    _column(figures, panels, folder / "generation.png")
+    if figures.things("areas"):
+        _column(figures, _grid_panels(figures), folder / "areas.png")
+    if reserves := system.reserves(figures):
+        _column(figures, [reserve.chart for reserve in reserves[:MOST_PANELS]], folder / "reserves.png")
+    if is_committed(figures.scenario):
+        _column(figures, _unit_panels(figures), folder / "units.png")
+
+
+def _grid_panels(figures: Figures) -> list[Chart | Timeline]:
+    lines = system.lines(figures)
+    congestion = system.congestion(figures, lines[:MOST_TRACKS])
+    flows = [system.line_flow(figures, line.name) for line in lines[: MOST_PANELS - 2]]
+    return [system.area_prices(figures), *([congestion] if congestion.tracks else []), *flows]
+
+
+def _unit_panels(figures: Figures) -> list[Chart | Timeline]:
+    """Of a large fleet, the units that start most often; of a producer's, those that make most."""
+    runs = producer.shown_runs(figures)
+    busiest = sorted(runs, key=lambda run: -run.starts)[:MOST_TRACKS]
+    timeline = producer.who_is_on(figures, [run for run in runs if run in busiest])
+    if len(busiest) < len(runs):
+        timeline = replace(timeline, title=f"{timeline.title}: the {len(busiest)} of {len(runs)} that start most")
+    largest = sorted(runs, key=lambda run: -run.energy)[: MOST_PANELS - 1] if is_producer(figures.scenario) else []
+    return [timeline, *(producer.against_price(figures, run) for run in largest)]
+
+
+def _column(figures: Figures, panels: Sequence[Chart | Timeline], path: Path) -> None:
+    """One panel under another. The first chart is the tallest, and a timeline is as tall as its rows."""
+    inches = [
+        0.8 + 0.2 * len(panel.tracks) if isinstance(panel, Timeline) else 2.0 if place else 3.4
+        for place, panel in enumerate(panels)
+    ]
+    figure = Figure((10, 1.0 + sum(inches) + 0.2 * len(panels)), layout="constrained")
     _head(figure, figures.schedule, words.period(figures.edges[0], figures.edges[-1]))
-    heights = [1.7, *[1.0] * (len(panels) - 1)]
-    for chart, ax in zip(panels, figure.subplots(len(panels), squeeze=False, height_ratios=heights).flat, strict=True):
-        draw(chart, ax)
-    save_figure(figure, folder / "generation.png")
+    for panel, ax in zip(panels, figure.subplots(len(panels), squeeze=False, height_ratios=inches).flat, strict=True):
+        if isinstance(panel, Timeline):
+            draw_timeline(panel, ax)
+        else:
+            draw(panel, ax)
+    save_figure(figure, path)
 
 
 def _each(figures: Figures, make: Callable[[Figures, str], Chart]) -> dict[str, Chart]:

@@ -12,26 +12,16 @@ import numpy as np
 import pandas as pd
 
 from hydro import words
+from hydro.basin.units import base_of
+from hydro.model.blocks import Kind, Meaning
 from hydro.schedule.analysis.figures import DUAL_NOISE, Figures
+from hydro.schedule.analysis.trade import only_sells
+from hydro.schedule.rules import Rule
 
 Side = Literal["min", "max"]
 
 EASING = 0.01
 NEGLIGIBLE = 1e-6
-
-_NAMES = {
-    ("irrigation", "volume"): "the {} volume of “{}”",
-    ("irrigation", "flow"): "the {} flow of “{}”",
-    ("generation_limits", ""): "the {} of the generation limit “{}”",
-    ("reservoirs", "volume.final"): "the {} final volume of {}",
-    ("reservoirs", "safe_volume"): "the {} safe volume of {}",
-    ("reservoirs", "outflow.ramp"): "the {} in the outflow of {}",
-    ("reservoirs", "outflow"): "the {} outflow of {}",
-    ("reservoirs", "spill"): "the {} spill of {}",
-    ("plants", "power"): "the {} power of the plant {}",
-    **{(f"{part}s", "flow.ramp"): f"the {{}} in the flow of the {part} {{}}" for part in ("plant", "pump", "canal")},
-    **{(f"{part}s", "flow"): f"the {{}} flow of the {part} {{}}" for part in ("plant", "pump", "canal")},
-}
 
 
 @dataclass(frozen=True)
@@ -54,15 +44,18 @@ class Breach:
     sentence: str
 
 
-def rule_title(key: str, side: Side) -> str:
-    """`irrigation.summer.volume` as "the minimum volume of “summer”". Names may hold dots, so the ends are matched."""
-    section, _, rest = key.partition(".")
-    rise_or_fall = {"min": "fastest fall", "max": "fastest rise"}[side]
-    for (kind, ending), pattern in _NAMES.items():
-        if kind == section and (not ending or rest.endswith(f".{ending}")):
-            name = rest.removesuffix(f".{ending}") if ending else rest
-            return pattern.format(rise_or_fall if ending.endswith("ramp") else f"{side}imum", name)
-    return f"the {side}imum of {key}"
+def rule_title(meaning: Meaning, side: Side) -> str:
+    """Such as "the minimum volume of “summer”"."""
+    title = meaning.title or f"of {'.'.join(meaning.key)}"
+    if base_of(meaning.quantity) != meaning.quantity:
+        return f"the fastest {'fall' if side == 'min' else 'rise'} {title}"
+    if meaning.negated and side == "min":
+        return f"the maximum reverse {title}"
+    return f"the {side}imum {title}"
+
+
+def gain_verb(figures: Figures) -> str:
+    return "save" if figures.has_balance and not only_sells(figures.scenario) else "gain"
 
 
 def binding_rules(figures: Figures) -> list[Binding]:
@@ -82,8 +75,7 @@ def breaches(figures: Figures) -> list[Breach]:
     rows = _rows(figures)
     rows = rows[rows["breach"] > NEGLIGIBLE * rows["size"]]
     rows = rows.assign(share=rows["breach"] / rows["size"]).sort_values("share", ascending=False, kind="stable")
-    soft = _soft_keys(figures)
-    found = [_breach(figures, group, soft) for _, group in rows.groupby(["key", "side"], sort=False)]
+    found = [_breach(figures, group) for _, group in rows.groupby(["key", "side"], sort=False)]
     found = [breach for breach in found if breach.soft or not figures.schedule.feasible]  # the audit is the judge
     return sorted(found, key=lambda breach: breach.soft)
 
@@ -107,46 +99,47 @@ def _rows(figures: Figures) -> pd.DataFrame:
 def _binding(figures: Figures, rows: pd.DataFrame) -> Binding:
     first = rows.iloc[0]
     key, side, unit = first["key"], first["side"], words.unit(first["unit"])
+    meaning = _rule(figures, key).meaning
     worth = rows["shadow_price"].abs() * rows["weight"]
     per_unit = float(worth.sum())
-    gain = f"{'saves' if figures.has_balance else 'gains'} {words.rounded(per_unit)} {figures.units['objective']}"
-    one = f"One {words.one(first['unit'])}"
+    gain = f"{gain_verb(figures)}s {words.rounded(per_unit)} {figures.units['objective']}"
+    one = f"One {words.one(first['unit']) or 'unit'}"
     if (rows["min"] == rows["max"]).all():
-        title = rule_title(key, "min").replace("minimum", "fixed", 1)
+        title = rule_title(meaning, "min").replace("minimum", "fixed", 1)
         sentence = f"{one} of leeway in {title} {gain}."
     else:
-        change = "less" if side == "min" and not key.endswith(".ramp") else "more"
-        sentence = f"{one} {change} for {rule_title(key, side)} {gain}."
-    bounds = rows["bound"].abs() if key.endswith(".ramp") else rows["bound"]
+        change = "less" if side == "min" and not meaning.negated else "more"
+        sentence = f"{one} {change} for {rule_title(meaning, side)} {gain}."
+    bounds = rows["bound"].abs() if meaning.negated else rows["bound"]
     bound = " to ".join(dict.fromkeys(words.number(end) for end in (bounds.min(), bounds.max())))
-    detail = f"Set at {bound} {unit}; binds {_when(figures, rows, worth, 'dearest')}."
-    size = np.minimum(rows["size"], _released(figures, key) or np.inf)
+    detail = f"Set at {f'{bound} {unit}'.rstrip()}; binds {_when(figures, rows, worth, 'dearest')}."
+    size = np.minimum(rows["size"], _released(figures, meaning) or np.inf)
     return Binding(key, side, first["unit"], per_unit, EASING * float(worth.to_numpy() @ size), sentence, detail)
 
 
-def _released(figures: Figures, key: str) -> float:
+def _released(figures: Figures, meaning: Meaning) -> float:
     """All that leaves a reservoir in the horizon, if the rule is on its volume; otherwise no limit."""
-    for ending in (".volume.final", ".safe_volume"):
-        if key.startswith("reservoirs.") and key.endswith(ending):
-            name = key.removeprefix("reservoirs.").removesuffix(ending)
-            drawn = [figures.drawn_from(name, table) for table in ("plants", "canals", "pumps")]
-            return figures.water(sum(drawn, figures.of("reservoirs", "spill", name)))
-    return np.inf
+    if meaning.key[0] != "reservoirs" or meaning.quantity != "volume":
+        return np.inf
+    name = meaning.key[1]
+    drawn = [figures.drawn_from(name, table) for table in ("plants", "canals", "pumps")]
+    return figures.water(sum(drawn, figures.of("reservoirs", "spill", name)))
 
 
-def _breach(figures: Figures, rows: pd.DataFrame, soft: set[str]) -> Breach:
+def _breach(figures: Figures, rows: pd.DataFrame) -> Breach:
     first = rows.iloc[0]
-    title = rule_title(first["key"], first["side"])
+    meaning, soft = _rule(figures, first["key"])
+    title = rule_title(meaning, first["side"])
     amount = f"{'up to ' if len(rows) > 1 else ''}{words.number(rows['breach'].max(), 3)} {words.unit(first['unit'])}"
-    verb = "missed" if first["side"] == "min" and not first["key"].endswith(".ramp") else "exceeded"
-    sentence = f"{title[0].upper()}{title[1:]} is {verb} by {amount} {_when(figures, rows, rows['breach'], 'worst')}."
-    return Breach(first["key"], first["key"] in soft, sentence)
+    verb = "missed" if first["side"] == "min" and not meaning.negated else "exceeded"
+    when = _when(figures, rows, rows["breach"], "worst")
+    return Breach(first["key"], soft, f"{title[0].upper()}{title[1:]} is {verb} by {amount.rstrip()} {when}.")
 
 
 def _when(figures: Figures, rows: pd.DataFrame, measure: pd.Series, superlative: str) -> str:
     peak = rows.iloc[int(measure.to_numpy().argmax())]
     times, period = rows["start"].nunique(), words.period(peak["start"], peak["end"])
-    if peak["key"].startswith("reservoirs.") and peak["key"].endswith(".volume.final"):
+    if _rule(figures, peak["key"]).meaning.key[2:] == ("volume", "final"):
         text = "at the end"
     elif times == 1:
         text = f"for {period}"
@@ -158,17 +151,7 @@ def _when(figures: Figures, rows: pd.DataFrame, measure: pd.Series, superlative:
     return text
 
 
-def _soft_keys(figures: Figures) -> set[str]:
-    scenario = figures.scenario
-    bands = [
-        *((f"irrigation.{name}.flow", rule.flow) for name, rule in scenario.irrigation.items()),
-        *((f"irrigation.{name}.volume", rule.volume) for name, rule in scenario.irrigation.items()),
-        *((f"generation_limits.{name}", limit.band) for name, limit in scenario.generation_limits.items()),
-        *((f"reservoirs.{name}.outflow", lake.outflow) for name, lake in scenario.reservoirs.items()),
-        *(
-            (f"reservoirs.{n}.safe_volume", lake.storage.safe)
-            for n, lake in scenario.reservoirs.items()
-            if lake.storage
-        ),
-    ]
-    return {key for key, band in bands if band is not None and band.penalty is not None}
+def _rule(figures: Figures, key: str) -> Rule:
+    """A rule of a later version is known only by its key. If it is breached in a feasible schedule, it is soft."""
+    unknown = Meaning((key,), "number", (Kind.LAW, Kind.LAW))
+    return figures.rules.get(key) or Rule(unknown, figures.schedule.feasible)

@@ -8,11 +8,18 @@ import numpy as np
 from hydro import words
 from hydro.basin.rules import Irrigation
 from hydro.report.graphics import colours
+from hydro.scenario import Scenario
 from hydro.schedule.analysis.figures import Figures, denoised
 from hydro.schedule.analysis.totals import costs
+from hydro.schedule.analysis.trade import only_sells
 
 COST_PARTS = {
     "thermal": ("Thermal generation", colours.THERMAL),
+    "hydro": ("Running cost of plants", colours.HYDRO),
+    "renewables": ("Renewable generation", colours.RENEWABLES),
+    "starts": ("Starts and stops", colours.LOSSES),
+    "lines": ("Charges on lines", colours.LINE),
+    "reserves": ("Payment for reserves", colours.RESERVE),
     "market": ("Purchases less sales", colours.BOUGHT),
     "shortage": ("Unserved load", colours.UNSERVED),
     "generation": ("Hydro generation", colours.HYDRO),
@@ -21,6 +28,7 @@ COST_PARTS = {
     "penalties": ("Penalties on soft rules", colours.SOFT_BOUND),
     "canal_value": ("Value of canal water", colours.CANAL),
     "water_left": ("Value of water left", colours.WATER_VALUE),
+    "future": ("Future cost", colours.VOLUME),
 }
 
 
@@ -42,6 +50,8 @@ class Lake:
     spill: float
     energy: float
     water_value: float
+    evaporation: float
+    cyclic: bool  # the solve chose the volume at which it starts and ends
 
 
 @dataclass(frozen=True)
@@ -55,18 +65,29 @@ class Duty:
 
 
 def objective_title(figures: Figures) -> str:
-    title = "cost" if figures.has_balance else "net energy"
+    title = "profit" if only_sells(figures.scenario) else "cost" if figures.has_balance else "net energy"
+    title = f"discounted {title}" if figures.scenario.discount else title
     return f"Expected {title}" if len(figures.probabilities) > 1 else title.capitalize()
 
 
-def cost_label(key: str) -> str:
+def shown_sign(scenario: Scenario) -> float:
+    """What turns the objective and its parts into the figures that people see."""
+    return -1.0 if only_sells(scenario) else 1.0
+
+
+def cost_label(key: str, as_profit: bool = False) -> str:
+    if as_profit and key == "market":
+        return "Sales less purchases"
     return COST_PARTS[key][0] if key in COST_PARTS else key.replace("_", " ").capitalize()
 
 
 def cost_parts(figures: Figures) -> list[Part]:
-    """The parts that add up to the objective, less those that are 0."""
+    """The parts that add up to the cost, net energy or profit, less those that are 0."""
+    sign = shown_sign(figures.scenario)
     return [
-        Part(key, cost_label(key), COST_PARTS[key][1] if key in COST_PARTS else colours.REFERENCE, value)
+        Part(
+            key, cost_label(key, sign < 0), COST_PARTS[key][1] if key in COST_PARTS else colours.REFERENCE, sign * value
+        )
         for key, value in costs(figures).items()
     ]
 
@@ -91,6 +112,10 @@ def lakes(figures: Figures) -> dict[str, Lake]:
             figures.water(figures.of("reservoirs", "spill", name)),
             figures.energy(figures.drawn_from(name, "plants", "power")),
             figures.mean(figures.of("reservoirs", "water_value", name)),
+            figures.water(figures.of("reservoirs", "evaporation", name))
+            if figures.has("reservoirs", "evaporation")
+            else 0.0,
+            lake.storage is not None and lake.storage.initial is None,
         )
     return found
 

@@ -63,7 +63,7 @@ function linesAt(plot, across) {
     if (place < 0 || values.includes(null)) continue;
     const when = times[mark.times].names[place];
     if (when !== heading) lines.push((heading = when));
-    lines.push(`${mark.label}: ${values.map(figure).join(" to ")} ${unit}`);
+    lines.push(`${mark.label}: ${values.map(figure).join(" to ")} ${mark.unit ?? unit}`);
   }
   return lines;
 }

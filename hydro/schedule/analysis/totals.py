@@ -8,13 +8,16 @@ from hydro.schedule.analysis.figures import Figures
 def energies(figures: Figures) -> dict[str, float]:
     """MWh of each source and use, and of the load."""
     totals = {name: figures.energy(power) for name, power in figures.sources().items()}
-    return totals | {"Load": figures.energy(figures.system("load")) if figures.has_balance else 0.0}
+    totals["Load"] = figures.energy(figures.system("load")) if figures.has_balance else 0.0
+    if figures.things("renewables"):
+        totals["Curtailed"] = figures.energy(figures.grid("renewables", "curtailed").sum(axis=1))
+    return totals
 
 
 def waters(figures: Figures) -> dict[str, float]:
     """Volumes over the whole basin. Water that passes several dams is counted at each."""
     stored = figures.expected(figures.volumes())
-    return {
+    totals = {
         "Stored at the start": float(stored[0]),
         "Stored at the end": float(stored[-1]),
         "Natural inflow": figures.water(figures.grid("reservoirs", "inflow").sum(axis=1)),
@@ -23,6 +26,9 @@ def waters(figures: Figures) -> dict[str, float]:
         "Through canals": figures.water(figures.grid("canals", "flow").sum(axis=1)),
         "Pumped": figures.water(figures.grid("pumps", "flow").sum(axis=1)),
     }
+    if figures.has("reservoirs", "evaporation"):
+        totals["Evaporated"] = figures.water(figures.grid("reservoirs", "evaporation").sum(axis=1))
+    return totals
 
 
 def costs(figures: Figures) -> dict[str, float]:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from hydro import words
 from hydro.schedule import Schedule
+from hydro.schedule.analysis.trade import only_sells
 
 
 class Verdict(NamedTuple):
@@ -15,9 +16,52 @@ class Verdict(NamedTuple):
 
 
 def verdict(schedule: Schedule) -> Verdict:
+    label, tone, meaning = _by_status(schedule)
+    if schedule.feasible:
+        meaning = " ".join(filter(None, [meaning, gap_sentence(schedule), operation_sentence(schedule)]))
+    return Verdict(label, tone, meaning)
+
+
+def distance_from_bound(schedule: Schedule) -> float:
+    """The gap of a search over on and off decisions, in the objective's unit; 0 where there was none."""
+    bound = schedule.summary.get("commitment", {}).get("bound")
+    return 0.0 if bound is None else abs(schedule.objective - bound)
+
+
+def gap_sentence(schedule: Schedule) -> str:
+    search = schedule.summary.get("commitment")
+    if search is None:
+        return ""
+    if search["bound"] is None or search["gap"] is None:
+        return "No bound is known, so neither is the gap."
+    scenario = schedule.scenario
+    bound = words.number(-search["bound"] if only_sells(scenario) else search["bound"])
+    claim = f"{_better(schedule)} than {bound} {schedule.summary['units']['objective']}"
+    gap = f"The gap is {words.percent(round(search['gap'], 7))}"
+    if search["proved"]:
+        return f"{gap}: no schedule can {claim}."
+    return f"{gap}: no schedule is likely to {claim}, but the bound is an estimate."
+
+
+def operation_sentence(schedule: Schedule) -> str:
+    """How a schedule was made, if not by one solve that sees the whole horizon."""
+    operation = schedule.summary.get("operation")
+    if not operation:
+        return ""
+    how = "It was made stage by stage, each seeing only its own inflows"
+    if operation.get("rolling"):
+        how = f"It was made by looking {operation['lookahead']} ahead and keeping {operation['rolling']} at a time"
+    valued = ", with a policy to value the water left" if operation.get("policy") else ""
+    return f"{how}{valued}. Knowing the whole horizon could do better."
+
+
+def _by_status(schedule: Schedule) -> Verdict:
+    if schedule.status == "optimal" and schedule.summary.keys() & {"commitment", "operation"}:
+        return Verdict("Optimal", "good", "It obeys every hard rule.")
     if schedule.status == "optimal":
-        gain = "yield more energy" if schedule.scenario.objective == "energy" else "cost less"
-        return Verdict("Optimal", "good", f"It obeys every hard rule, and no small change to it would {gain}.")
+        return Verdict(
+            "Optimal", "good", f"It obeys every hard rule, and no small change to it would {_better(schedule)}."
+        )
     if schedule.status == "failed":
         meaning = "The audit refused the solver's answer, which is a fault of the program. Do not use this schedule."
         return Verdict("Failed its audit", "bad", meaning)
@@ -28,6 +72,12 @@ def verdict(schedule: Schedule) -> Verdict:
         return Verdict("Stopped: feasible, not proved best", "caution", meaning)
     meaning = f"{stop} The schedule breaks the rules, so it cannot be run and its totals mean little."
     return Verdict("Stopped: NOT feasible", "bad", meaning)
+
+
+def _better(schedule: Schedule) -> str:
+    if schedule.scenario.objective == "energy":
+        return "yield more energy"
+    return "earn more" if only_sells(schedule.scenario) else "cost less"
 
 
 def audit_sentence(schedule: Schedule) -> str:

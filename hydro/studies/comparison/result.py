@@ -11,8 +11,9 @@ import pandas as pd
 from hydro import words
 from hydro.schedule import Schedule, read
 from hydro.schedule.analysis import totals
+from hydro.schedule.analysis.catalogue import NOUNS
 from hydro.schedule.analysis.figures import Figures
-from hydro.schedule.analysis.verdict import verdict
+from hydro.schedule.analysis.verdict import distance_from_bound, operation_sentence, verdict
 from hydro.studies.comparison.inputs import input_changes
 from hydro.studies.comparison.series import Pair, conversion, on_clock_of, pairs
 
@@ -57,13 +58,13 @@ class Comparison:
         a, b = self._figures
         volume = conversion(a, b, "volume") or 1.0
         rows = {
-            name: (unit, old, factor * news[name])
+            name: (unit, olds.get(name, 0.0), factor * news.get(name, 0.0))
             for unit, factor, olds, news in (
                 ("MWh", 1.0, totals.energies(a), totals.energies(b)),
                 (a.labels["volume"], volume, totals.waters(a), totals.waters(b)),
             )
-            for name, old in olds.items()
-            if old or news[name]
+            for name in olds | news
+            if olds.get(name) or news.get(name)
         }
         table = pd.DataFrame(list(rows.values()), list(rows), ["unit", "a", "b"])
         return table.assign(change=_change(table))
@@ -78,7 +79,7 @@ class Comparison:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader must know before trusting the differences."""
-        return [*self._status_notes(), *self._frame_notes(), *self._element_notes()]
+        return [*self._gap_notes(), *self._status_notes(), *self._frame_notes(), *self._element_notes()]
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the comparison as one HTML page, and return its path."""
@@ -109,10 +110,26 @@ class Comparison:
     def _changed(self) -> list[Pair]:
         return sorted((pair for pair in self._pairs if pair.change), key=lambda pair: -pair.weight)
 
+    @property
+    def _within_gaps(self) -> bool:
+        gaps = distance_from_bound(self.a) + distance_from_bound(self.b)
+        return 0 < abs(self.costs["change"].iloc[-1]) < gaps
+
+    def _gap_notes(self) -> Iterator[str]:
+        if self._within_gaps:
+            unit = self.a.summary["units"]["objective"]
+            a, b = (f"{words.rounded(distance_from_bound(run))} {unit}" for run in (self.a, self.b))
+            yield (
+                f"The difference of {words.rounded(abs(self.change))} {unit} is smaller than the gaps: A may be {a} "
+                f"from its best, and B {b}. It may show only where each search stopped; lower `solver.gap` to tell."
+            )
+
     def _status_notes(self) -> Iterator[str]:
         for side, run in (("A", self.a), ("B", self.b)):
             if run.status != "optimal":
                 yield f"{side} is not optimal ({verdict(run).label}), so prices and water values are left out."
+            if made := operation_sentence(run):
+                yield f"{side}: {made}"
             if run.scenario.hydrology:
                 yield f"{side} has hydrologies; its figures are expected values."
         versions = [run.summary.get("version") for run in (self.a, self.b)]
@@ -137,21 +154,18 @@ class Comparison:
         if converted := [kind for kind in ("volume", "flow") if conversion(a, b, kind) != 1.0]:
             into = words.listed([a.labels[kind] for kind in converted])
             yield f"B's results are converted to {into}. Inputs are shown as written."
+        if a.scenario.discount != b.scenario.discount:
+            yield "The rates of discount differ, and each run's costs are discounted at its own."
         if not conversion(a, b, "objective"):
             units = f"A's objective is in {a.labels['objective']} and B's in {b.labels['objective']}"
             yield f"{units}, so costs, prices and water values are not compared."
 
     def _element_notes(self) -> Iterator[str]:
-        nouns = {
-            "reservoirs": "reservoir",
-            "plants": "plant",
-            "pumps": "pump",
-            "canals": "canal",
-            "thermal": "thermal unit",
-        }
-        for side, one, other in (("A", self.a, self.b), ("B", self.b, self.a)):
-            for table, noun in nouns.items():
-                if own := [name for name in getattr(one.scenario, table) if name not in getattr(other.scenario, table)]:
+        a, b = self._figures
+        for side, one, other in (("A", a, b), ("B", b, a)):
+            for table, noun in NOUNS.items():
+                theirs = {thing[0] for thing in other.things(table)}
+                if own := list(dict.fromkeys(thing[0] for thing in one.things(table) if thing[0] not in theirs)):
                     yield f"Only {side} has the {noun}{'s' * (len(own) > 1)} {words.listed(own, 6)}."
 
 

@@ -8,20 +8,21 @@ import numpy as np
 import pandas as pd
 
 from hydro.arrays import Floats
+from hydro.schedule.analysis.catalogue import describe
 from hydro.schedule.analysis.figures import Figures
 
 COMPARED = {
-    "system": {
-        **dict.fromkeys(("load", "hydro", "thermal", "market", "shortage", "pumping"), "power"),
-        "price": "price",
-    },
-    "reservoirs": {"volume": "volume", "outflow": "flow", "spill": "flow", "water_value": "water_value"},
-    "plants": {"power": "power"},
-    "pumps": {"flow": "flow"},
-    "canals": {"flow": "flow"},
-    "thermal": {"power": "power"},
+    "system": ("load", "hydro", "thermal", "market", "shortage", "pumping", "price"),
+    "reservoirs": ("volume", "outflow", "spill", "water_value"),
+    "plants": ("power",),
+    "pumps": ("flow",),
+    "canals": ("flow",),
+    "thermal": ("power",),
 }
-"""The columns of each table, with their kinds of unit. `volume` is taken at every edge."""
+"""Of the columns that every schedule has, those that say something of their own. `volume` is taken at every edge.
+
+All further tables and columns are compared.
+"""
 
 SAME = 1e-5
 """Series that differ by less than this share of their greatest value are the same, within the solver's tolerance."""
@@ -55,6 +56,7 @@ def conversion(a: Figures, b: Figures, quantity: str) -> float | None:
         "volume": volume,
         "flow": theirs.flow.size / ours.flow.size,
         "power": 1.0,
+        "number": 1.0,
         "objective": 1.0 if same_objective else None,
         "price": 1.0 if same_objective and a.has_balance and a.has_prices and b.has_prices else None,
         "water_value": 1 / volume if same_objective and a.has_prices and b.has_prices else None,
@@ -72,27 +74,27 @@ def pairs(a: Figures, b: Figures) -> Iterator[Pair]:
     """Every series that both schedules have."""
     edges = on_clock_of(a, b)
     overlap = _Overlap(a.edges, edges)
-    for table, columns in COMPARED.items():
-        names = (
-            [""] if table == "system" else [n for n in getattr(a.scenario, table) if n in getattr(b.scenario, table)]
-        )
-        for column, quantity in columns.items():
-            if (factor := conversion(a, b, quantity)) is None:
-                continue
-            rows = [(_values(a, table, name, column), factor * _values(b, table, name, column)) for name in names]
-            sizes = [float(np.nan_to_num(np.abs(np.concatenate(both))).max()) for both in rows]
-            greatest = max([1e-3, *sizes])
-            for name, (old, new), size in zip(names, rows, sizes, strict=True):
-                change, start, end = overlap.largest_change(old, new)
-                differs = abs(change) > SAME * max(size, 1e-2 * greatest)
-                found = (change, start, end, abs(change) / greatest) if differs else (0.0, None, None, 0.0)
-                yield Pair(table, name, column, quantity, Series(a.edges, old), Series(edges, new), *found)
+    usual = [(table, column) for table, columns in COMPARED.items() for column in columns]
+    for table, column in (*usual, *(added for added in a.added_columns() if b.has(*added))):
+        quantity = "volume" if column == "volume" else describe(table, column).quantity
+        if (factor := conversion(a, b, quantity)) is None:
+            continue
+        olds, news = _values(a, table, column), _values(b, table, column)
+        rows = {name: (olds[name], factor * news[name]) for name in olds if name in news}
+        sizes = {name: float(np.nan_to_num(np.abs(np.concatenate(both))).max()) for name, both in rows.items()}
+        greatest = max([1e-3, *sizes.values()])
+        for name, (old, new) in rows.items():
+            change, start, end = overlap.largest_change(old, new)
+            differs = abs(change) > SAME * max(sizes[name], 1e-2 * greatest)
+            found = (change, start, end, abs(change) / greatest) if differs else (0.0, None, None, 0.0)
+            yield Pair(table, name, column, quantity, Series(a.edges, old), Series(edges, new), *found)
 
 
-def _values(figures: Figures, table: str, name: str, column: str) -> Floats:
+def _values(figures: Figures, table: str, column: str) -> dict[str, Floats]:
+    names = figures.names(table)
     if column == "volume":
-        return figures.expected(figures.volumes(name))
-    return figures.expected(figures.system(column) if table == "system" else figures.of(table, column, name))
+        return {name: figures.expected(figures.volumes(name)) for name in names}
+    return dict(zip(names, figures.expected(figures.grid(table, column)), strict=True))
 
 
 class _Overlap:

@@ -11,11 +11,15 @@ import pandas as pd
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
 from hydro.scenario import Scenario
 from hydro.schedule import Schedule
+from hydro.schedule.analysis.figures import Figures
+from hydro.schedule.analysis.totals import energies, waters
 
 NOISE = 1e-6
 """A breach this small, relative to the rule's own figures or to 1, is the solver's rounding."""
 
 FIGURES = ("inflow", "spill", "final_volume", "hydro", "thermal", "shortage", "mean_price", "rules_breached")
+ADDED_FIGURES = {"renewables": "Renewables", "curtailed": "Curtailed", "losses": "Losses", "evaporation": "Evaporated"}
+"""Columns of members.csv that only some scenarios have, with the totals that they hold."""
 VOLUMES = ("volume_start", "volume_end")
 SUMS = (*VOLUMES, "inflow")
 BALANCE = ("hydro", "thermal", "shortage", "price")
@@ -30,21 +34,24 @@ def total_inflow(scenario: Scenario) -> float:
     return float(volume / scenario.units.volume.size)
 
 
-def layout(schedule: Schedule) -> dict[str, Any]:
+def layout(figures: Figures) -> dict[str, Any]:
     """What the rows and columns of `series` stand for. Only members that agree in this can share a fan."""
-    scenario = schedule.scenario
+    scenario = figures.scenario
     edges = [edge.isoformat() for edge in scenario.horizon.edges]
     lakes = [name for name, reservoir in scenario.reservoirs.items() if reservoir.storage is not None]
-    return {"edges": edges, "lakes": lakes, "units": schedule.summary["units"]}
+    found = {"edges": edges, "lakes": lakes, "units": figures.schedule.summary["units"]}
+    added = [[f"{table}.{column}", name] for table, column in figures.added_columns() for name in figures.names(table)]
+    return found | {"added": added} if added else found
 
 
-def series(schedule: Schedule) -> Floats:
-    """A row for each of `series_names`, and a column for each interval."""
-    water = {name: _expected(schedule, schedule.reservoirs[name]) for name in SUMS}
-    stores = [reservoir.storage is not None for reservoir in schedule.scenario.reservoirs.values()]
+def series(figures: Figures) -> Floats:
+    """A column for each interval, and a row for each of `series_names` and then for each `added` of the layout."""
+    water = {name: figures.expected(figures.grid("reservoirs", name)) for name in SUMS}
+    stores = [reservoir.storage is not None for reservoir in figures.scenario.reservoirs.values()]
     sums = [water[name].sum(axis=0) for name in SUMS]
-    balance = [_expected(schedule, schedule.system[name]) for name in BALANCE]
-    return np.vstack([*sums, *balance, *(water[name][stores] for name in VOLUMES)])
+    balance = [figures.expected(figures.system(name)) for name in BALANCE]
+    added = [figures.expected(figures.grid(table, column)) for table, column in figures.added_columns()]
+    return np.vstack([*sums, *balance, *(water[name][stores] for name in VOLUMES), *added])
 
 
 def series_names(lakes: list[str]) -> list[tuple[str, str]]:
@@ -52,17 +59,18 @@ def series_names(lakes: list[str]) -> list[tuple[str, str]]:
     return [(name, "") for name in (*SUMS, *BALANCE)] + [(name, lake) for name in VOLUMES for lake in lakes]
 
 
-def figures(schedule: Schedule, courses: Floats, rules: list[list[Any]]) -> dict[str, float]:
-    """The member's row of FIGURES, less its inflow."""
-    units, hours = schedule.scenario.units, schedule.scenario.horizon.hours
-    course = dict(zip((*SUMS, *BALANCE), courses, strict=False))
-    spill = _expected(schedule, schedule.reservoirs["spill"]).sum(axis=0) * units.flow.size
+def row(figures: Figures, rules: list[list[Any]]) -> dict[str, float]:
+    """The member's FIGURES, less its inflow, and those of ADDED_FIGURES that its scenario has."""
+    totals = energies(figures) | waters(figures)
     return {
-        "spill": float(spill @ hours * HM3_PER_FLOW_HOUR / units.volume.size),
-        "final_volume": float(course["volume_end"][-1]),
-        **{name: float(course[name] @ hours) for name in ("hydro", "thermal", "shortage")},
-        "mean_price": float(course["price"] @ hours / hours.sum()),
+        "spill": totals["Spilled"],
+        "final_volume": totals["Stored at the end"],
+        "hydro": totals["Hydro"],
+        "thermal": totals["Thermal"],
+        "shortage": totals["Unserved"],
+        "mean_price": figures.mean(figures.system("price")),
         "rules_breached": sum(breached > 0 for key, _, _, _, breached, _ in rules if key != UNSERVED),
+        **{name: totals[total] for name, total in ADDED_FIGURES.items() if total in totals},
     }
 
 
@@ -88,10 +96,3 @@ def _tally(rows: pd.DataFrame) -> list[list[Any]]:
         [*name, int((each >= 0).sum()), int((each > 0).sum()), float(each.max())]
         for name, each in zip(names, worst, strict=True)
     ]
-
-
-def _expected(schedule: Schedule, column: pd.Series) -> Floats:
-    """A column whose rows go by interval, hydrology and thing, as (things, intervals)."""
-    chances = np.array(schedule.scenario.probabilities)
-    values = column.to_numpy().reshape(schedule.scenario.horizon.count, len(chances), -1)
-    return (values * chances[:, None]).sum(axis=1).T

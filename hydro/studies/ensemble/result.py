@@ -27,6 +27,7 @@ class Ensemble:
     summary: dict[str, Any]
     folder: Path
     _fingerprints: Mapping[str, str] = field(default_factory=dict)
+    _only_sells: bool = False  # then people are shown profits
 
     def schedule(self, member: str | int) -> Schedule:
         """Read one member's schedule from disk, by its name or year. Raises ScenarioError if it has none."""
@@ -47,6 +48,15 @@ class Ensemble:
         from hydro.report.ensemble.charts import plot_fans
 
         return plot_fans(self)
+
+    def _profits(self) -> dict[str, float] | None:
+        """The spread of the objective with its sign turned: the least profit is at the greatest cost."""
+        if not (costs := self.summary["objective"]):
+            return None
+        shares = [name for name in costs if name != "mean"]
+        return {name: -costs[mirror] for name, mirror in zip(shares, shares[::-1], strict=True)} | {
+            "mean": -costs["mean"]
+        }
 
     def _repr_html_(self) -> str:
         from hydro.report.ensemble.page import ensemble_html

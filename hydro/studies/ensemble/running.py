@@ -16,6 +16,7 @@ import pandas as pd
 
 import hydro
 from hydro.scenario import Scenario, ScenarioError, series_files
+from hydro.schedule.analysis.trade import only_sells
 from hydro.schedule.storage.files import PAGE
 from hydro.schedule.storage.folder import locked
 from hydro.studies.ensemble import statistics
@@ -144,7 +145,7 @@ class Run:
         write_whole(store.root / QUANTILES, as_csv(fans.table))
         write_whole(store.root / BREACHES, as_csv(breaches))
         write_whole(store.root / OVERVIEW, f"{json.dumps(summary, indent=2, allow_nan=False)}\n".encode())
-        return Ensemble(table, fans.table, breaches, summary, store.root, self._fingerprints)
+        return Ensemble(table, fans.table, breaches, summary, store.root, self._fingerprints, only_sells(sample))
 
 
 def _write_report(result: Ensemble) -> None:

@@ -9,6 +9,7 @@ import hydro
 from hydro.errors import Infeasible, Unbounded
 from hydro.scenario import Scenario, ScenarioError, with_year
 from hydro.schedule import Schedule
+from hydro.schedule.analysis.figures import Figures
 from hydro.studies.ensemble import digest
 from hydro.studies.ensemble.fingerprints import fingerprint
 from hydro.studies.ensemble.outcome import UNCHANGED, Outcome, invalid
@@ -76,7 +77,7 @@ def _outcome(schedule: Schedule) -> Outcome:
         why = schedule.summary["solver"].get("message") or "the solve did not finish"
         verdict = "feasible, but may not be the best" if schedule.feasible else "NOT feasible"
         return Outcome("stopped", f"Stopped: {why}. Its schedule is {verdict}.", files=files)
-    series, rules = digest.series(schedule), digest.breaches(schedule)
-    figures = {"objective": schedule.objective, **digest.figures(schedule, series, rules)}
-    packed = series.astype("<f8").tobytes()
-    return Outcome("optimal", "", figures, rules, digest.layout(schedule), series=packed, files=files)
+    figures, rules = Figures(schedule), digest.breaches(schedule)
+    row = {"objective": schedule.objective, **digest.row(figures, rules)}
+    series = digest.series(figures).astype("<f8").tobytes()
+    return Outcome("optimal", "", row, rules, digest.layout(figures), series=series, files=files)

@@ -68,10 +68,13 @@ def _rows(layout: dict[str, Any], zone: Any) -> pd.DataFrame:
     zoned = pd.Timestamp(layout["edges"][0]).tz is not None
     edges = pd.to_datetime(layout["edges"], format="ISO8601", utc=zoned)
     edges = edges.tz_convert(zone) if zoned and zone else edges
-    names = series_names(layout["lakes"])
+    names = pd.DataFrame(series_names(layout["lakes"]), columns=["quantity", "reservoir"])
+    if "added" in layout:
+        added = pd.DataFrame(layout["added"], columns=["quantity", "name"])
+        names = pd.concat([names.assign(name=""), added.assign(reservoir="")])
     name, interval = np.indices((len(names), len(edges) - 1)).reshape(2, -1)
     times = pd.DataFrame({"start": edges[interval], "end": edges[interval + 1]})
-    return times.join(pd.DataFrame(names, columns=["quantity", "reservoir"]).iloc[name].reset_index(drop=True))
+    return times.join(names.iloc[name].reset_index(drop=True))
 
 
 def breaches(store: Store, names: Sequence[str], folders: Sequence[str]) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""members.csv. It gains a row as each member ends, and is put in order when all have."""
+"""members.csv. It gains a row as each member ends, and is put in order, with any added columns, when all have."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.schedule.storage.csvfiles import escape
-from hydro.studies.ensemble.digest import FIGURES
+from hydro.studies.ensemble.digest import ADDED_FIGURES, FIGURES
 from hydro.studies.ensemble.members import Member
 from hydro.studies.ensemble.outcome import Outcome
 from hydro.studies.ensemble.store import MEMBERS, write_whole
@@ -21,8 +21,9 @@ class MemberTable:
     def __init__(self, path: Path, members: Sequence[Member]) -> None:
         self._path, self._members = path, members
         self._rows: dict[str, tuple[Any, ...]] = {}
+        self._added: dict[str, dict[str, float]] = {}  # by column, then by member
         year = [] if members[0].year is None else ["year"]
-        taken = (*FIRST, *year, *LAST)
+        taken = (*FIRST, *year, *LAST, *ADDED_FIGURES)
         self.axes = [*year, *(f"vary.{each.path}" if each.path in taken else each.path for each in members[0].choices)]
         self._columns = [*FIRST, *self.axes, *LAST]
         write_whole(path, as_csv(self._frame([])))
@@ -44,11 +45,15 @@ class MemberTable:
             folder,
             reason,
         )
+        for name in ADDED_FIGURES.keys() & outcome.figures.keys():
+            self._added.setdefault(name, {})[member.name] = outcome.figures[name]
         with self._path.open("ab") as file:
             file.write(as_csv(self._frame([row]), header=False))
 
     def close(self) -> pd.DataFrame:
         table = self._frame([self._rows[member.name] for member in self._members])
+        for name in filter(self._added.__contains__, ADDED_FIGURES):
+            table.insert(len(table.columns) - 2, name, table["member"].map(self._added[name]))
         write_whole(self._path, as_csv(table))
         return table
 

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from hydro.scenario.building import build
-from hydro.scenario.document.errors import Key, Mistake, ScenarioError
+from hydro.scenario.document.errors import Key, Mistake, ScenarioError, printable
 from hydro.scenario.document.layers import extended, file_origin, overridden, read_layers
 from hydro.scenario.document.tree import Branch, Origin, Place, from_python, value_at
+from hydro.scenario.files.account import describe_uses
 from hydro.scenario.files.library import Library
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.source import Source
@@ -71,6 +72,18 @@ def from_document(document: Mapping[str, Any]) -> Scenario:
 def series_files(scenario: Scenario) -> tuple[Path, ...]:
     """The files that the scenario's series were read from."""
     return _source(scenario).library.paths()
+
+
+def describe_files(scenario: Scenario) -> str:
+    """How each file was read, in the form of `describe`. Empty if there is none."""
+    library = _source(scenario).library
+    remarks: dict[str, list[str]] = {}
+    for name, remark in library.remarks:
+        remarks.setdefault(name, []).append(remark)
+    lines = []
+    for name, facts in (*remarks.items(), *describe_uses(library.uses)):
+        lines += [f"  {name}:", *(f"    {fact}" for fact in facts)]
+    return "\n".join(map(printable, ["Files", *lines])) if lines else ""
 
 
 def _plain(value: Any) -> Any:

@@ -8,10 +8,10 @@ import pandas as pd
 from hydro.arrays import Floats, Ints
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
-from hydro.scenario.files.layout import fold, means
-from hydro.scenario.files.record import Record, Request, span_values
+from hydro.scenario.files.record import Doubt, Record, Request, span_values
 from hydro.scenario.files.stamps import NONE, Stamps, read_stamps, tidy
 from hydro.scenario.files.timeline import Timeline, make_timeline
+from hydro.scenario.files.words import fold, means
 from hydro.scenario.values import clock
 from hydro.scenario.values.resampling import Spans
 
@@ -27,11 +27,12 @@ def frame_record(frame: "pd.Series[Any] | pd.DataFrame", request: Request, edges
         raise UnreadableError(f"{name} {error}") from None
     if request.blank is not None:
         by_row[series.isna().to_numpy()] = request.blank
+    by_row[np.isin(by_row, request.missing or ())] = np.nan
     lines = np.arange(len(series))
     values, faults = span_values(
         timeline, by_row, lines, lambda row: f"expected a number; found {series.iloc[row]!s:.60}"
     )
-    return Record(name, timeline, values, lines, faults)
+    return Record(name, timeline, values, lines, faults, doubts=(Doubt(timeline.doubt, None),) * bool(timeline.doubt))
 
 
 def _column(frame: pd.DataFrame, name: str | None) -> "pd.Series[Any]":
@@ -68,21 +69,25 @@ def _timeline(index: "pd.Index[Any]", request: Request, edges: Ints) -> Timeline
         return by_interval
     if isinstance(index, pd.MultiIndex) or index.hasnans:
         raise UnreadableError("needs an index with one time in every row")
-    stamps, zone = _stamps(index), request.own_zone()
-    if request.stamps != "end" and isinstance(index, pd.DatetimeIndex) and (zone is not None or index.tz is None):
+    stamps, zone = _stamps(index, request.own_zone()), request.own_zone()
+    if (
+        request.stamps in (None, "start")
+        and isinstance(index, pd.DatetimeIndex)
+        and (zone is not None or index.tz is None)
+    ):
         instants = clock.from_index(index) if index.tz else clock.to_instants(stamps.wall, zone)
         if np.array_equal(instants, edges[:-1]):  # the horizon's own intervals, however uneven
             return by_interval
-    return make_timeline(stamps, zone, request.stamps)
+    return make_timeline(stamps, zone, request.stamps, request.zone, request.from_noon)
 
 
-def _stamps(index: "pd.Index[Any]") -> Stamps:
+def _stamps(index: "pd.Index[Any]", zone: clock.Zone) -> Stamps:
     length = None
     if isinstance(index, pd.PeriodIndex):
         length = clock.from_index((index + 1).to_timestamp()) - clock.from_index(index.to_timestamp())
         index = index.to_timestamp()
     if not isinstance(index, pd.DatetimeIndex):
-        stamps, found = read_stamps([tidy(str(label)) for label in index], range(len(index)), None)
+        stamps, found = read_stamps([tidy(str(label)) for label in index], range(len(index)), None, zone)
         if len(found) < len(index):
             raise UnreadableError("has an index that is neither times nor a count")
         return stamps

@@ -9,11 +9,14 @@ from hydro.scenario.document import limits
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.document.text import is_guessed, read_bytes
 from hydro.scenario.document.tree import Origin
-from hydro.scenario.files.grids import Grid, read_grids
-from hydro.scenario.files.layout import find_layout, fold
+from hydro.scenario.files.account import Use
+from hydro.scenario.files.cells import Grid
+from hydro.scenario.files.formats import read_grids
 from hydro.scenario.files.listing import Column, Listing, PointsRequest
 from hydro.scenario.files.record import Record, Request
-from hydro.scenario.files.table import NoSuchColumnError, Table
+from hydro.scenario.files.sheet import Choice, Sheet
+from hydro.scenario.files.table import NoSuchColumnError
+from hydro.scenario.files.words import fold
 
 T = TypeVar("T")
 
@@ -26,6 +29,8 @@ class Library:
 
     def __init__(self) -> None:
         self.refusals: set[str] = set()
+        self.uses: list[Use] = []  # by the series of one scenario; a copy starts without
+        self.remarks: list[tuple[str, str]] = []  # likewise, how each file of a curve was read
         self._records: dict[tuple[str, Origin, Hashable], Any] = {}
         self._paths: dict[Path, None] = {}
         self._steps: dict[Hashable, Any] = {}
@@ -45,11 +50,23 @@ class Library:
         return self._kept(name, origin, request, lambda path: self._record(name, path, request))
 
     def points(self, name: str, origin: Origin, request: PointsRequest) -> list[Column]:
-        def read(path: Path) -> list[Column]:
-            listing = self._listing(path, request.columns, request.sheet, request.encoding)[1]
+        def read(listing: Listing) -> list[Column]:
             return listing.points(request.columns, request.where, request.decimal)
 
-        return self._kept(name, origin, request, read)
+        return self.extract(name, origin, request, request.columns, request.sheet, request.encoding, read)
+
+    def extract(
+        self,
+        name: str,
+        origin: Origin,
+        request: Hashable,
+        columns: Sequence[str],
+        sheet: str | None,
+        encoding: str | None,
+        read: Callable[[Listing], T],
+    ) -> T:
+        """What `read` takes from the table that has these columns. `request` tells it from other readings."""
+        return self._kept(name, origin, request, lambda path: read(self._listing(path, columns, sheet, encoding)[1]))
 
     def _kept(self, name: str, origin: Origin, request: Hashable, read: Callable[[Path], T]) -> T:
         if (name, origin, request) not in self._records:
@@ -76,14 +93,14 @@ class Library:
     def _record(self, name: str, path: Path, request: Request) -> Record:
         content = self._content(path)
         try:
-            sheet, table = self._table(path, request)
+            sheet, choice = self._choice(path, request)
         except NoSuchColumnError as error:
             if request.encoding or (request.column or "").isascii() or not is_guessed(content):
                 raise
             if (encoding := _code_page(content, request.column or "")) is None:
                 raise NoSuchColumnError(f"{error} (it is not UTF-8: its `encoding` may need naming)") from None
-            sheet, table = self._table(path, request._replace(encoding=encoding))
-        return table.record(f"{name}, sheet {shown(sheet)}" if sheet else name, request)
+            sheet, choice = self._choice(path, request._replace(encoding=encoding))
+        return choice.record(_label(name, sheet))
 
     def _content(self, path: Path) -> bytes:
         return self._once(path, lambda: read_bytes(path, limits.SERIES_BYTES))
@@ -91,13 +108,15 @@ class Library:
     def _grids(self, path: Path, encoding: str | None) -> dict[str, Grid]:
         return self._once((path, encoding), lambda: read_grids(self._content(path), encoding))
 
-    def _table(self, path: Path, request: Request) -> tuple[str, Table]:
-        def with_column(grid: Grid) -> Table:
-            table = self._once((grid, request.time_column), lambda: Table(find_layout(grid, request.time_column)))
-            table.find(request.column)
-            return table
+    def _choice(self, path: Path, request: Request) -> tuple[str, Choice]:
+        filters = tuple(name for name, _ in request.where)
 
-        return _one_sheet(self._grids(path, request.encoding), request.sheet, with_column)
+        def choose(grid: Grid) -> Choice:
+            return self._once((grid, request.layout, filters), lambda: Sheet(grid, request.layout, filters)).choose(
+                request
+            )
+
+        return _one_sheet(self._grids(path, request.encoding), request.sheet, choose)
 
     def _listing(
         self, path: Path, columns: Sequence[str], sheet: str | None, encoding: str | None
@@ -120,6 +139,10 @@ def _one_sheet(grids: dict[str, Grid], wanted: str | None, read: Callable[[Grid]
     if list(refusals) == [""]:
         raise refusals[""]
     raise UnreadableError("; ".join(f"sheet {shown(sheet)} {why}" for sheet, why in list(refusals.items())[:5]))
+
+
+def _label(name: str, sheet: str) -> str:
+    return f"{name}, sheet {shown(sheet)}" if sheet else name
 
 
 def _real(path: Path) -> Path:

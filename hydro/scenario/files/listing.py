@@ -9,9 +9,10 @@ import numpy as np
 
 from hydro.arrays import Floats
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
-from hydro.scenario.files.grids import Cell, Grid, as_text
-from hydro.scenario.files.layout import before_bracket, fold
+from hydro.scenario.files.cells import UNCALCULATED, Cell, Grid, as_text
+from hydro.scenario.files.missing import USUAL_CODES
 from hydro.scenario.files.numbers import is_number, marks_shown, read_column, why_no_number
+from hydro.scenario.files.words import before_bracket, fold
 
 _HEAD_ROWS = 100  # titles and notes above a header are seldom more than a page
 
@@ -54,11 +55,7 @@ class Listing:
         """The rows with these values in these columns."""
         rows = self.rows
         for name, wanted in where:
-            cells = self.grid.column(self.find(name), rows)
-            rows = [row for row, cell in zip(rows, cells, strict=True) if fold(cell) == fold(wanted)]
-            if not rows:
-                hint = suggestion(wanted, list(dict.fromkeys(map(as_text, cells)))[:1000])
-                raise UnreadableError(f"has no row `where` {shown(name)} is {shown(wanted)}; {hint}")
+            rows = rows_where(self.grid, rows, self.find(name), name, wanted)
         return rows
 
     def numbers(self, column: int, rows: Sequence[int], decimal: str | None) -> Floats:
@@ -80,12 +77,13 @@ class Listing:
         rows = []
         for row in self.kept(where):
             cells = [self.grid.column(column, [row])[0] for column in columns]
-            if "" not in cells and any(map(is_number, cells)):
+            if "" not in cells and any(is_number(cell) or cell == UNCALCULATED for cell in cells):
                 rows.append(row)
         self.refuse_ragged(rows)
         found = []
         for column in columns:
             values = self.numbers(column, rows, decimal)
+            values[np.isin(values, USUAL_CODES)] = np.nan
             for index in np.flatnonzero(np.isnan(values))[:1]:
                 fault = why_no_number(self.grid.rows[rows[index]][column], decimal)
                 raise UnreadableError(f"line {self.grid.lines[rows[index]]}, {shown(self.header[column])}: {fault}")
@@ -105,6 +103,15 @@ class Listing:
             return next(iter(self._marks)) if len(self._marks) == 1 else None
         usual = "comma" if self.grid.delimiter == ";" else "point"
         return usual if written == {usual} and (self.grid.delimiter == "," or not among_hundreds) else None
+
+
+def rows_where(grid: Grid, rows: Sequence[int], column: int, name: str, wanted: str) -> list[int]:
+    cells = grid.column(column, rows)
+    fitting = {cell for cell in set(cells) if fold(cell) == fold(wanted)}
+    if not fitting:
+        hint = suggestion(wanted, list(dict.fromkeys(map(as_text, cells)))[:1000])
+        raise UnreadableError(f"has no row `where` {shown(name)} is {shown(wanted)}; {hint}")
+    return [row for row, cell in zip(rows, cells, strict=True) if cell in fitting]
 
 
 def unit_in(title: Cell) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from hydro.arrays import Floats
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import shown
-from hydro.scenario.files.grids import Cell
+from hydro.scenario.files.cells import RECALCULATE, UNCALCULATED, Cell
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _PATTERNS = {
@@ -23,9 +23,6 @@ _PATTERNS = {
 }
 _TO_PLAIN = {name: str.maketrans({mark: ".", group: "", " ": "", "'": ""}) for name, (mark, group) in _MARKS.items()}
 _NOT_PLAIN = re.compile(r"[^-+.0-9eE]")
-
-MISSING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0)
-"""What agencies write for a value that was not measured."""
 
 
 def read_number(cell: Cell, decimal: str) -> float:
@@ -89,7 +86,7 @@ def read_column(
 
 
 def _usable(values: Floats) -> Floats:
-    return np.where((np.abs(values) <= limits.LARGEST_NUMBER) & ~np.isin(values, MISSING_CODES), values, np.nan)
+    return np.where(np.abs(values) <= limits.LARGEST_NUMBER, values, np.nan)
 
 
 def why_no_number(cell: Cell, decimal: str | None) -> str | None:
@@ -100,6 +97,6 @@ def why_no_number(cell: Cell, decimal: str | None) -> str | None:
     if decimal is None and point != comma and not np.isnan([point, comma]).any():
         ways = f"{point:.12g} or {comma:.12g}"
         return f"{shown(cell)} can be read as {ways}; say which with `decimal: point` or `decimal: comma`"
-    if point in MISSING_CODES or comma in MISSING_CODES:
-        return f"{shown(cell)} is a code for a missing value; expected a number"
+    if cell == UNCALCULATED:
+        return f"the cell holds {RECALCULATE}"
     return f"expected a number{f' with a decimal {decimal}' if decimal else ''}; found {shown(cell)}"

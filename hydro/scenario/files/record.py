@@ -1,14 +1,17 @@
 """One column of values with the times at which they hold, and the words for what is missing from it."""
 
+import datetime
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.scenario.document.errors import UnreadableError, figure
+from hydro.scenario.files.layouts.layout import Stated
 from hydro.scenario.files.timeline import Timeline
+from hydro.scenario.files.zones import abbreviations
 from hydro.scenario.values import clock
 from hydro.scenario.values.resampling import Overlap
 
@@ -20,21 +23,45 @@ class Request(NamedTuple):
     column: str | None = None
     sheet: str | None = None
     where: tuple[tuple[str, str], ...] = ()
-    time_column: str | None = None
+    layout: Stated = Stated()
     stamps: str | None = None
     date_order: str | None = None
     decimal: str | None = None
     timezone: str | None = None
     encoding: str | None = None
     blank: float | None = None  # the value of a blank, where that is no gap
+    missing: tuple[float, ...] | None = None  # further codes for a missing value; empty if there is none at all
+    kind: str = ""  # `limit` or `price`, in which a run of nines may be meant
+    from_noon: bool = False  # whether the horizon's own intervals start at midday
 
-    def own_zone(self, stated: clock.Zone = None) -> clock.Zone:
-        """The zone of stamps without an offset. `stated` is one that the file names."""
+    def own_zone(self) -> clock.Zone:
+        """The zone of stamps without an offset, unless the file names another."""
         if self.zone is None and self.timezone is not None:
             raise UnreadableError("has a `timezone`, so the `horizon` needs one too")
-        if self.timezone is not None:
+        if self.timezone is None:
+            return self.zone
+        try:
             return clock.parse_zone(self.timezone)
-        return self.zone and (stated or self.zone)
+        except UnreadableError:
+            if (seconds := abbreviations(self.zone).get(self.timezone.lower())) is None:
+                raise
+            return datetime.timezone(datetime.timedelta(seconds=seconds))
+
+
+class Marks(NamedTuple):
+    """What a file says that may be a column's unit or currency."""
+
+    title: str = ""
+    own: tuple[str, ...] = ()  # in or under its header
+    beside: tuple[str, ...] = ()  # in a column of units or of currencies
+    around: tuple[str, ...] = ()  # in titles and notes, which may be about something else
+
+
+class Doubt(NamedTuple):
+    """A reading that is likely and not certain, and so gets a warning."""
+
+    text: str
+    spans: np.ndarray | None  # whether it bears on each span; None for all
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +71,12 @@ class Record:
     values: Floats  # one for each span; NaN where there is none
     lines: Ints  # of each row; for a pandas object, its position
     faults: dict[int, str]  # by span, why it has no value; a plain blank is not listed
-    stated_units: tuple[str, ...] = ()
+    marks: Marks = field(default_factory=Marks)
     note: str = ""  # about a row whose time could not be read
+    doubts: tuple[Doubt, ...] = ()
+    file: str = ""
+    account: tuple[str, ...] = ()  # how the file was read
+    codes: tuple[str, ...] = ()  # those for a missing value that it holds
 
     def check_covers(self, overlap: Overlap, year: int | None) -> None:
         """Raise, naming the first time in the horizon for which there is no value."""
@@ -95,13 +126,15 @@ def span_values(
         if timeline.skipped[row]:
             faults[span] = (
                 f"line {lines[row]} has a value for a time that does not exist in {timeline.zone}; "
-                "if the file keeps one offset all year, give the series that `timezone`, such as `UTC+01:00`"
+                "if the file keeps one offset all year, give the series that `timezone`, such as `UTC+01:00`; "
+                f"to leave that row out, give it `timezone: {timeline.zone}`"
             )
         else:
             other = "none" if np.isnan(by_row[row]) else figure(by_row[row])
             faults[span] = (
                 f"the value is {figure(values[span])}, and line {lines[row]} has {other} for the same time; "
-                "keep one, pick rows with `where`, or give the `timezone` in which that hour is repeated"
+                "keep one, pick rows with `where`, name the rest of the time with `layout`, "
+                "or give the `timezone` in which that hour is repeated"
             )
         values[span] = np.nan
     return values, faults

@@ -1,5 +1,6 @@
 """Dates and times as people and agencies write them."""
 
+import contextlib
 import datetime
 import functools
 import re
@@ -12,22 +13,17 @@ import numpy as np
 
 from hydro.arrays import Ints
 from hydro.scenario.document.errors import UnreadableError, shown
-from hydro.scenario.values.clock import DAY, HOUR
+from hydro.scenario.files.cells import EPOCH_1900
+from hydro.scenario.files.words import month_number
+from hydro.scenario.files.zones import ZONE_HOURS, abbreviations, offset_of
+from hydro.scenario.values.clock import DAY, HOUR, Zone
 
 NONE = np.iinfo(np.int64).min
 """In an array of times or offsets: nothing was written."""
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
 
-# How month names begin in English, Spanish, Portuguese, French, German, Italian and the Nordic languages.
-_MONTH_NAMES = "jan ene gen|feb fev|mar mrz|apr abr avr|may mai mag maj|jun juin giu|jul juil lug|aug ago aou|sep set|oct okt out ott|nov|dec dez dic des"  # noqa: E501
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()}
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
-_ZONE_HOURS |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "brt": -3}
-_ZONE_HOURS |= {"akst": -9, "akdt": -8, "hst": -10, "mez": 1, "mesz": 2}
-
-_YEAR, _NAME, _GAP = r"(?P<year>\d{4}|\d\d)", r"(?P<month>[^\W\d_]{3,10})", r"(?:[-./, ]|de )*"
+_YEAR, _NAME, _GAP = r"(?P<year>\d{4}|\d\d)", r"(?P<month>[^\W\d_]{3,13})", r"(?:[-./, ]|de )*"
 _DATES = [
     re.compile(rf"(?:{pattern})(?![\d:])\.?")
     for pattern in (
@@ -36,13 +32,18 @@ _DATES = [
         rf"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?{_YEAR}",
         r"(?P<month>\d\d?)[-/](?P<year>\d{4})$",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[t ])",
-        rf"(?P<day>\d\d?)(?:st|nd|rd|th)?{_GAP}{_NAME}{_GAP}{_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th|er|o)?{_GAP}{_NAME}{_GAP}{_YEAR}",
         rf"{_NAME}{_GAP}(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+{_YEAR}",
         rf"{_NAME}{_GAP}{_YEAR}$",
         rf"(?P<year>\d{{4}})[-/ ]{_NAME}(?:[-/ ](?P<day>\d\d?)|$)",
     )
 ]
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_OTHER_WEEKDAY = re.compile(
+    r"(?:mo|di|mi|do|fr|sa|so|lu|ma|me|je|ju|ve|vi|sá|gi|se|te|qu|ti|on|to|l[øö]|s[øö]|må|wo|vr|za|zo)[^\W\d]{0,8}"
+    r"(?:-feira)?\.?,? (?:den )?(?=\d)"
+)
+_ISO_WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)")
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?|h)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
     r"(?: ?\(?(?!dst)(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?\)?)(?: ?\*| dst)?"
@@ -94,7 +95,10 @@ def read_written(text: str) -> Written | None:
                 return Written(*date)
             time = read_clock(rest.lstrip("t ,_")) if rest[0] in "t ,_" else None
             return Written(*date, *time) if time else None
-    return None
+    if week := _ISO_WEEK.fullmatch(text):
+        with contextlib.suppress(ValueError):
+            return Written(*datetime.date.fromisocalendar(int(week[1]), int(week[2]), 1).timetuple()[:3])
+    return read_written(text[weekday.end() :]) if (weekday := _OTHER_WEEKDAY.match(text)) else None
 
 
 def _date(match: re.Match[str]) -> tuple[int, int, int, bool] | None:
@@ -106,15 +110,11 @@ def _date(match: re.Match[str]) -> tuple[int, int, int, bool] | None:
     return None if month is None or (day and not int(day)) else (int(parts["year"]), month, int(day or 0), False)
 
 
-def month_number(name: str) -> int | None:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return _MONTHS.get(plain[:4]) or _MONTHS.get(plain[:3])
-
-
 @functools.lru_cache(maxsize=4096)
 def read_clock(text: str) -> tuple[int, int | None] | None:
     """Seconds since midnight, and the offset from UTC if one is written."""
-    if (match := _CLOCK.fullmatch(text)) is None or (match["zone"] and match["zone"] not in _ZONE_HOURS):
+    match = _CLOCK.fullmatch(re.sub(r"^klo?\.? ?| uhr$| hrs?$", "", text))
+    if match is None or (match["zone"] and match["zone"] not in ZONE_HOURS):
         return None
     hour, minute = int(match["hour"]), int(match["minute"] or 0)
     second = round(float((match["second"] or "0").replace(",", ".")))
@@ -127,7 +127,7 @@ def read_clock(text: str) -> tuple[int, int | None] | None:
         return None
     if match["sign"]:
         return seconds, int(match["sign"] + "1") * (int(match["hours"]) * HOUR + int(match["minutes"] or 0) * 60)
-    return seconds, _ZONE_HOURS[match["zone"]] * HOUR if match["zone"] else None
+    return seconds, offset_of(match["zone"], None) if match["zone"] else None
 
 
 def read_period(text: str) -> tuple[Written, Written | None] | None:
@@ -146,14 +146,14 @@ def read_period(text: str) -> tuple[Written, Written | None] | None:
     return (start, end) if end else None
 
 
-def from_number(text: str) -> str:
-    """The ISO form of a year, of `YYYYMM[DD[hh[mm]]]`, or of a spreadsheet's serial date; else the text itself."""
-    if match := re.fullmatch(r"((?:1[89]|2[01])\d\d)(?:(\d\d)(?:(\d\d)(?:(\d\d)(\d\d)?)?)?)?", text):
+def from_number(text: str, epoch: int = EPOCH_1900) -> str:
+    """The ISO form of a year, of `YYYYMM[DD[hh[mm[ss]]]]`, or of a spreadsheet's serial date; else the text itself."""
+    if match := re.fullmatch(r"((?:1[89]|2[01])\d\d)(?:(\d\d)(?:(\d\d)(?:(\d\d)(?:(\d\d)(?:\d\d)?)?)?)?)?", text):
         year, month, day, hour, minute = match.groups()
         time = f" {hour}:{minute or '00'}" if hour else ""
         return f"{year}-{month or '01'}" + (f"-{day}{time}" if day else "")
     if re.fullmatch(r"[0-9]{4,5}(?:[.,][0-9]+)?", text):
-        minutes = round((float(text.replace(",", ".")) - _SPREADSHEET_EPOCH) * 1440)
+        minutes = round((float(text.replace(",", ".")) - epoch) * 1440)
         return str(np.datetime64(minutes, "m")).lower().removesuffix("t00:00")
     return text
 
@@ -173,9 +173,18 @@ def _midnight(written: Written, order: str | None) -> int | None:
         return None
 
 
-def parse_time(text: str) -> tuple[int, int | None]:
+def _in_zone(texts: Sequence[str], zone: Zone) -> Sequence[str]:
+    """With the offset in place of each abbreviation that has another meaning in `zone`, as CST has in Shanghai."""
+    for name, seconds in abbreviations(zone).items():
+        if name in ZONE_HOURS and seconds != offset_of(name, None) and any(name in text for text in texts):
+            offset = f"utc{'-' if seconds < 0 else '+'}{abs(seconds) // HOUR:02}:{abs(seconds) % HOUR // 60:02}"
+            texts = [re.sub(rf"(?<![a-z]){name}(?![-+a-z])", offset, text) for text in texts]
+    return texts
+
+
+def parse_time(text: str, zone: Zone = None) -> tuple[int, int | None]:
     """A time in a scenario: its wall time, and its offset from UTC if it has one."""
-    written = read_written(tidy(text))
+    written = read_written(_in_zone([tidy(text)], zone)[0])
     days = set() if written is None else {_midnight(written, o) for o in ("day-first", "month-first")} - {None}
     if written is None or not days or written.year < 100 or (written.seconds or 0) > DAY:
         raise UnreadableError(f"expected a date such as `2027-03-01`, or `2027-03-01 06:00`; found {shown(text)}")
@@ -185,11 +194,11 @@ def parse_time(text: str) -> tuple[int, int | None]:
     return (days.pop() or 0) + (written.seconds or 0), written.offset
 
 
-def read_stamps(texts: Sequence[str], lines: Sequence[int], order: str | None) -> tuple[Stamps, Ints]:
+def read_stamps(texts: Sequence[str], lines: Sequence[int], order: str | None, zone: Zone) -> tuple[Stamps, Ints]:
     """The times among tidied texts, and the indices of the texts that gave them."""
     if (plain := _plain_iso(texts)) is not None:
         return plain, np.arange(len(texts))
-    periods = {index: period for index, text in enumerate(texts) if (period := read_period(text))}
+    periods = {index: period for index, text in enumerate(_in_zone(texts, zone)) if (period := read_period(text))}
     order = _settle_order({i: p[0] for i, p in periods.items() if p[0].loose}, texts, lines, order)
     rows = []
     for index, (start, end) in periods.items():

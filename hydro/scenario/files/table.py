@@ -1,45 +1,37 @@
-"""The columns of a table, by the names that a planner would give them."""
+"""The columns of a table with one time in each row, by the names that a planner would give them."""
 
-import dataclasses
 import functools
 import re
-from typing import NamedTuple
 
 import numpy as np
 
-from hydro.arrays import Ints
+from hydro.arrays import Floats
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
-from hydro.scenario.files.grids import Cell, as_text
-from hydro.scenario.files.layout import Layout, before_bracket, fold
+from hydro.scenario.files.cells import UNCALCULATED, Cell, as_text
+from hydro.scenario.files.layouts.dating import Dated, date_rows
+from hydro.scenario.files.layouts.layout import Layout
+from hydro.scenario.files.layouts.parts import whole
+from hydro.scenario.files.listing import rows_where
+from hydro.scenario.files.marks import Heading
+from hydro.scenario.files.missing import USUAL_CODES, declared_codes, evident_codes
 from hydro.scenario.files.numbers import is_number, marks_shown, read_column, why_no_number
-from hydro.scenario.files.record import Record, Request, span_values
-from hydro.scenario.files.stamps import read_stamps
-from hydro.scenario.files.timeline import Timeline, make_timeline
-from hydro.scenario.values import clock
+from hydro.scenario.files.record import Doubt, Record, Request, span_values
+from hydro.scenario.files.words import before_bracket, fold
 
 _NULLS = ("", "null", "free", "none", "nan")
-_UNIT_SUFFIX = re.compile(r"(?i)[ _,](k?cfs|cumecs|m[3³]/s|l/s|[kmg]wh?|hm[3³])$")
-_ENDING = re.compile(r"(?i)(?:hour|period|interval)[ _]?end|\bHE\b")
-_IN_CUBIC_FEET = re.compile(r"(?i)(?:\bin |[(\[])(?:cfs\b|cubic feet per second)")
-_USGS_DISCHARGE = re.compile(r"(?:^|_)00060(?:_\d{5})?$")  # that agency's code for cubic feet per second
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_IF_REAL = "if it is a real value, write `missing: none`"
 
 
 class NoSuchColumnError(UnreadableError):
     pass
 
 
-class _Dated(NamedTuple):
-    timeline: Timeline
-    rows: list[int]  # in the grid
-    lines: Ints
-    note: str
-
-
 class Table:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.grid = layout.grid
-        self._dated: dict[Request, _Dated | UnreadableError] = {}
+        self._dated: dict[Request, Dated | UnreadableError] = {}
 
     @functools.cached_property
     def _names(self) -> list[dict[str, set[int]]]:
@@ -67,28 +59,43 @@ class Table:
                     return columns[0]
                 titles = listed((layout.title(column) for column in columns), "and")
                 raise UnreadableError(f"has {len(columns)} columns that {shown(name)} could mean: {titles}")
+        column = (whole(name) or 0) - 1  # a column without a header goes by its number
+        if 0 <= column < len(self.grid.rows[layout.first]) and column not in times and not layout.title(column):
+            return column
         names = [as_text(title) for column, title in enumerate(layout.header) if title != "" and column not in times]
-        hint = suggestion(name, names) if names else "it names no values; to read its only ones, leave `column` out"
+        hint = suggestion(name, names) if names else "it names no values; leave `column` out, or give its number"
         raise NoSuchColumnError(f"has no column {shown(name)}; {hint}")
 
     def _only_column(self) -> int:
         layout, rows = self.layout, self.layout.rows[:: len(self.layout.rows) // 50 + 1]
-        columns = {column for row in rows for column, cell in enumerate(self.grid.rows[row]) if is_number(cell)}
-        columns -= set(layout.time.values())
-        if len(columns) == 1:
-            return columns.pop()
-        titles = [layout.title(column) for column in sorted(columns)]
+        if layout.unfolded:
+            return len(layout.header) - 1
+        cells = ((column, cell) for row in rows for column, cell in enumerate(self.grid.rows[row]))
+        columns = sorted(
+            {j for j, cell in cells if is_number(cell) or cell == UNCALCULATED} - set(layout.time.values())
+        )
+        titles = [layout.title(column) for column in columns]
         if not columns:
             raise NoSuchColumnError("has no column of numbers")
+        if len(columns) == 1 or (not any(titles) and self._are_alike(columns)):
+            return columns[0]
+        if not any(titles):
+            numbers = listed(column + 1 for column in columns)
+            raise UnreadableError(f"has several columns of numbers and no header; say which with `column`: {numbers}")
         if not all(titles):
             raise UnreadableError("has several columns of numbers, not all with a header; check its separators")
         raise UnreadableError(f"has several columns of numbers; say which with `column`: {listed(titles)}")
 
+    def _are_alike(self, columns: list[int]) -> bool:
+        return len({tuple(self.grid.column(column, self.layout.rows)) for column in columns}) == 1
+
     def record(self, label: str, request: Request) -> Record:
         column = self.find(request.column)
-        timeline, rows, lines, note = self._dated_rows(request._replace(column=None, decimal=None, blank=None))
-        cells = self.grid.column(column, rows)
-        by_row = read_column(cells, request.decimal, self._decimal_mark, plain=self.grid.delimiter == ",")
+        dated = self._dated_rows(request._replace(column=None, decimal=None, blank=None, missing=None, kind=""))
+        rows, cells = dated.rows, self.grid.column(column, dated.rows)
+        numbers = read_column(cells, request.decimal, self._decimal_mark, plain=self.grid.delimiter == ",")
+        codes, suspects = self._codes(numbers, request)
+        by_row = np.where(np.isin(numbers, list(codes)), np.nan, numbers)
         if request.blank is not None:
             by_row[[fold(cell) in _NULLS for cell in cells]] = request.blank
         ragged = self._ragged
@@ -99,17 +106,66 @@ class Table:
                 cell_count, title_count = len(self.grid.rows[rows[index]]), len(self.layout.header)
                 advice = "put quotes around a number or a text that holds the separator"
                 return f"the row has {cell_count} cells and the header {title_count}; {advice}"
+            if numbers[index] in codes:
+                return f"{shown(cells[index])} {codes[numbers[index]]}"
             return why_no_number(cells[index], request.decimal)
 
-        values, faults = span_values(timeline, by_row, lines, explain)
-        name = f"{label}, column {shown(title)}" if (title := self.layout.title(column)) else label
-        return Record(name, timeline, values, lines, faults, self._stated_units(column), note)
+        values, faults = span_values(dated.timeline, by_row, dated.lines, explain)
+        doubts = list(dated.doubts)
+        for value in suspects:
+            line = dated.lines[np.argmax(numbers == value)]
+            advice = f"if it is one, write `missing: {value:.12g}`; {_IF_REAL}"
+            doubts.append(
+                Doubt(f"{value:.12g} on line {line} looks like a code for a missing value; {advice}", values == value)
+            )
+        title = self.layout.title(column)
+        return Record(
+            name=f"{label}, column {shown(title)}" if title else label,
+            timeline=dated.timeline,
+            values=values,
+            lines=dated.lines,
+            faults=faults,
+            marks=self._heading.marks(column, rows),
+            note=dated.note,
+            doubts=tuple(doubts),
+            file=label,
+            account=(*self._account, *dated.account),
+            codes=tuple(f"{code:.12g}" for code in codes if faults and code in numbers),
+        )
+
+    def _codes(self, numbers: Floats, request: Request) -> tuple[dict[float, str], list[float]]:
+        """The values that are gaps, each with the reason, and those that may be."""
+        if request.missing == ():
+            return {}, []
+        codes = dict.fromkeys(USUAL_CODES, "is a code for a missing value; expected a number")
+        codes |= dict.fromkeys(self._declared, "is the file's own code for a missing value; expected a number")
+        codes |= dict.fromkeys(request.missing or (), "is listed as `missing`; expected a number")
+        evident = evident_codes(numbers[~np.isin(numbers, list(codes))], request.kind)
+        reason = f"is far outside the other values, and is taken as a code for a missing one; {_IF_REAL}"
+        codes |= {value: reason for value, certain in evident.items() if certain}
+        return codes, [value for value, certain in evident.items() if not certain]
+
+    @functools.cached_property
+    def _heading(self) -> Heading:
+        return Heading(self.layout)
+
+    @functools.cached_property
+    def _declared(self) -> set[float]:
+        return declared_codes([*self._heading.lines, *map(as_text, self.layout.header)])
+
+    @functools.cached_property
+    def _account(self) -> tuple[str, ...]:
+        layout = self.layout
+        form = f"text with {_SEPARATORS[self.grid.delimiter]}" if self.grid.delimiter else "a sheet"
+        names = {j: shown(layout.title(j)) if layout.title(j) else f"column {j + 1}" for j in layout.time.values()}
+        places = [f"{'time' if part == 'date' else part} in {names[j]}" for part, j in layout.time.items()]
+        return f"{form}, with data from line {self.grid.lines[layout.first]}", layout.unfolded or ", ".join(places)
 
     @functools.cached_property
     def _ragged(self) -> set[int]:
         """Rows of a text file whose cells cannot be matched with the header's."""
         header, rows = self.layout.header, self.grid.rows
-        if self.grid.delimiter is None or not header:
+        if self.grid.delimiter is None or not any(header[1:]) or self.layout.unfolded:
             return set()
         if self.grid.delimiter == " ":  # a blank leaves no trace, so the cells after it would move left
             return {row for row in self.layout.rows if len(rows[row]) != len(header)}
@@ -133,72 +189,18 @@ class Table:
         continental = usual == "point" and re.match(r"\d\d?\.\d\d?\.", date)
         return usual if written == {usual} and not among_hundreds and not continental else None
 
-    def _stated_units(self, column: int) -> tuple[str, ...]:
-        layout, title = self.layout, self.layout.title(column)
-        texts = [as_text(row[column]) for row in layout.below if column < len(row)]
-        for row in layout.above:
-            if label := re.fullmatch(r"(?i)(?:units?|einheit|unidade?s?)\b:? *(.*)", as_text(row[0])):
-                texts.append(label[1] or as_text(row[min(column, len(row) - 1)]))
-        texts = [text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text for text in texts]
-        texts += re.findall(r"[(\[]([^()\[\]]+)[)\]]", title) + _UNIT_SUFFIX.findall(title)
-        heading = " ".join(as_text(row[0]) for row in layout.above)
-        if _USGS_DISCHARGE.search(title) or (not any(texts) and _IN_CUBIC_FEET.search(heading)):
-            texts.append("cfs")
-        return tuple(filter(None, texts))
-
-    def _dated_rows(self, request: Request) -> _Dated:
+    def _dated_rows(self, request: Request) -> Dated:
         if request not in self._dated:
             try:
-                self._dated[request] = self._read_times(request)
+                self._dated[request] = date_rows(self.layout, self._kept_rows(request), request)
             except UnreadableError as error:
                 self._dated[request] = error
         if isinstance(dated := self._dated[request], UnreadableError):
             raise UnreadableError(*dated.args)
         return dated
 
-    def _read_times(self, request: Request) -> _Dated:
-        layout = self.layout
-        rows, texts = list(layout.rows), layout.time_texts(with_zone=request.zone is not None)
+    def _kept_rows(self, request: Request) -> list[int]:
+        rows = list(self.layout.rows)
         for name, wanted in request.where:
-            cells = self.grid.column(self.find(name, among_times=True), rows)
-            if not (kept := [index for index, cell in enumerate(cells) if fold(cell) == fold(wanted)]):
-                hint = suggestion(wanted, list(dict.fromkeys(map(as_text, cells)))[:1000])
-                raise UnreadableError(f"has no row `where` {shown(name)} is {shown(wanted)}; {hint}")
-            rows, texts = [rows[index] for index in kept], [texts[index] for index in kept]
-        lines = [self.grid.lines[row] for row in rows]
-        stamps, found = read_stamps(texts, lines, request.date_order)
-        undated = np.setdiff1d(np.arange(len(texts)), found).tolist()
-        self._refuse_another_header([rows[index] for index in undated])
-        last = found[-1] if len(found) else -1
-        stray = next((i for i in undated if texts[i][:1].isdigit() or (i < last and self._has_number(rows[i]))), None)
-        note = "" if stray is None else f"; the time on line {lines[stray]} cannot be read: {shown(texts[stray])}"
-        if not len(found):
-            raise UnreadableError(f"has no rows with dates{note}")
-        titles = " ".join(layout.title(column) for column in layout.time.values())
-        side = request.stamps or ("end" if "end" not in layout.time and _ENDING.search(titles) else None)
-        if "hour" in layout.time:
-            hours = self.grid.column(layout.time["hour"], (rows[index] for index in found))
-            stamps = dataclasses.replace(stamps, numbered_hours=all(as_text(hour).isdigit() for hour in hours))
-        timeline = make_timeline(stamps, request.own_zone(_stated_zone(titles)), side)
-        if note and not timeline.even:  # no gap would show that a row is lost
-            raise UnreadableError(f"is not evenly spaced, so every row counts{note}")
-        return _Dated(timeline, [rows[index] for index in found], np.array(lines)[found], note)
-
-    def _has_number(self, row: int) -> bool:
-        return any(map(is_number, self.grid.rows[row]))
-
-    def _refuse_another_header(self, undated: list[int]) -> None:
-        """Downloads may be joined end to end, as long as their columns stand in the same order."""
-        titles = [fold(title) for title in self.layout.header]
-        for row in undated:
-            cells = [fold(cell) for cell in self.grid.rows[row]]
-            if len(set(cells) & set(titles) - {""}) > 1 and any(map(str.__ne__, cells, titles)):
-                raise UnreadableError(f"has another header on line {self.grid.lines[row]}; keep one table to a file")
-
-
-def _stated_zone(title: str) -> clock.Zone:
-    """The zone in a header such as `Time (UTC)` or `Time (CET/CEST)`."""
-    if re.search(r"(?i)\bCET ?/ ?CEST\b", title):
-        return clock.parse_zone("Europe/Brussels")
-    utc = re.search(r"(?i)(?:\b|_|(?<=time)|(?<=hour))(?:UTC|GMT)(?: ?[-+]\d\d?(?::\d\d)?)?(?![a-z/])", title)
-    return clock.parse_zone(utc[0].lstrip("_").upper()) if utc else None
+            rows = rows_where(self.grid, rows, self.find(name, among_times=True), name, wanted)
+        return rows

@@ -9,11 +9,15 @@ from hydro.arrays import Floats, Ints
 from hydro.scenario.document.errors import UnreadableError
 from hydro.scenario.files.stamps import NONE, Stamps
 from hydro.scenario.values import clock
-from hydro.scenario.values.clock import DAY, Zone
+from hydro.scenario.values.clock import DAY, HOUR, Zone
 from hydro.scenario.values.resampling import Spans
 
 _RUN = 3  # so many equal steps in a row are a spacing of their own, not missing rows
 _MISSING = 1.75  # a step this many times the usual has room for another row
+_MID_MONTH = (
+    "its dates lie in the middle of each month, and each value is held until the next date; "
+    "write `stamps: middle` if they stand for calendar months, or else `stamps: start`"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,8 @@ class Timeline:
     skipped: np.ndarray  # for each row, whether clocks skip its time
     even: bool
     zone: Zone
+    side: str = "start"  # of its period that a row's time gives: start, end, middle, day or own
+    doubt: str = ""
 
     @property
     def faults(self) -> int:
@@ -42,8 +48,11 @@ class Timeline:
         return (end - start).astype(float)
 
 
-def make_timeline(stamps: Stamps, zone: Zone, side: str | None) -> Timeline:
-    """`side` is the `stamps` key: whether a stamp is the start or the end of its row's period."""
+def make_timeline(stamps: Stamps, zone: Zone, side: str | None, home: Zone, from_noon: bool) -> Timeline:
+    """`side` says whether a stamp is the start, the middle or the end of its row's period, if that is known.
+
+    `home` is the horizon's zone. If its intervals run `from_noon`, so do those of a file that is stamped at midday.
+    """
     if zone is None and (stamps.offset != NONE).any():
         raise UnreadableError(
             "has times with an offset from UTC, and the horizon has no time zone; "
@@ -51,13 +60,27 @@ def make_timeline(stamps: Stamps, zone: Zone, side: str | None) -> Timeline:
         )
     if stamps.length is not None:
         return _with_lengths(stamps, stamps.length, zone)
+    stamps = _with_closing_midnights(stamps)
+    if side == "middle":
+        return _centred(stamps, zone, home)
+    if side is None and not from_noon and (days := _calendar_days(stamps, zone, home, evident=True)):
+        return days
+    if side != "start" and not stamps.whole and (stamps.seconds % 300 >= 240).all():  # as in 00:59, 01:59
+        stamps, side = dataclasses.replace(stamps, seconds=stamps.seconds // 300 * 300 + 300), "end"
     closes = _closes(stamps, side)
     if closes and _are_month_ends(stamps):
         stamps = dataclasses.replace(stamps, midnight=stamps.midnight + DAY)
+    timeline = _best_spaced(stamps, zone, closes)
+    doubt = _MID_MONTH if side is None and _are_mid_months(stamps) else ""
+    return dataclasses.replace(timeline, side="end" if closes else "start", doubt=doubt)
+
+
+def _best_spaced(stamps: Stamps, zone: Zone, closes: bool) -> Timeline:
     best = _spaced(stamps, zone, closes)
     if zone is None or stamps.whole or not best.faults:
         return best
-    # Where clocks change, an hour's end may be written as its start plus one, and hours may be counted from midnight.
+    # Where clocks change, an hour's end may be written as its start plus one, and hours may be counted from midnight,
+    # on every day or only on the long one.
     others = []
     if closes:
         step = int(np.median(best.spans.end - best.spans.start))
@@ -65,7 +88,56 @@ def make_timeline(stamps: Stamps, zone: Zone, side: str | None) -> Timeline:
     if stamps.numbered_hours or stamps.seconds.max() > DAY:
         offset = stamps.midnight - clock.to_instants(stamps.midnight, zone)
         others.append(_spaced(dataclasses.replace(stamps, offset=offset), zone, closes))
+        is_long = clock.to_instants(stamps.midnight + DAY, zone) - (stamps.midnight - offset) > DAY
+        others.append(_spaced(dataclasses.replace(stamps, offset=np.where(is_long, offset, NONE)), zone, closes))
     return min([best, *others], key=lambda timeline: timeline.faults)
+
+
+def _with_closing_midnights(stamps: Stamps) -> Stamps:
+    """A 00:00 that comes last in its day, after 23:00 of the same date, is 24:00."""
+    midnights = np.flatnonzero(stamps.seconds == 0)
+    if not len(midnights) or midnights[0] < 2:
+        return stamps
+    last, before = stamps.seconds[midnights - 1], stamps.seconds[midnights - 2]
+    if not (
+        (stamps.midnight[midnights - 1] == stamps.midnight[midnights]) & (last >= 23 * HOUR) & (before < last)
+    ).all():
+        return stamps
+    return dataclasses.replace(stamps, seconds=np.where(stamps.seconds == 0, DAY, stamps.seconds))
+
+
+def _calendar_days(stamps: Stamps, zone: Zone, home: Zone, evident: bool) -> Timeline | None:
+    """For one row a day. It is `evident` that each stands for its day if all are stamped at midday, or at 23:59."""
+    if np.ptp(stamps.seconds) > 2 * HOUR or (evident and not stamps.seconds.any()):
+        return None
+    day, time = np.divmod(clock.to_wall(_instants(stamps.wall, stamps.offset, zone)[0], home), DAY)
+    steps = np.diff(np.unique(day))
+    if not len(steps) or np.median(steps) != 1 or len(np.unique(stamps.wall)) != len(steps) + 1:
+        return None
+    leeway = np.where(stamps.seconds == 12 * HOUR, 3 * HOUR, HOUR)  # noon in winter time, or in UTC seen from Europe
+    if evident and not ((np.abs(time - 12 * HOUR) <= leeway).all() or (time >= DAY - 60).all()):
+        return None
+    days = Stamps(day * DAY, np.zeros_like(day), np.full_like(day, NONE), whole=DAY)
+    return dataclasses.replace(_spaced(days, home, closes=False), side="day")
+
+
+def _are_mid_months(stamps: Stamps) -> bool:
+    month = clock.month_of(stamps.midnight[:100])
+    day = (stamps.midnight[:100] - clock.month_start(month)) // DAY + 1
+    return bool(((day >= 14) & (day <= 16)).all()) and len(np.unique(month)) > 1
+
+
+def _centred(stamps: Stamps, zone: Zone, home: Zone) -> Timeline:
+    if days := _calendar_days(stamps, zone, home, evident=False):
+        return days
+    step = int(np.median(np.diff(np.unique(stamps.wall)).astype(float))) if np.ptp(stamps.wall) else 0
+    if stamps.whole > DAY or 28 * DAY <= step <= 31 * DAY:
+        months = clock.month_start(clock.month_of(stamps.wall))
+        starts = Stamps(months, np.zeros_like(months), np.full_like(months, NONE), whole=31 * DAY)
+    else:
+        half = step // 2 // DAY * DAY if stamps.whole else step // 2
+        starts = dataclasses.replace(stamps, seconds=stamps.seconds - half)
+    return dataclasses.replace(_spaced(starts, zone, closes=False), side="middle")
 
 
 def _closes(stamps: Stamps, side: str | None) -> bool:
@@ -176,4 +248,4 @@ def _with_lengths(stamps: Stamps, length: Ints, zone: Zone) -> Timeline:
     by_calendar = (length >= DAY) & (stamps.offset[rows] == NONE)
     end = np.where(by_calendar, clock.to_instants(wall + length, zone), start + length)
     end[:-1] = np.where(start[1:] - end[:-1] <= 60, start[1:], end[:-1])  # as in "00:00 - 00:59"
-    return Timeline(Spans(start, end), rows, twins, skipped, True, zone)
+    return Timeline(Spans(start, end), rows, twins, skipped, True, zone, "own")

@@ -8,7 +8,7 @@ import numpy as np
 from hydro.arrays import Floats
 from hydro.basin.curves import Curve
 from hydro.scenario.document import limits
-from hydro.scenario.document.errors import Key, UnreadableError, shown
+from hydro.scenario.document.errors import Key, UnreadableError, dotted, shown
 from hydro.scenario.files.listing import Column, PointsRequest
 from hydro.scenario.reading.fields import Amount, Amounts, Either, Number, Text, choice
 from hydro.scenario.reading.reader import Reader
@@ -69,25 +69,37 @@ def _from_file(reader: Reader, spec: PointsSpec, x: Measure, y: Measure, key: Ke
     request = PointsRequest((spec.x, spec.y), spec.sheet, where, spec.decimal, spec.encoding)
     xs, ys = reader.library.points(spec.file, reader.place((*key, "file")).origin, request)
     try:
-        points = np.column_stack([_plain(xs, x, spec.x_unit, "x"), _plain(ys, y, spec.y_unit, "y")]).tolist()
+        x_unit = spec.x_unit or _marked_unit(xs, x, "x")
+        y_unit = spec.y_unit or _marked_unit(ys, y, "y")
+        points = np.column_stack([_plain(xs.values, x, x_unit), _plain(ys.values, y, y_unit)]).tolist()
         reader.inlined[key] = points
+        units = [
+            f"{shown(name)} in {unit}"
+            for name, unit in ((spec.x, x_unit or x.label), (spec.y, y_unit or y.label))
+            if unit
+        ]
+        reader.library.remarks.append(
+            (spec.file, ", ".join([f"{len(points):,} points for {dotted(key[:-1])}", *units]))
+        )
         return _table(reader, points, x, y, key)
     except UnreadableError as error:
         raise UnreadableError(f"{spec.file}: {error}") from None
 
 
-def _plain(column: Column, measure: Measure, unit: str | None, axis: str) -> Floats:
-    """The values in the scenario's unit, from the unit that is given, or else from the one that the file states."""
-    if unit is None and column.unit:
-        try:
-            parse_unit(column.unit, measure.currency, everyday_only=True)
-        except UnreadableError:
-            if any(character.isdigit() or character in "/³" for character in column.unit):
-                message = f"its `{axis}` is marked {shown(column.unit)}; say which unit that is with `{axis}_unit`"
-                raise UnreadableError(message) from None
-        else:
-            unit = column.unit
-    return measure.convert(column.values, unit) / measure.plain if unit else column.values
+def _marked_unit(column: Column, measure: Measure, axis: str) -> str:
+    """The unit that the file states. Other words in brackets, such as `(surveyed)`, are passed over."""
+    try:
+        parse_unit(column.unit, measure.currency, everyday_only=True)
+    except UnreadableError:
+        if any(character.isdigit() or character == "/" for character in column.unit):
+            message = f"its `{axis}` is marked {shown(column.unit)}; say which unit that is with `{axis}_unit`"
+            raise UnreadableError(message) from None
+        return ""
+    return column.unit if any(character.isalpha() or character == "%" for character in column.unit) else ""
+
+
+def _plain(values: Floats, measure: Measure, unit: str) -> Floats:
+    return measure.convert(values, unit) / measure.plain if unit else values
 
 
 def _table(reader: Reader, points: list[list[Any]], x: Measure, y: Measure, key: Key) -> Curve:

@@ -10,15 +10,17 @@ from pydantic import Field
 from hydro.arrays import Floats
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import Key, UnreadableError, figure, listed, shown
+from hydro.scenario.files.account import Use
 from hydro.scenario.files.frames import frame_record
+from hydro.scenario.files.marks import Reading, heed_marks
 from hydro.scenario.files.record import Record, Request
 from hydro.scenario.reading.fields import Amount, Amounts, Count, Either, Frame, Text, choice, shape
+from hydro.scenario.reading.layouts import LayoutSpec, Missing, missing_codes, stated_layout
 from hydro.scenario.reading.reader import Reader, split_word_or_amount, tamed
 from hydro.scenario.reading.spec import Spec
 from hydro.scenario.values import clock
 from hydro.scenario.values.measures import Measure
 from hydro.scenario.values.resampling import Overlap, Resampler, Spans
-from hydro.scenario.values.units import HOUR, SECOND, parse_unit
 
 
 class SeriesSpec(Spec):
@@ -39,14 +41,17 @@ class SeriesSpec(Spec):
     where: dict[str, Text] | None = None
     """Keep only the rows with these values in these columns."""
     time_column: Text | None = None
+    layout: LayoutSpec | None = None
+    missing: Missing = None
+    """The file's codes for a missing value, or `none` if every number in it is real."""
     year: Count | None = None
     """The year of the file that stands for the horizon's first year."""
     quantile: Amount | None = Field(None, json_schema_extra={"examples": [0.1, "hydrology"]})
     """The quantile, interval by interval, of all years in the file; `hydrology` takes one for each hydrology."""
     years: Text | None = None
     """The years of the record for `quantile`, such as 1991-2020."""
-    stamps: Annotated[Literal["start", "end"], choice] | None = None
-    """Whether a row's time opens or closes its period."""
+    stamps: Annotated[Literal["start", "middle", "end"], choice] | None = None
+    """Whether a row's time opens its period, stands in its middle, or closes it."""
     date_order: Annotated[Literal["day-first", "month-first", "year-first"], choice] | None = None
     decimal: Annotated[Literal["point", "comma"], choice] | None = None
     timezone: Text | None = None
@@ -67,10 +72,11 @@ def series_or(tag: str) -> Any:
     return lambda value: tag if shape(value) == "mapping" and not value.keys() & SeriesSpec.model_fields else "series"
 
 
-_RECORD_KEYS = {"column", "year", "quantile", "years", "stamps", "timezone"}
+_RECORD_KEYS = {"column", "year", "quantile", "years", "stamps", "timezone", "missing"}
 
 
-_FILE_KEYS = {"sheet", "where", "time_column", "date_order", "decimal", "encoding"}
+_FILE_KEYS = {"sheet", "where", "time_column", "layout", "date_order", "decimal", "encoding"}
+_PASSED_ON = ("column", "sheet", "stamps", "date_order", "decimal", "timezone", "encoding")
 
 
 _FEWEST_YEARS = 3
@@ -118,7 +124,7 @@ def read_by_hydrology(
         with reader.at(*key):
             source = SeriesReader(reader, reader.resampler, series, measure, key, at_end)
             values = source.read(one)
-            reader.inlined |= source.inlined
+            source.report()
             return _tamed(values, beyond)
     return reader.constant(np.nan)[None]
 
@@ -148,6 +154,8 @@ class SeriesReader:
         self.blank = blank
         self.laid: list[tuple[Overlap, Floats]] = []  # the dated values, as they were laid over the horizon
         self.inlined: dict[Key, Any] = {}
+        self.doubts: list[str] = []
+        self.uses: list[Use] = []
         self.is_short = not isinstance(series, SeriesSpec)
         self.spec: SeriesSpec = _PLAIN.model_copy(update={"values": series}) if self.is_short else series
         self.unit = self.spec.unit or ""
@@ -167,6 +175,14 @@ class SeriesReader:
         by_name = dict(zip(self.reader.hydrologies, plain, strict=False))
         self.inlined[self.key] = by_name if self.spec.quantile == "hydrology" else plain[0]
         return plain * self.measure.plain  # to the last bit what the resolved scenario will give
+
+    def report(self) -> None:
+        """Hand the scenario what was read. A doubt about a file is told once, however many series share it."""
+        self.reader.inlined |= self.inlined
+        self.reader.library.uses += self.uses
+        for doubt in self.doubts:
+            if not any(warning.endswith(doubt) for warning in self.reader.warnings):
+                self.reader.warn(self.key, doubt)
 
     def extremes(self) -> tuple[Floats, Floats]:
         values = self.read(one=True)[0]
@@ -257,8 +273,7 @@ class SeriesReader:
     def recorded(self, given: Any) -> Floats:
         """A file's column or a pandas object, as (1 or hydrologies, intervals)."""
         spec = self.spec
-        options = {name: getattr(spec, name) for name in Request._fields if name not in ("zone", "where", "blank")}
-        request = Request(self.reader.zone, where=tuple((spec.where or {}).items()), blank=self.blank, **options)
+        request = self.request()
         if spec.quantile is None:
             self.refuse_keys({"years"}, "`quantile`; for one year, write `year`")
         elif spec.year is not None:
@@ -270,12 +285,15 @@ class SeriesReader:
         else:
             self.refuse_keys(_FILE_KEYS, "`file`, not with a pandas object")
             record = frame_record(given, request, self.resampler.edges)
-        self.check_stated_unit(record)
+        doubt = heed_marks(record, Reading(self.measure, self.unit, self.scale, bool(self.reader.tree.get("currency"))))
         if spec.quantile is not None:
-            return self.quantiles(record)
-        overlap = self.resampler.overlap(record.timeline.spans, spec.year)
-        record.check_covers(overlap, spec.year)
-        return self.lay(overlap, self.converted(record, overlap.span))[None]
+            values = self.quantiles(record)
+        else:
+            overlap = self.resampler.overlap(record.timeline.spans, spec.year)
+            record.check_covers(overlap, spec.year)
+            values = self.lay(overlap, self.converted(record, overlap.span))[None]
+        self.note(record, doubt)
+        return values
 
     def converted(self, record: Record, used: Any = slice(None)) -> Floats:
         values = np.full(len(record.values), np.nan)
@@ -283,32 +301,30 @@ class SeriesReader:
         values[used] = self.measure.convert(record.values[used] * self.scale, self.unit, seconds)
         return values
 
-    def check_stated_unit(self, record: Record) -> None:
-        """A file that names another unit than the scenario's is not read in either without being told."""
-        for stated in [] if self.unit else record.stated_units:
-            try:
-                size = parse_unit(stated, self.measure.currency, everyday_only=True)
-            except UnreadableError:
-                continue
-            spans = record.timeline.spans
-            if self.measure.factor(size) is not None:
-                factor, meant = self.measure.factor(size), stated
-            elif (
-                self.measure.level is not None and size.dimensions == self.reader.measures.level.inside.dimensions
-            ) or (size.months == -1 and self.measure.factor(size._replace(months=0).per(SECOND))):
-                factor, meant = None, stated
-            elif self.measure.factor(size.per(HOUR)) is not None:  # an amount in each row
-                seconds = float(np.median(spans.end - spans.start))
-                factor = (self.measure.factor(size.per(SECOND)) or 0) / seconds
-                period = {3600: "h", 86400: "day", 604800: "week"}.get(int(seconds), f"({seconds / 60:g} min)")
-                meant = f"{stated}/{'month' if 28 <= seconds / 86400 <= 31 else period}"
-            else:
-                continue
-            if factor is None or not np.isclose(factor, self.measure.plain, rtol=1e-9, atol=0):
-                raise UnreadableError(
-                    f"{record.name} is marked {shown(stated)}, and plain numbers here are in {self.measure.label}; "
-                    f"say which is right with `unit: {meant}` or `unit: {self.measure.label}`"
-                )
+    def request(self) -> Request:
+        spec = self.spec
+        is_limit = any(str(part).startswith(("max", "capacity")) for part in self.key[-2:])
+        return Request(
+            zone=self.reader.zone,
+            where=tuple((spec.where or {}).items()),
+            layout=stated_layout(self.reader, spec.layout, spec.time_column, (*self.key, "layout")),
+            blank=self.blank,
+            missing=missing_codes(spec.missing),
+            kind="limit" if is_limit else "price" if self.measure.inside.money else "",
+            from_noon=self.resampler.from_noon,
+            **{name: getattr(spec, name) for name in _PASSED_ON},
+        )
+
+    def note(self, record: Record, doubt: str | None) -> None:
+        """Keep how the file was read, and warn of what is uncertain in the rows that were used."""
+        doubts = [doubt] if doubt else []
+        for text, spans in record.doubts:
+            if spans is None or not self.laid or spans[self.laid[-1][0].span].any():
+                doubts.append(f"{record.file or record.name}: {text}")
+        self.doubts = doubts
+        year, quantile = self.spec.year, self.spec.quantile
+        years = "a quantile of its years" if quantile is not None else f"from {year}" if year else ""
+        self.uses = [Use(record, self.unit or self.measure.label, self.scale, years)] if record.file else []
 
     def quantiles(self, record: Record) -> Floats:
         """Interval by interval, over the years of the record that have no gap in that interval."""

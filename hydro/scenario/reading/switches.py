@@ -59,5 +59,6 @@ def read_switches(reader: Reader, series: Any, key: Key) -> Floats:
             message = f"changes inside the interval from {reader.when(interval)}"
             reader.warn(key, f"{message}; {least[interval]:.0f} is taken for the whole of it")
         states = np.where(np.isinf(least), math.nan, least)
+        source.report()
         reader.inlined[key] = [None if math.isnan(state) else int(state) for state in states]
     return states

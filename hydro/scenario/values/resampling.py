@@ -56,6 +56,9 @@ class Resampler:
         month_edges = clock.to_instants(clock.month_start(months), zone)
         self.months = Spans(month_edges[:-1], month_edges[1:])
         self.month_of_year = months[:-1] % 12
+        self.from_noon = bool((np.abs(clock.to_wall(edges[:50], zone) % DAY - 12 * HOUR) <= HOUR).all()) and (
+            edges[1] - edges[0] > 12 * HOUR
+        )
         self._kept: dict[tuple[Spans, int], Overlap] = {}
         self._kept_entries = 0
 

@@ -44,15 +44,17 @@ _FOOT, _CUBIC_FOOT, _ACRE_FOOT, _GALLON = 0.3048, 0.028316846592, 1233.481837547
 _EVERYDAY = (
     (ONE, {"% percent": 0.01, "pu": 1, "thousand": 1e3, "million mill mio": 1e6, "billion": 1e9}),
     (METRE, {"m metre metres meter meters masl msnm moh": 1, "cm": 0.01, "dam": 10, "hm": 100, "km": 1e3}),
-    (METRE, {"ft foot feet": _FOOT}),
+    (METRE, {"ft foot feet": _FOOT, "mm": 1e-3, "inch inches": 0.0254}),
+    (Size(1, length=2), {"ha hectare hectares": 1e4, "acre acres": _ACRE_FOOT / _FOOT}),
     (Size(1, length=3), {"mcm gl": 1e6, "bcm": 1e9, "l litre litres liter liters": 1e-3, "megalitre megalitres": 1e3}),
     (Size(1, length=3), {"af acreft": _ACRE_FOOT, "kaf taf": 1e3 * _ACRE_FOOT, "maf": 1e6 * _ACRE_FOOT}),
-    (Size(1, length=3), {"cf": _CUBIC_FOOT, "tmc": 1e9 * _CUBIC_FOOT}),
+    (Size(1, length=3), {"cf cft": _CUBIC_FOOT, "kcf": 1e3 * _CUBIC_FOOT, "tmc tmcft": 1e9 * _CUBIC_FOOT}),
     (CUMEC, {"cumec cumecs cms": 1, "cfs cusec cusecs": _CUBIC_FOOT, "kcfs": 1e3 * _CUBIC_FOOT}),
     (CUMEC, {"mgd": 1e6 * _GALLON / 86400}),
     (SECOND, {"s sec secs second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600}),
     (SECOND, {"d day days": 86400, "w wk week weeks": 604800, "yr year years": 365.25 * 86400}),
     (Size(1, months=1), {"mo month months": 1}),
+    (MONEY, {"ct cent cents øre öre ore pence": 0.01}),
     (MW, {"kw": 1e-3, "mw mwmed": 1, "gw": 1e3}),
     (MWH, {"wh": 3.6e-3, "kwh": 3.6, "mwh": 3600, "gwh": 3.6e6, "twh": 3.6e9}),
 )
@@ -68,16 +70,30 @@ _PHRASES = (
     (r"\bGm\^?3", "BCM"),
     (r"(?i)\bac(?:re)?[-_ .]?f(?:oo|ee)?t\b", "acreft"),
     (r"(?i)\bcu(?:bic|\.)? ([a-z]+)", r"\g<1>3"),
+    (r"\b[kK](ft|feet|yd)(?=\^?[23])", r"thousand \1"),  # the prefix is not cubed, as that of km3 is
+    (r"\bM(ft|feet|yd|m(?=\^?2))(?=\^?[23])", r"million \1"),
+    (r"\bG(ft|feet|yd)(?=\^?[23])", r"billion \1"),
     (r"(?i)\bm\.? ?a\.?s\.?l\b\.?", "m"),
     (r"(?i)\bper ?cent\b", "%"),
     (r"(?i)\bper\b", "/"),
+    (r"^in(?= ?/|$)", "inch"),
 )
 _SYMBOLS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "₹": "INR"}
-_SHARED_SYMBOLS = {"$": "USD CAD AUD NZD MXN CLP COP ARS", "kr": "NOK SEK DKK ISK", "¥": "JPY CNY"}
+_SYMBOLS |= {"zł": "PLN", "kč": "CZK", "₺": "TRY"}
+_SHARED_SYMBOLS = {"$": "USD CAD AUD NZD MXN CLP COP ARS SGD UYU", "kr": "NOK SEK DKK ISK", "¥": "JPY CNY"}
+# Codes that are no other word in lower case, and those that are.
+_CURRENCIES = (
+    "EUR USD GBP CHF NOK SEK DKK ISK PLN CZK HUF BGN UAH RSD BRL CLP MXN UYU AUD NZD JPY CNY KRW INR ZAR SGD VND"
+)
+_CAPITALS_ONLY = "CAD COP ARS PEN RON TRY RUB GEL PHP BAM MKD"
+_MONEY = re.compile(
+    rf"(?<![A-Z])(?:{'|'.join((_CURRENCIES + ' ' + _CAPITALS_ONLY).split())})(?![A-Za-z])"
+    rf"|(?i:(?<![^\W_])(?:{'|'.join(_CURRENCIES.split())}|euros?|kr|zł|kč)(?![^\W_])|(?:r|us)?\$)|[€£¥₹₺]"
+)
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "c": 0.01}
 
 NUMBER = r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_TOKEN = re.compile(rf"\s*(?:([/()*·⋅.](?!\d))|(10\^-?\d\d?|{NUMBER})|((?:[^\W\d]|[%$€£¥₹])+)(?:\^?(-?\d))?)")
+_TOKEN = re.compile(rf"\s*(?:([/()*·⋅.](?!\d))|(10\^-?\d\d?|{NUMBER})|((?:[^\W\d]|[%$€£¥₹₺])+)(?:\^?(-?\d))?)")
 
 
 @functools.lru_cache(maxsize=1024)
@@ -85,7 +101,7 @@ def parse_unit(text: str, currency: str = "", everyday_only: bool = False) -> Si
     """The size of a unit such as `1e4 m3/h`, `EUR per MWh` or `MW/(m³/s)`. All that follows a slash divides."""
     spelt = unicodedata.normalize("NFKC", re.sub("(?<=10)(?=[²³⁴-⁹])", "^", text))
     spelt = spelt.replace("−", "-").replace("**", "^").strip()
-    if re.search(r"\b(?:mm\^?3|ml|mL)\b", spelt):
+    if re.search(r"\b(?:mm\^?3|mft\^?3|ml|mL)\b", spelt):
         raise UnreadableError(f"{shown(text)} would be tiny; write `Mm3` for a million m3, or `ML` for a megalitre")
     for pattern, replacement in _PHRASES:
         spelt = re.sub(pattern, replacement, spelt)
@@ -119,7 +135,7 @@ def _factor(text: str) -> float:
 
 def _word(word: str, currency: str, everyday_only: bool) -> Size:
     for prefix, factor in _MONEY_PREFIXES.items():
-        if word.startswith(prefix) and _is_currency(word[len(prefix) :], currency):
+        if word.startswith(prefix) and is_currency(word[len(prefix) :], currency):
             return Size(factor, money=1)
     if size := _EXACT_CASE.get(word) or _WORDS.get(word.lower()):
         return size
@@ -133,7 +149,13 @@ def _word(word: str, currency: str, everyday_only: bool) -> Size:
     raise UnreadableError(f"{shown(word)} is not a unit" + (f"; did you mean `{close}`?" if close else ""))
 
 
-def _is_currency(word: str, currency: str) -> bool:
+def currencies_in(text: str, currency: str = "") -> list[str]:
+    """The codes and symbols of money in a text. `currency` counts too, whatever it is called."""
+    own = re.findall(rf"(?<![^\W_]){re.escape(currency)}(?![^\W_])", text) if currency else []
+    return list(dict.fromkeys(_MONEY.findall(text) + own))
+
+
+def is_currency(word: str, currency: str) -> bool:
     word, currency = word.lower(), currency.lower()
     if not word or not currency:
         return False

@@ -148,13 +148,14 @@ def test_two_sheets_with_the_column_need_sheet(from_file, refusal):
         (b"", "is empty"),
         (b"date,flow\n", "no rows with dates"),
         (b"flow\n1\n2\n3\n", "no rows with dates"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "not a readable workbook"),
         (workbook({"Data": ROWS})[:900], "not a readable workbook"),
         (bytes(2000) + b"x", "flows.csv"),
         (CLEAN.replace("flow", "flows"), "did you mean `flows`"),
         (CLEAN.replace("other", "flow"), "2 columns"),
+        ("<html><table><tr><td>2027-03-01", "is a web page"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_files_that_are_refused(from_file, refusal, content, words):
     assert words in refusal(from_file, content)

@@ -67,7 +67,7 @@ class Validation:
                 data[name] = {}
             elif len(self.found) >= _MOST_MISTAKES:
                 break
-            elif (keys := _keys_at(key)) and name not in keys and not self._is_by_hydrology(key):
+            elif (keys := keys_at(key)) and name not in keys and not self._is_by_hydrology(key):
                 self._refuse(here, _unknown(name, keys))
             elif node.places[name].blank and (key or name in ("load", "shortage_cost")):
                 self._refuse(here, "has no value; give one, or remove the key")
@@ -103,7 +103,7 @@ class Validation:
 
     def _rename(self, key: Key, loc: Key) -> Key:
         """Report an unknown key, and go on as if it were the nearest known one."""
-        name, parent, keys = str(key[-1]), value_at(self.data, key[:-1]), _keys_at(loc[:-1])
+        name, parent, keys = str(key[-1]), value_at(self.data, key[:-1]), keys_at(loc[:-1])
         value = parent.pop(name)
         if self._is_by_hydrology(key[:-1]) and value_at(self.data, ("hydrology", name)) is not None:
             advice = "; to drop those that `extends` brings in, set them to `null`"
@@ -136,7 +136,7 @@ def _worded(error: ErrorDetails, key: Key, value: Any) -> str:
         return f"expected {listed(words)}; found {shown(value)}" + (f"; did you mean `{close}`?" if close else "")
     expected = _EXPECTED.get(error["type"], "another kind of value")
     if error["type"] == "model_type":
-        keys = _keys_at(error["loc"])
+        keys = keys_at(error["loc"])
         expected += f" with {listed(keys)}"
         if "max" in keys and isinstance(value, int | float | str) and key[-1] != "volume":
             expected += f", such as `{{max: {value}}}`"
@@ -146,7 +146,7 @@ def _worded(error: ErrorDetails, key: Key, value: Any) -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def _keys_at(loc: Key) -> list[str]:
+def keys_at(loc: Key) -> list[str]:
     """The keys that the schema allows in the mapping at `loc`; none where the planner chooses them."""
     kinds: list[Any] = [ScenarioSpec]
     for part in loc:

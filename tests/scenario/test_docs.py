@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import hydro
+from hydro.scenario.loading import describe_files
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -43,9 +44,22 @@ def test_the_messages_are_those_of_today(tmp_path, monkeypatch, refusal):
     assert [refusal(hydro.load, "basin.yaml") + "\n"] == blocks("scenario-format.md", "text")
 
 
-@pytest.mark.parametrize("example", blocks("series-files.md", "yaml"))
+*SERIES, CURVE = blocks("series-files.md", "yaml")
+
+
+@pytest.mark.parametrize("example", SERIES)
 def test_the_examples_of_series_files(basin, tmp_path, example):
     inflow = yaml.safe_load(example)["inflow"]
     (tmp_path / inflow["file"]).write_text("year,upper\n" + "".join(f"{year},7\n" for year in range(1990, 2030)))
     scenario = basin({"hydrology": {"dry": 0.5, "wet": 0.5}, "reservoirs.upper.inflow": inflow})
     assert (scenario.reservoirs["upper"].inflow == 7).all()
+
+
+def test_the_example_of_a_curve_from_a_file(basin, tmp_path):
+    (tmp_path / "curves.csv").write_text("volume,level\n0,400\n200,420\n")
+    assert basin({"reservoirs.upper.level": yaml.safe_load(CURVE)["level"]}).reservoirs["upper"].level(100) == 410
+
+
+def test_the_account_of_a_file_is_that_of_today():
+    scenario = hydro.load(ROOT / "tests/scenario/files/agencies/closing-stamps/s.yaml")
+    assert [describe_files(scenario) + "\n"] == blocks("series-files.md", "text")

@@ -111,7 +111,7 @@ class Reader:
         return None if amount is None else self.number(amount, measure, key, signed=False)
 
     def instant(self, text: str) -> int:
-        wall, offset = parse_time(text)
+        wall, offset = parse_time(text, self.zone)
         if offset is None:
             return int(clock.to_instants(np.array([wall]), self.zone)[0])
         if self.zone is None and self.resampler:

@@ -80,7 +80,7 @@ def read_horizon(reader: Reader, spec: HorizonSpec) -> Horizon | None:
 
 def _start(text: str, zone: Zone) -> tuple[int, Zone]:
     """The first instant, and the zone: that of the start's own offset, if no other is given."""
-    wall, offset = parse_time(text)
+    wall, offset = parse_time(text, zone)
     if not 1700 <= 1970 + wall / (365.25 * DAY) <= 2500:
         raise UnreadableError(f"expected a date between the years 1700 and 2500; found {shown(text)}")
     if offset is not None:

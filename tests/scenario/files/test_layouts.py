@@ -389,6 +389,8 @@ def test_an_abbreviation_is_that_of_the_scenarios_zone(read, zone, name):
     assert read(down("t;Q", f"%F %H:%M {name}", "h", 6), step="1 h", zone=zone) == counting(6)
     assert read(down(f"Time ({name});Q", "%F %H:%M", "h", 6), step="1 h", zone=zone) == counting(6)
     assert read(down("t;Q", "%F %H:%M", "h", 6), step="1 h", zone=zone, timezone=name) == counting(6)
+    changes = {"changes": {f"2024-02-27 00:00 {name}": 1, f"2024-02-27 02:00 {name}": 2}}
+    assert read("", f"2024-02-27 01:00 {name}", "1 h", 2, zone, file=None, **changes) == [1, 2]
 
 
 def test_a_zone_that_the_file_names_is_heeded(read, refusal):

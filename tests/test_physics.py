@@ -52,16 +52,17 @@ def test_water_in_transit_does_not_count_toward_the_final_volume(scenario_from):
     ("delay", "arrivals", "in_transit"),
     [("29 min", [10, 20, 30, 40], 0), ("30 min", [5, 10, 20, 30], 0.144), ("9 h", [5, 5, 5, 5], 0.36)],
 )
-def test_a_release_arrives_where_its_midpoint_does(solved, delay, arrivals, in_transit):
-    schedule = solved(DELAYED, {"reservoirs.upper.delay": delay, "reservoirs.upper.inflow": [10, 20, 30, 40]})
+def test_a_whole_release_arrives_where_its_midpoint_does(solved, delay, arrivals, in_transit):
+    changes = {"delays": "whole", "reservoirs.upper.delay": delay, "reservoirs.upper.inflow": [10, 20, 30, 40]}
+    schedule = solved(DELAYED, changes)
     assert column(schedule.reservoirs, "arrivals", reservoir="lower") == close(arrivals)
     assert schedule.summary["in_transit"].get("lower", 0) == close(in_transit)
 
 
-def test_a_delay_across_uneven_steps_keeps_the_volume(solved):
+def test_a_whole_delay_across_uneven_steps_keeps_the_volume(solved):
     """Midpoints 0.5, 1.5 and 4 h arrive at 2.5, 3.5 and 6 h: twice in the third interval, and once after it."""
     steps = {"start": "2027-01-01", "steps": [{"step": "1 h", "count": 2}, {"step": "4 h", "count": 1}]}
-    schedule = solved(DELAYED.replace("{start: 2027-01-01, step: 1 h, count: 4}", str(steps)))
+    schedule = solved(DELAYED.replace("{start: 2027-01-01, step: 1 h, count: 4}", str(steps)), {"delays": "whole"})
     assert column(schedule.reservoirs, "arrivals", reservoir="lower") == close([5, 5, 5])
     assert schedule.summary["in_transit"] == close({"lower": 0.144})
 

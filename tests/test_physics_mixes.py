@@ -11,6 +11,7 @@ import hydro
 
 HOURS = np.array([2, 2, 2, 2, 6, 6])
 BASIN = yaml.safe_load("""
+delays: whole
 horizon: {start: '2027-05-01', steps: [{step: 2 h, count: 4}, {step: 6 h, count: 2}]}
 reservoirs:
   top:

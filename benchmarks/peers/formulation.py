@@ -8,13 +8,14 @@ from itertools import pairwise
 
 import casadi as ca
 import numpy as np
+from scipy.sparse import csc_matrix
 
 from benchmarks.peers.program import Program, evaluate, integral
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
 from hydro.basin.bands import Band, Range
 from hydro.basin.machines import HeadPower, Plant, ProductivityPower, Pump
 from hydro.basin.rules import Irrigation
-from hydro.basin.water import Reservoir, Route
+from hydro.basin.water import Cuts, Reservoir, Route
 from hydro.scenario.scenario import Scenario
 
 MW_PER_FLOW_METRE = 9.81e-3
@@ -48,6 +49,25 @@ def river_flows(scenario: Scenario) -> dict[str, float]:
     return {name: max(flow, 1.0) for name, flow in natural.items()}
 
 
+def travel(hours: Floats, delay: float, whole: bool) -> tuple[csc_matrix, Floats]:
+    """The hours of each interval's release (columns), and of the prior flow, that arrive in each interval and after."""
+    ends = np.r_[np.cumsum(hours), np.inf]
+    starts = np.r_[0.0, ends[:-1]]
+    entries = []
+    for left, length in enumerate(hours.tolist()):
+        begin = starts[left] + delay
+        if whole:
+            entries.append((length, int(np.searchsorted(ends, begin + length / 2 + 1e-9, side="right")), left))
+            continue
+        for arrives in range(int(np.searchsorted(ends, begin)), int(np.searchsorted(ends, begin + length)) + 1):
+            if (shared := min(begin + length, ends[arrives]) - max(begin, starts[arrives])) > 1e-9:
+                entries.append((shared, arrives, left))
+    lengths, rows, columns = zip(*entries, strict=True)
+    until = starts[rows[0]] if whole else delay
+    matrix = csc_matrix((lengths, (rows, columns)), shape=(len(ends), len(hours)))
+    return matrix, np.maximum(np.minimum(ends, until) - starts, 0.0)
+
+
 def _size(bounds: Floats, otherwise: float) -> float:
     """The greatest finite bound."""
     return float(np.abs(bounds[np.isfinite(bounds)]).max(initial=0.0)) or otherwise
@@ -63,6 +83,8 @@ class Level:
         self.zero = np.zeros(len(self.hours))
         self.river = river_flows(scenario)
         self.cost = ca.SX(0)
+        years = np.r_[0, np.cumsum(self.hours)] / (365.25 * 24)
+        self.discount = (1 + scenario.discount) ** -years  # at every boundary
         self.water: dict[tuple[str, str], ca.SX] = {}  # every stored volume and every flow, by kind and name
         self.size: dict[tuple[str, str], float] = {}
         self.volume = {name: self._store(reservoir) for name, reservoir in scenario.reservoirs.items()}
@@ -75,7 +97,8 @@ class Level:
         self._balance_power()
 
     def _charge(self, rates: Floats, column: ca.SX) -> None:
-        self.cost += ca.dot(ca.SX(rates), column)
+        """A cost in each interval, which counts at its start."""
+        self.cost += ca.dot(ca.SX(rates * self.discount[:-1]), column)
 
     def _add_water(self, key: tuple[str, str], lower: Floats, upper: Floats, size: float, guess: float) -> ca.SX:
         if self.near is not None:
@@ -84,13 +107,17 @@ class Level:
         self.water[key], self.size[key] = self.program.variable(lower, upper, size, guess), size
         return self.water[key]
 
-    def _bound(self, column: ca.SX, band: Band | Range, size: float, weights: Floats) -> None:
-        """min <= column + short - over <= max. A breach costs penalty * weight; a hard band has none."""
+    def _bound(self, column: ca.SX, band: Band | Range, size: float, weights: Floats, due: int | None = None) -> None:
+        """min <= column + short - over <= max. A breach costs penalty * weight; a hard band has none.
+
+        The breach of a single figure is `due` at one boundary.
+        """
         lower, upper = (np.broadcast_to(limit, weights.shape) for limit in (band.min, band.max))
         if band.penalty is not None:
             for sign, limit in ((1, lower), (-1, upper)):
                 breach = self.program.variable(0 * weights, np.where(np.isfinite(limit), np.inf, 0), size)
-                self._charge(band.penalty * weights, breach)
+                discount = self.discount[:-1] if due is None else self.discount[due]
+                self.cost += ca.dot(ca.SX(band.penalty * weights * discount), breach)
                 column = column + sign * breach
         self.program.constrain(column, lower, upper, size)
 
@@ -114,12 +141,12 @@ class Level:
         size = min(_size(upper - lower.min(), reach), reach)
         if storage.final is not None and storage.final.penalty is None:
             lower[-1], upper[-1] = max(lower[-1], storage.final.min), min(upper[-1], storage.final.max)
-        volume = self._add_water(key, lower, upper, size, storage.initial)
+        volume = self._add_water(key, lower, upper, size, storage.initial or 0.0)
         if storage.final is not None and storage.final.penalty is not None:
-            self._bound(volume[-1], storage.final, size, np.ones(1))
+            self._bound(volume[-1], storage.final, size, np.ones(1), due=-1)
         if storage.safe is not None:
             self._bound(volume, storage.safe, size, self.hours)
-        return ca.vertcat(storage.initial, volume)
+        return ca.vertcat(volume[-1] if storage.initial is None else storage.initial, volume)
 
     def _flow(self, key: tuple[str, str], band: Band, source: str) -> ca.SX:
         river = self.river[source]
@@ -166,23 +193,40 @@ class Level:
         ]
 
     def _balance_water(self) -> None:
-        """v[t+1] - v[t] = inflow + arrivals - releases, in hm3. One more entry gathers what is left in transit."""
-        reservoirs, ends = self.scenario.reservoirs, np.cumsum(self.hours)
+        """v[t+1] - v[t] = inflow + arrivals - releases - evaporation, in hm3. One more entry gathers the transit."""
+        reservoirs = self.scenario.reservoirs
         gain = {name: ca.SX(np.r_[r.inflow[self.index] * self.hm3, 0]) for name, r in reservoirs.items()}
         for source, route, flow in self._releases():
-            released = flow * self.hm3
-            gain[source][:-1] -= released
+            gain[source][:-1] -= flow * self.hm3
             if route.to is not None:
-                arrival = np.searchsorted(ends, ends - self.hours / 2 + route.delay + 1e-9, side="right")
-                for left, arrives in enumerate(arrival.tolist()):
-                    gain[route.to][arrives] += released[left]
-                before = np.arange(len(ends)) < arrival[0]
-                gain[route.to][:-1] += route.prior_flow[self.index] * self.hm3 * before
+                gain[route.to] += self._arrivals(route, flow, self.river[source])
+        left = {}
         for name, reservoir in reservoirs.items():
             volume = self.volume[name]
+            if reservoir.evaporation is not None:
+                km2 = evaluate(reservoir.evaporation.area, volume)
+                gain[name][:-1] -= (km2[:-1] + km2[1:]) / 2 * (reservoir.evaporation.depth * self.hours / 24e3)
             self.program.constrain(volume[1:] - volume[:-1] - gain[name][:-1], 0, 0, self.river[name] * self.hm3)
+            left[name] = volume[-1] + gain[name][-1]
             if reservoir.water_value is not None:
-                self.cost -= evaluate(integral(reservoir.water_value), volume[-1] + gain[name][-1])
+                self.cost -= self.discount[-1] * evaluate(integral(reservoir.water_value), left[name])
+        for cuts in self.scenario.end_value:
+            self._value_the_future(cuts, ca.vertcat(*(left[name] for name in cuts.reservoirs)))
+
+    def _arrivals(self, route: Route, flow: ca.SX, size: float) -> ca.SX:
+        """The hm3 that come down a route in each interval, and after the last."""
+        hours, prior_hours = travel(self.hours, route.delay, self.scenario.delays == "whole")
+        arriving = ca.mtimes(ca.DM(hours * HM3_PER_FLOW_HOUR), flow)
+        prior = route.prior_flow[self.index] * prior_hours * HM3_PER_FLOW_HOUR
+        if self.scenario.in_transit == "keep" and (owed := prior[:-1].sum()):
+            self.program.constrain(arriving[-1], owed, np.inf, size * self.hm3[-1])
+        return arriving + prior
+
+    def _value_the_future(self, cuts: Cuts, left: ca.SX) -> None:
+        size = float(np.abs(cuts.constants).max()) or 1.0
+        future = self.program.variable(np.array([-np.inf]), np.array([np.inf]), size)
+        self.program.constrain(future + ca.mtimes(ca.DM(cuts.values), left), cuts.constants, np.inf, size)
+        self.cost += self.discount[-1] * future
 
     def _irrigate(self, rule: Irrigation) -> None:
         total, size = ca.SX(self.zero), 0.0
@@ -196,7 +240,8 @@ class Level:
             self._bound(total, window, size, self.hm3)
         if rule.volume is not None:
             hm3 = rule.covered * self.hm3
-            self._bound(ca.dot(ca.SX(hm3), total), rule.volume, size * hm3.sum() or 1.0, np.ones(1))
+            last = int(np.flatnonzero(rule.covered).max(initial=0))
+            self._bound(ca.dot(ca.SX(hm3), total), rule.volume, size * hm3.sum() or 1.0, np.ones(1), due=last)
 
     def _generation(self, plant: Plant) -> ca.SX:
         formula, q = plant.formula, self.water["plants", plant.name]

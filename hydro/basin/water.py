@@ -1,6 +1,8 @@
 """Reservoirs, and the ways by which water leaves them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from hydro.arrays import Floats
 from hydro.basin.bands import Band, Range
@@ -19,9 +21,15 @@ class Route:
 @dataclass(frozen=True, eq=False)
 class Storage:
     bounds: Band  # at the end of each interval
-    initial: float
+    initial: float | None  # None is a cycle: it starts with what it ends with, and has no `final`
     final: Range | None
     safe: Band | None  # its penalty is per hm3 and hour
+
+
+@dataclass(frozen=True, eq=False)
+class Evaporation:
+    depth: Floats  # mm a day
+    area: Curve  # km2 at a volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,7 @@ class Reservoir:
     spill: Band
     spill_cost: Floats  # per hm3
     outflow: Band | None
+    evaporation: Evaporation | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +53,25 @@ class Canal:
     route: Route
     flow: Band
     value: Floats  # per hm3
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """A future cost: the greatest of constants[i] - values[i] . the hm3 left in, or on their way to, `reservoirs`."""
+
+    reservoirs: tuple[str, ...]
+    constants: Floats
+    values: Floats  # (cuts, reservoirs)
+
+
+def delayed_routes(
+    reservoirs: Mapping[str, Reservoir], plants: Mapping[str, Any], canals: Mapping[str, Canal]
+) -> dict[tuple[str, str], Route]:
+    """The routes on which water takes time to reach a reservoir, by the section and name of what releases it."""
+    sections: dict[str, Mapping[str, Any]] = {"reservoirs": reservoirs, "plants": plants, "canals": canals}
+    return {
+        (section, name): part.route
+        for section, parts in sections.items()
+        for name, part in parts.items()
+        if part.route is not None and part.route.to is not None and part.route.delay > 0
+    }

@@ -6,11 +6,11 @@ import numpy as np
 
 from hydro.arrays import Ints
 from hydro.basin.units import base_of
-from hydro.basin.water import Route
+from hydro.basin.water import delayed_routes
 from hydro.conflicts.isolation import Conflict, is_cut
 from hydro.conflicts.limits import MIN, Limit
 from hydro.conflicts.words import Words, joined, named, quoted
-from hydro.model.blocks import Key, Kind
+from hydro.model.blocks import Kind
 from hydro.scenario.document.errors import counted, figure
 
 MOST_ALIKE = 3
@@ -18,6 +18,11 @@ MOST_ALIKE = 3
 
 SLIGHT = 0.05
 """A share of the breach."""
+
+
+def _is_told(limit: Limit) -> bool:
+    """What goes without saying has no line, and nor has a law without words."""
+    return limit.kind not in (Kind.SIGN, Kind.WETTER) and (limit.kind != Kind.LAW or bool(limit.meaning.law))
 
 
 class Account:
@@ -37,6 +42,10 @@ class Account:
             state = state if potential < 0 else f"{'have' if many else 'has'} {amount} too much"
             return f"R{self._reservoirs()[1:]} {state} {self._by(last)}{self._hydrologies()}."
         lead = conflict.members[0]
+        if lead.key[-1] == "evaporation":  # the solve made up, or did away with, water there
+            amount, last = words.amount(conflict.shortfall, "volume"), self.limits.last[conflict.entries(lead)].max()
+            state = f"is {amount} short" if lead.side == MIN else f"has {amount} too much"
+            return f"Reservoir {quoted(lead.key[1])} {state} {self._by(last)}{self._hydrologies()}."
         entries = conflict.entries(lead)
         return f"{self._miss(lead, entries)} {self._dates(lead, entries)}{self._hydrologies()}."
 
@@ -44,7 +53,7 @@ class Account:
         """A line for each limit, and then for the water."""
         slight = self._slight()
         for family in self.conflict.families:
-            group = [limit for limit in family if limit.kind not in (Kind.SIGN, Kind.WETTER) and limit not in slight]
+            group = [limit for limit in family if _is_told(limit) and limit not in slight]
             yield from map(self._limit, group) if len(group) <= MOST_ALIKE else [self._limits(group)]
         if rising := [limit.key for limit in self.conflict.members if limit.kind == Kind.WETTER]:
             yield f"{named(rising)}: cannot be less in a wetter hydrology"
@@ -140,7 +149,8 @@ class Account:
             np.array([each.inflow[hydrology] for each in lakes])[lake, interval]
             * stack.model.builder.net.volume_per_flow[interval]
         )
-        stored = [storage.initial for number in lake[interval == 0] if (storage := lakes[number].storage)]
+        stores = [lakes[number].storage for number in lake[interval == 0]]
+        stored = [storage.initial for storage in stores if storage and storage.initial is not None]
         parts = [f"{words.amount(sum(stored), 'volume')} of `volume.initial`"] * bool(stored)
         gained, lost = inflow[inflow > 0].sum(), inflow[inflow < 0].sum()
         parts += [f"{words.amount(gained, 'volume')} of `inflow`" if gained else "no `inflow`"] * bool(
@@ -150,6 +160,8 @@ class Account:
             losers = [lakes[number].name for number in np.unique(lake[inflow < 0])]
             where = f" at {named(losers)}" * (len(self.lakes) > 1)
             parts.append(f"{words.amount(-lost, 'volume')} taken by a negative `inflow`{where}")
+        if any(lakes[number].evaporation for number in np.unique(lake)):
+            parts[-1] += ", before `evaporation`"
         several = len(np.unique(self.nodes // stack.nodes)) > 1
         yield (
             f"the water of {self._reservoirs()} {words.during(interval)}"
@@ -159,12 +171,12 @@ class Account:
     def _delays(self) -> Iterator[str]:
         """Travel times that decide what reaches the reservoirs in time."""
         net, hydrology = self.stack.model.builder.net, int(self.nodes[0] // self.stack.nodes) if len(self.nodes) else 0
-        routes: dict[Key, Route | None] = {
-            (section, name, "delay"): part.route
-            for section in ("reservoirs", "plants", "canals")
-            for name, part in getattr(self.scenario, section).items()
+        routes = delayed_routes(self.scenario.reservoirs, self.scenario.plants, self.scenario.canals)
+        late = {
+            (*key, "delay"): route
+            for key, route in routes.items()
+            if route.to in self.lakes and net.passage(route).prior_hours.any()
         }
-        late = {key: way for key, way in routes.items() if way and way.to in self.lakes and net.arrival(way.delay)[0]}
         if len(late) > MOST_ALIKE:
             yield f"the `delay` and `prior_flow` of {named(key[1] for key in late)}"
             return

@@ -67,7 +67,7 @@ class Stack:
         return self.matrix @ x + self.term_matrix @ terms
 
     def _describe_nodes(self) -> tuple[Ints, Ints, Flags]:
-        """Each node's reservoir and interval, and whether it is the gauge below the dam. The sea has -1 for both."""
+        """Each node's reservoir and interval, and whether water only passes through it. The sea has -1 for both."""
         net, (lake, interval) = self.model.builder.net, np.full((2, self.nodes), -1)
         each, is_gauge = np.arange(net.scenario.horizon.count), np.zeros(self.nodes, bool)
         for number, name in enumerate(net.scenario.reservoirs):
@@ -75,6 +75,11 @@ class Stack:
             if name in net.gauges:
                 nodes = net.gauges[name]
                 lake[nodes], interval[nodes], is_gauge[nodes] = number, each, True
+        numbers = {name: number for number, name in enumerate(net.scenario.reservoirs)}
+        for name, nodes in net.waypoints:
+            lake[nodes] = numbers[name]
+            interval[nodes] = self.model.program.nodes.values[0, nodes]
+            is_gauge[nodes] = True
         return np.tile(lake, self.hydrologies), np.tile(interval, self.hydrologies), np.tile(is_gauge, self.hydrologies)
 
     def _matrices(self) -> tuple[sparse.csr_array, sparse.csr_array]:

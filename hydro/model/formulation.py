@@ -13,11 +13,12 @@ from hydro.model.power import areas, lines, renewables, reserves, thermal
 from hydro.model.program import Entries, Program
 from hydro.model.rules import constraints, generation_limits, irrigation
 from hydro.model.terms.table import CompiledTerms
-from hydro.model.water import canals, flows, plants, pumps, reservoirs
+from hydro.model.water import canals, end_value, evaporation, flows, plants, pumps, reservoirs, routes
 from hydro.scenario.scenario import Scenario
 
 FAMILIES: tuple[Callable[[Builder], None], ...] = (
     reservoirs.add,
+    evaporation.add,
     plants.add,
     canals.add,
     pumps.add,
@@ -31,7 +32,9 @@ FAMILIES: tuple[Callable[[Builder], None], ...] = (
     plants.add_power_limits,
     reservoirs.add_rules,
     flows.add_rules,
+    routes.add_rules,
     constraints.add,
+    end_value.add,
 )
 """Each may use the quantities of those before it. Their order is that of the tables, and of the rules in limits.csv."""
 

@@ -39,10 +39,21 @@ def guess_from(model: Formulation, recall: Recall) -> Guess:
         else:
             value = np.maximum(block.sign * earlier, 0.0) if block.sign else earlier
             _fill(model, flows, block.arcs, value * block.size)
-    for name, arc in builder.net.left.items():
-        flows[:, arc] = flows[:, model.problem.heads == builder.net.end_nodes[name]].sum(axis=1)
+    _complete(model, flows)
     this_or_wetter = np.cumsum((chances * _worth(model, recall))[::-1], axis=0)[::-1]
     return Guess(program.commodity_flows(flows), -this_or_wetter, (chances * duals).ravel(), np.zeros(flows.shape[1]))
+
+
+def _complete(model: Formulation, flows: Floats) -> None:
+    """Fill in the arcs that no table shows, and that the others decide."""
+    net, problem = model.builder.net, model.problem
+    if net.passing:
+        arcs, shares = (np.concatenate(each) for each in zip(*net.passing, strict=True))
+        for own, supply in zip(flows, np.cumsum(problem.supply, axis=0), strict=True):
+            for _ in range(2):  # an end node may come after a fork
+                own[arcs] = shares * (supply + np.bincount(problem.heads, own, len(supply)))[problem.tails[arcs]]
+    for arcs, implied in net.implied:
+        flows[:, arcs] = implied(flows)
 
 
 def _fill(model: Formulation, flows: Floats, pieces: Ints, total: Floats) -> None:
@@ -72,5 +83,6 @@ def _worth(model: Formulation, recall: Recall) -> Floats:
             worth[:, net.end_nodes[name]] = worth[:, nodes[-1]]
         is_known[nodes] = is_known[net.end_nodes[name]] = True
     onward = ~is_known[model.problem.tails]
-    worth[:, model.problem.tails[onward]] = worth[:, model.problem.heads[onward]]
+    for _ in range(2):  # a gauge may come before a fork
+        worth[:, model.problem.tails[onward]] = worth[:, model.problem.heads[onward]]
     return worth

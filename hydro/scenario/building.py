@@ -22,6 +22,7 @@ from hydro.scenario.sections.horizon import read_horizon
 from hydro.scenario.sections.power.market import read_market
 from hydro.scenario.sections.setting import UnitsSpec, read_discount, read_hydrology, read_units
 from hydro.scenario.sections.solver import read_solver_options
+from hydro.scenario.sections.water.end_value import read_end_value
 from hydro.scenario.source import Source, resolve
 from hydro.scenario.validation import Validation
 from hydro.scenario.values.measures import Measures
@@ -122,6 +123,9 @@ def _parts(reader: Reader, spec: ScenarioSpec) -> dict[str, Any]:
         if section.check:
             section.check(reader)
     load = read_series(reader, spec.load, reader.measures.power, ("load",))
+    reader.parts["delays"] = spec.delays
+    reader.parts["in_transit"] = spec.in_transit
+    reader.parts["end_value"] = read_end_value(reader, spec.end_value)
     return reader.parts | {
         "load": sum((area.load for area in reader.parts["areas"].values()), load),
         "discount": read_discount(reader, spec.discount),

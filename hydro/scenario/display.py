@@ -10,6 +10,7 @@ from hydro.scenario.reading.facts import Facts, time
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.sections import SECTIONS
 from hydro.scenario.sections.power.market import describe_market
+from hydro.scenario.sections.water.end_value import describe_end_value
 from hydro.scenario.values.measures import Measures
 
 _FOLDED_ABOVE = 12
@@ -74,6 +75,8 @@ def _sections(scenario: Scenario) -> list[tuple[str, list[Entry]]]:
     for section in SECTIONS:
         elements = getattr(scenario, section.key)
         sections[section.title] = [Entry(name, list(section.describe(facts, each))) for name, each in elements.items()]
+    if scenario.end_value:
+        sections["Setting"].append(Entry("future cost", list(describe_end_value(facts, scenario.end_value))))
     if scenario.objective == "cost":
         sections["Power"] = list(_power(scenario, facts))
     return [(title, entries) for title, entries in sections.items() if entries]
@@ -93,6 +96,10 @@ def _setting(scenario: Scenario) -> Iterator[Entry]:
         yield Entry("hydrology", [f"{name} {figure(100 * p)} %" for name, p in scenario.hydrology.items()])
     if scenario.discount:
         yield Entry("discount", [f"{figure(100 * scenario.discount)} % a year"])
+    if scenario.delays == "whole":
+        yield Entry("delays", ["each release arrives whole, in one interval"])
+    if scenario.in_transit == "keep":
+        yield Entry("in transit", ["every route ends with at least the water that it began with"])
     if scenario.solver:
         yield Entry("solver", [f"{name} {value}" for name, value in scenario.solver.items()])
 

@@ -11,7 +11,7 @@ from hydro.basin.machines import Plant, Pump
 from hydro.basin.power import Area, Line, Market, Renewable, Reserve, ThermalUnit
 from hydro.basin.rules import Constraint, GenerationLimit, Irrigation
 from hydro.basin.units import Quantity, Unit, Units, base_of
-from hydro.basin.water import Canal, Reservoir
+from hydro.basin.water import Canal, Cuts, Reservoir
 
 if TYPE_CHECKING:
     from hydro.scenario.source import Source
@@ -46,6 +46,9 @@ class Scenario:
     reserves: Mapping[str, Reserve] = field(default_factory=dict)
     constraints: Mapping[str, Constraint] = field(default_factory=dict)
     discount: float = 0.0  # a year
+    delays: Literal["overlap", "whole"] = "overlap"
+    in_transit: Literal["free", "keep"] = "free"
+    end_value: tuple[Cuts, ...] = ()  # the future cost is their sum
 
     @property
     def probabilities(self) -> tuple[float, ...]:

@@ -18,6 +18,7 @@ from hydro.scenario.sections.rules.irrigation import IrrigationSpec
 from hydro.scenario.sections.setting import UnitsSpec
 from hydro.scenario.sections.solver import SolverSpec
 from hydro.scenario.sections.water.canals import CanalSpec
+from hydro.scenario.sections.water.end_value import EndValueSpec
 from hydro.scenario.sections.water.plants import PlantSpec
 from hydro.scenario.sections.water.pumps import PumpSpec
 from hydro.scenario.sections.water.reservoirs import ReservoirSpec
@@ -40,6 +41,11 @@ class ScenarioSpec(Spec):
     plants: dict[str, PlantSpec] = {}
     pumps: dict[str, PumpSpec] = {}
     canals: dict[str, CanalSpec] = {}
+    delays: Annotated[Literal["overlap", "whole"], choice] = "overlap"
+    """A release arrives over its own span shifted by the delay, or `whole` in one interval."""
+    in_transit: Annotated[Literal["free", "keep"], choice] = "free"
+    """With `keep`, every delayed route ends with at least the water on its way that it began with."""
+    end_value: EndValueSpec | None = None
     irrigation: dict[str, IrrigationSpec] = {}
     generation_limits: dict[str, GenerationLimitSpec] = {}
     load: Series = None

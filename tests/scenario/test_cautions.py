@@ -18,8 +18,11 @@ RULE = {"water": {"canals": ["farms"]}, "volume": {"min": 1}}
         ({"plants.upper.tailrace": 430}, "no head"),
         ({"plants.upper.efficiency": {"polynomial": [0.5, 0.01]}}, "is 1.2 at 70 m3/s"),
         ({"plants.upper.flow": None}, "take any flow"),
-        ({"reservoirs.upper.delay": "3 h"}, "3 h is lost in a step of 24 h"),
-        ({"reservoirs.upper.delay": "13 h", "reservoirs.upper.prior_flow": 0}, "takes 24 h, not 13 h"),
+        ({"delays": "whole", "reservoirs.upper.delay": "3 h"}, "3 h is lost in a step of 24 h"),
+        (
+            {"delays": "whole", "reservoirs.upper.delay": "13 h", "reservoirs.upper.prior_flow": 0},
+            "takes 24 h, not 13 h",
+        ),
         ({"reservoirs.upper.delay": "2 days"}, "no `prior_flow`, so nothing reaches `weir` this way before 2027-03-03"),
         ({"pumps.p": {"from": "upper", "to": "weir", "efficiency": 0.8}}, "would make power"),
         ({"irrigation.r": RULE | {"from": "2028-03-01"}}, "the rule is left out"),
@@ -38,7 +41,8 @@ def test_what_is_probably_not_meant_gets_one_warning(basin, overrides, words):
     [
         {},
         {"reservoirs.upper.volume.final": None, "reservoirs.upper.water_value": {"points": [[20, 9], [165, 2]]}},
-        {"reservoirs.upper.delay": "22 h", "reservoirs.upper.prior_flow": 5},
+        {"reservoirs.upper.delay": "3 h", "reservoirs.upper.prior_flow": 5},
+        {"delays": "whole", "reservoirs.upper.delay": "22 h", "reservoirs.upper.prior_flow": 5},
         TURNING | {"reservoirs.upper.spill.max": 900},
     ],
 )

@@ -10,6 +10,7 @@ from hydro.schedule import build_schedule
 BASIN = """
 name: By hand
 currency: EUR
+delays: whole
 horizon: {start: 2027-03-01, steps: [{step: 1 h, count: 2}, {step: 2 h, count: 1}]}
 reservoirs:
   upper:

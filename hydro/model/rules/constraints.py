@@ -9,6 +9,7 @@ from hydro.model.blocks import Kind, Meaning
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression, total
 from hydro.model.ramps import between_midpoints, limit_change
+from hydro.model.water.reservoirs import at_start
 
 KINDS = (Kind.CONSTRAINT, Kind.CONSTRAINT)
 
@@ -30,19 +31,20 @@ def _add_each(builder: Builder, rule: Constraint, band: Band, value: Expression)
     if band.ramp is None:
         return
     if rule.is_state:
-        rate = (value - value.earlier(_initial_state(builder, rule))) / builder.hours
+        rate = (value - _at_start(builder, rule)) / builder.hours
     else:
         rate = (value - value.earlier(band.initial or 0.0)) / between_midpoints(builder.hours)
     has_start = window[0] == 0 and (rule.is_state or band.initial is not None)
     limit_change(builder, meaning, rate, band.ramp, window if has_start else window[1:], band.initial)
 
 
-def _initial_state(builder: Builder, rule: Constraint) -> float:
-    state = 0.0
-    for (_, name, what), weight in rule.weights.items():
-        lake = builder.scenario.reservoirs[name]
-        volume = 0.0 if lake.storage is None else lake.storage.initial
-        state += weight * (float(lake.level(volume)) if lake.level and what == "level" else volume)
+def _at_start(builder: Builder, rule: Constraint) -> Expression:
+    """A sum of volumes and levels, at the start of each interval."""
+    state = builder.nothing
+    for key, weight in rule.weights.items():
+        lake = builder.scenario.reservoirs[key[1]]
+        curve = lake.level if key[2] == "level" else None
+        state += weight * (builder[key] if lake.storage is None else at_start(lake.storage, builder[key], curve))
     return state
 
 

@@ -128,14 +128,16 @@ def integral(curve: Curve) -> Curve:
 
 
 def _attach_lake(net: RiverNetwork, machine: Machine, lake: str, start: int, end: int) -> None:
-    """Make two arguments the lake's volumes at the start and the end of each interval. The initial one is no arc."""
+    """Make two arguments the lake's volumes at the start and the end of each interval. A given first is no arc."""
     if (storage := net.scenario.reservoirs[lake].storage) is None:
         return
     ends = net.storage[lake]
-    starts = np.full_like(ends, -1)
-    starts[:, 1:] = ends[:, :-1]
-    machine.arcs[start], machine.arcs[end] = list(starts), list(ends)
-    machine.offsets[start] = np.where(machine.intervals == 0, storage.initial, 0.0)
+    starts = np.roll(ends, 1, axis=1)
+    if storage.initial is not None:
+        starts[:, 0] = -1
+        machine.offsets[start] = np.where(machine.intervals == 0, storage.initial, 0.0)
+    machine.arcs[start] = list(starts)
+    machine.arcs[end] = list(ends)
 
 
 def _attach_surface(net: RiverNetwork, machine: Machine, lake: str) -> None:

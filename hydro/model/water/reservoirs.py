@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from hydro.arrays import Floats, Ints
-from hydro.basin.bands import Band
+from hydro.basin.bands import Band, Range
+from hydro.basin.curves import Curve
 from hydro.basin.water import Reservoir, Storage
 from hydro.model.blocks import Block, Kind, Meaning
 from hydro.model.builder import Builder
@@ -24,8 +25,9 @@ SPILL = 0.5
 
 def add(builder: Builder) -> None:
     lakes = builder.scenario.reservoirs.values()
+    in_cuts = {name for cuts in builder.scenario.end_value for name in cuts.reservoirs}
     for lake in lakes:
-        _add_nodes(builder, lake)
+        _add_nodes(builder, lake, lake.water_value is not None or lake.name in in_cuts)
     for lake in lakes:
         _add_releases(builder, lake)
     builder.sheet(
@@ -43,33 +45,36 @@ def add(builder: Builder) -> None:
         _show(builder, lake)
 
 
-def _add_nodes(builder: Builder, lake: Reservoir) -> None:
+def _add_nodes(builder: Builder, lake: Reservoir, is_valued: bool) -> None:
     net, program, name = builder.net, builder.program, lake.name
     net.nodes[name] = program.add_nodes(builder.each)
     net.end_nodes[name] = SEA
-    if lake.water_value is not None:
+    if is_valued:
         end = program.add_nodes(builder.at_end)
         left = program.add_arcs(end, SEA, -np.inf, np.inf, builder.at_end)
         net.end_nodes[name], net.left[name] = int(end[0]), int(left[0])
-        worth = builder.terms.curve_of(integral(lake.water_value), left[None], builder.each[-1:])
-        builder.charge("water_left", -worth, builder.at_end)
+        net.passing.append((left, np.ones(1)))
     supply = lake.inflow * net.volume_per_flow
     builder["reservoirs", name, "volume"] = lambda: Expression.fixed(np.zeros(builder.count))
     builder["reservoirs", name, "level"] = partial(_level, builder, lake)
     if lake.storage is not None:
-        supply[:, 0] += lake.storage.initial
+        supply[:, 0] += lake.storage.initial or 0.0
         _add_storage(builder, name, lake.storage)
     program.add_supply(net.nodes[name], supply)
+    if lake.water_value is not None:
+        worth = builder.terms.curve_of(integral(lake.water_value), net.water_left(name), builder.each[-1:])
+        builder.charge("water_left", -worth, builder.at_end)
 
 
 def _add_storage(builder: Builder, name: str, storage: Storage) -> None:
-    """Equally good schedules keep water as long and as high up as it fits."""
+    """Equally good schedules keep water as long and as high up as it fits. A cycle's last arc ends at its start."""
     net, key = builder.net, ("reservoirs", name, "volume")
     lower, upper = storage.bounds.min.copy(), storage.bounds.max.copy()
-    if storage.final is not None:
+    if storage.final is not None and storage.final.penalty is None:
         lower[-1] = max(lower[-1], storage.final.min)
         upper[-1] = min(upper[-1], storage.final.max)
-    tails, heads = net.nodes[name], np.append(net.nodes[name][1:], net.end_nodes[name])
+    tails = net.nodes[name]
+    heads = np.append(tails[1:], tails[0] if storage.initial is None else net.end_nodes[name])
     safe = storage.safe
     if safe is None or safe.penalty is None:
         arcs = builder.program.add_arcs(tails, heads, lower, upper, builder.each)[None]
@@ -81,6 +86,13 @@ def _add_storage(builder: Builder, name: str, storage: Storage) -> None:
     net.bands[key] = builder.record(meaning, arcs, storage.bounds.min, storage.bounds.max, source=source)
     builder[key] = net.bands[key].value
     builder.prefer(arcs, -1 - _reservoirs_below(builder, name))
+
+
+def at_start(storage: Storage, at_end: Expression, curve: Curve | None = None) -> Expression:
+    """The volume, or a curve of it, at the start of each interval, from the same at its end."""
+    if storage.initial is None:
+        return at_end.earlier(at_end[np.array([len(at_end) - 1])])
+    return at_end.earlier(storage.initial if curve is None else float(curve(storage.initial)))
 
 
 def _reservoirs_below(builder: Builder, name: str) -> int:
@@ -158,23 +170,32 @@ def add_rules(builder: Builder) -> None:
 
 
 def _list_volume_rules(builder: Builder, name: str, storage: Storage) -> None:
-    """The final and the safe volume, which the arcs of storage hold already."""
+    """The safe volume and the final one."""
     key, arcs = ("reservoirs", name), builder.net.storage[name]
     soft: list[Block] = []
     if (safe := storage.safe) is not None and safe.penalty is not None:
         kinds = (Kind.VOLUME, Kind.VOLUME)
         meaning = Meaning((*key, "safe_volume"), "volume", kinds, "reservoir", f"safe volume of {name}")
         soft.append(builder.record(meaning, arcs, safe.min, safe.max, penalty=safe.penalty * builder.hours))
-    if (final := storage.final) is not None:
-        words = ("", "") if final.min == final.max else ("min", "max")
-        kinds = (Kind.FINAL, Kind.FINAL)
-        meaning = Meaning(
-            (*key, "volume", "final"), "volume", kinds, "reservoir", f"final volume of {name}", words=words
-        )
-        least, most = np.array([[final.min], [final.max]])
-        beside = (builder.net.bands[*key, "volume"], *soft)
-        builder.listed.append(builder.record(meaning, arcs[:, -1:], least, most, due=builder.at_end, beside=beside))
+    if storage.final is not None:
+        builder.listed.append(_final(builder, name, storage.final, soft))
     builder.listed += soft
+
+
+def _final(builder: Builder, name: str, final: Range, soft: list[Block]) -> Block:
+    """The arcs of storage hold a hard one already. A soft one is a row."""
+    key, last = ("reservoirs", name, "volume", "final"), builder.each[-1:]
+    volume = builder.net.bands[key[:-1]]
+    words = ("", "") if final.min == final.max else ("min", "max")
+    kinds = (Kind.FINAL, Kind.FINAL)
+    softener = () if final.min == final.max else key
+    meaning = Meaning(key, "volume", kinds, "reservoir", f"final volume of {name}", words=words, softener=softener)
+    least, most = np.array([[final.min], [final.max]])
+    if final.penalty is not None:
+        penalty = np.array([final.penalty])
+        return builder.add_rows(meaning, volume.value[last], least, most, penalty, (last, last), due=builder.at_end)
+    arcs = builder.net.storage[name][:, -1:]
+    return builder.record(meaning, arcs, least, most, due=builder.at_end, beside=(volume, *soft))
 
 
 def _show(builder: Builder, lake: Reservoir) -> None:
@@ -184,8 +205,8 @@ def _show(builder: Builder, lake: Reservoir) -> None:
     def volumes(solution: Solution) -> Floats:
         held = np.zeros((len(solution.flows), builder.count + 1))
         if lake.storage is not None:
-            held[:, 0] = lake.storage.initial
             held[:, 1:] = net.bands["reservoirs", name, "volume"](solution)
+            held[:, 0] = held[:, -1] if lake.storage.initial is None else lake.storage.initial
         return held
 
     def surface(solution: Solution) -> Floats:

@@ -45,13 +45,22 @@ class SoftRangeSpec(RangeSpec):
 
 
 def read_band(
-    reader: Reader, spec: BandSpec | None, measure: Measure, key: Key, floor: float = 0.0, per: Measure | None = None
+    reader: Reader,
+    spec: BandSpec | None,
+    measure: Measure,
+    key: Key,
+    floor: float = 0.0,
+    per: Measure | None = None,
+    at_end: bool = False,
 ) -> Band:
-    """`floor` is the least that the quantity can be, and `per` the measure of the band's penalty."""
+    """`floor` is the least that the quantity can be, and `per` the measure of the band's penalty.
+
+    A dated bound is its mean over each interval or, with `at_end`, the one in force just before the end.
+    """
     if spec is None:
         return Band(reader.constant(floor), reader.constant(math.inf))
-    low = read_bound(reader, spec.min, measure, (*key, "min"), floor, floor)
-    high = read_bound(reader, spec.max, measure, (*key, "max"), floor, math.inf)
+    low = read_bound(reader, spec.min, measure, (*key, "min"), floor, floor, at_end)
+    high = read_bound(reader, spec.max, measure, (*key, "max"), floor, math.inf, at_end)
     if (crossed := np.flatnonzero(exceeds(low, high))).size:
         at = crossed[0]
         message = f"`min` {measure.show(low[at])} is above `max` {measure.show(high[at])}"
@@ -67,8 +76,10 @@ def read_band(
     return Band(np.minimum(low, high), high, penalty, ramp, initial)
 
 
-def read_bound(reader: Reader, series: Any, measure: Measure, key: Key, floor: float, default: float) -> Floats:
-    bound = read_series(reader, series, measure, key, default)
+def read_bound(
+    reader: Reader, series: Any, measure: Measure, key: Key, floor: float, default: float, at_end: bool = False
+) -> Floats:
+    bound = read_series(reader, series, measure, key, default, at_end)
     if (below := np.flatnonzero(bound < floor)).size:
         reader.refuse(key, f"cannot be negative; found {measure.show(bound[below[0]])}{_from(reader, below)}")
         return reader.constant(math.nan)

@@ -8,7 +8,8 @@ def volume_range(storage: Storage | None) -> tuple[float, float]:
     """The least and the greatest volume that a reservoir can hold at any time."""
     if storage is None:
         return 0.0, 0.0
-    return min(storage.initial, float(storage.bounds.min.min())), max(storage.initial, float(storage.bounds.max.max()))
+    low, high = float(storage.bounds.min.min()), float(storage.bounds.max.max())
+    return (low, high) if storage.initial is None else (min(storage.initial, low), max(storage.initial, high))
 
 
 def surface_range(lake: Reservoir) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from hydro.basin.bands import Band, Range
 from hydro.basin.curves import Curve
 from hydro.basin.water import Reservoir, Storage
 from hydro.scenario.document.errors import Key
-from hydro.scenario.reading.bands import BandSpec, FlowSpec, RangeSpec, SoftBandSpec, exceeds, read_band, read_range
+from hydro.scenario.reading.bands import BandSpec, FlowSpec, SoftBandSpec, SoftRangeSpec, exceeds, read_band, read_range
 from hydro.scenario.reading.curves import CurveValue, read_curve
 from hydro.scenario.reading.facts import Facts, span
 from hydro.scenario.reading.fields import Amount, Either, Name
@@ -21,6 +21,12 @@ from hydro.scenario.reading.hydrologies import names_each_hydrology, rising
 from hydro.scenario.reading.reader import SEA, Reader
 from hydro.scenario.reading.section import Section
 from hydro.scenario.reading.series import Series, read_by_hydrology, read_series, series_or
+from hydro.scenario.sections.water.evaporation import (
+    EvaporationSpec,
+    describe_evaporation,
+    read_evaporation,
+    warn_of_evaporation,
+)
 from hydro.scenario.sections.water.ranges import surface_range, volume_range
 from hydro.scenario.sections.water.routes import RouteSpec, read_route, warn_of_delay
 from hydro.scenario.values import shapes
@@ -40,8 +46,9 @@ class VolumeSpec(BandSpec):
     """Bounds at the end of each interval. Each may be given as a level, such as `402 m`."""
 
     initial: Amount
-    final: Annotated[Any, Either(scalar=Amount, mapping=RangeSpec)] = None
-    """A volume, `initial`, or a band of those."""
+    """A volume, or `free` for the solve to choose the one at which the lake starts and ends."""
+    final: Annotated[Any, Either(scalar=Amount, mapping=SoftRangeSpec)] = None
+    """A volume, `initial`, or a band of those, which may be soft."""
 
 
 class ReservoirSpec(RouteSpec):
@@ -59,6 +66,7 @@ class ReservoirSpec(RouteSpec):
     spill: SpillSpec | None = None
     outflow: OutflowSpec | None = None
     """A band on spill plus the flow of the plants that have no `to`."""
+    evaporation: EvaporationSpec | None = None
 
 
 def _read(reader: Reader, name: str, spec: ReservoirSpec) -> Reservoir:
@@ -69,7 +77,7 @@ def _read(reader: Reader, name: str, spec: ReservoirSpec) -> Reservoir:
     if spec.level is not None:
         level = read_curve(reader, spec.level, measures.volume, measures.level, (*key, "level"))
     volume = _volume_measure(reader, level, key)
-    storage = water_value = outflow = None
+    storage = water_value = outflow = evaporation = None
     if spec.volume is not None:
         storage = _storage(reader, spec, spec.volume, volume, key)
         if spec.water_value is not None:
@@ -79,6 +87,8 @@ def _read(reader: Reader, name: str, spec: ReservoirSpec) -> Reservoir:
             reader.lacks((*key, needless), "needs a `volume`; without one the reservoir stores nothing")
     if spec.outflow is not None:
         outflow = read_band(reader, spec.outflow, measures.flow, (*key, "outflow"), per=measures.per_volume)
+    if spec.evaporation is not None:
+        evaporation = read_evaporation(reader, spec.evaporation, volume, (*key, "evaporation"))
     return Reservoir(
         name=name,
         storage=storage,
@@ -89,6 +99,7 @@ def _read(reader: Reader, name: str, spec: ReservoirSpec) -> Reservoir:
         spill=read_band(reader, spec.spill, measures.flow, (*key, "spill")),
         spill_cost=read_series(reader, spec.spill and spec.spill.cost, measures.per_volume, (*key, "spill", "cost")),
         outflow=outflow,
+        evaporation=evaporation,
     )
 
 
@@ -102,25 +113,40 @@ def _volume_measure(reader: Reader, level: Curve | None, key: Key) -> Measure:
 
 
 def _storage(reader: Reader, reservoir: ReservoirSpec, spec: VolumeSpec, volume: Measure, key: Key) -> Storage:
-    bounds = read_band(reader, spec, volume, (*key, "volume"))
-    initial = reader.number(spec.initial, volume, (*key, "volume", "initial"), signed=False)
-    final = safe = None
-    if spec.final is not None:
-        final = _final(reader, spec.final, initial, bounds, volume, (*key, "volume", "final"))
+    bounds = read_band(reader, spec, volume, (*key, "volume"), at_end=True)
+    initial = final = safe = None
+    if str(spec.initial).strip().lower() == "free":
+        _check_cycle(reader, spec, bounds, (*key, "volume"))
+    else:
+        initial = reader.number(spec.initial, volume, (*key, "volume", "initial"), signed=False)
+        if spec.final is not None:
+            final = _final(reader, spec.final, initial, bounds, volume, (*key, "volume", "final"))
     if reservoir.safe_volume is not None:
         key = (*key, "safe_volume")
-        safe = read_band(reader, reservoir.safe_volume, volume, key, -math.inf, reader.measures.per_volume_hour)
+        safe = read_band(
+            reader, reservoir.safe_volume, volume, key, -math.inf, reader.measures.per_volume_hour, at_end=True
+        )
         if safe.penalty is None:
             reader.lacks(key, "needs a `penalty` per unit of volume and hour; hard bounds belong in `volume`")
     return Storage(bounds, initial, final, safe)
 
 
+def _check_cycle(reader: Reader, spec: VolumeSpec, bounds: Band, key: Key) -> None:
+    if spec.final not in ("initial", SoftRangeSpec(min="initial", max="initial")):
+        message = "`free` needs `final: initial`, so that the lake ends with the water that it starts with"
+        reader.lacks((*key, "initial"), message, within=(*key, "final"))
+    if np.isinf(bounds.max).all():
+        reader.lacks((*key, "initial"), "`free` needs a `max`, or the lake could hold any amount", within=(*key, "max"))
+
+
 def _final(reader: Reader, spec: Any, initial: float, bounds: Band, volume: Measure, key: Key) -> Range:
-    if isinstance(spec, RangeSpec):
+    if isinstance(spec, SoftRangeSpec):
         final = read_range(reader, spec, volume, key, {"initial": initial})
     else:
         exactly = initial if spec == "initial" else reader.number(spec, volume, key)
         final = Range(exactly, exactly)
+    if final.penalty is not None:
+        return final
     low, high = float(bounds.min[-1]), float(bounds.max[-1])
     if exceeds(final.min, high):
         reader.refuse(key, f"{volume.show(final.min)} is above the volume's `max`, {volume.show(high)}")
@@ -173,6 +199,8 @@ def _refuse_cycles(reader: Reader) -> None:
 def _warn(reader: Reader, lake: Reservoir, spec: ReservoirSpec) -> None:
     _warn_of_storage(reader, lake)
     warn_of_delay(reader, lake.route, spec, ("reservoirs", lake.name))
+    if lake.evaporation is not None:
+        warn_of_evaporation(reader, lake, lake.evaporation)
 
 
 def _warn_of_storage(reader: Reader, lake: Reservoir) -> None:
@@ -182,14 +210,15 @@ def _warn_of_storage(reader: Reader, lake: Reservoir) -> None:
             reader.warn((*key, "level"), "is a curve, but without `volume` nothing is stored; it is read at volume 0")
         return
     low, high = volume_range(storage)
-    if storage.final is None and lake.water_value is None and storage.bounds.min[-1] < storage.bounds.max[-1]:
-        reader.warn(
-            key, "the lake will be emptied, as water left in it is worth nothing; give `final` or `water_value`"
-        )
-    for side, bound, sign in (("min", storage.bounds.min[0], -1), ("max", storage.bounds.max[0], 1)):
-        if sign * (storage.initial - bound) > 1e-9 * storage.initial:
-            outside = f"{show(storage.initial)} is {'above' if sign > 0 else 'below'} `{side}`, {show(bound)}"
-            reader.warn((*key, "volume", "initial"), f"{outside}, which must hold by the end of the first interval")
+    is_valued = lake.water_value is not None or any(lake.name in cuts.reservoirs for cuts in reader.parts["end_value"])
+    if (initial := storage.initial) is not None:
+        if storage.final is None and not is_valued and storage.bounds.min[-1] < storage.bounds.max[-1]:
+            advice = "give `final` or `water_value`"
+            reader.warn(key, f"the lake will be emptied, as water left in it is worth nothing; {advice}")
+        for side, bound, sign in (("min", storage.bounds.min[0], -1), ("max", storage.bounds.max[0], 1)):
+            if sign * (initial - bound) > 1e-9 * initial:
+                outside = f"{show(initial)} is {'above' if sign > 0 else 'below'} `{side}`, {show(bound)}"
+                reader.warn((*key, "volume", "initial"), f"{outside}, which must hold by the end of the first interval")
     if lake.level is not None and np.isfinite(high) and (turn := shapes.first_fall(lake.level, low, high)) is not None:
         reader.warn((*key, "level"), f"the curve turns over at {show(turn)}: past it, more water means a lower level")
 
@@ -201,7 +230,10 @@ def _describe(facts: Facts, lake: Reservoir) -> Iterator[str]:
     else:
         yield f"volume {facts.band(storage.bounds, measures.volume)}"
         end = f", ends with {facts.range(storage.final, measures.volume, measures.per_volume)}" if storage.final else ""
-        yield f"starts with {measures.volume.show(storage.initial)}{end}"
+        if storage.initial is None:
+            yield "starts and ends with a volume that the solve chooses"
+        else:
+            yield f"starts with {measures.volume.show(storage.initial)}{end}"
         if storage.safe:
             yield f"safe volume {facts.band(storage.safe, measures.volume, measures.per_volume_hour, -math.inf)}"
     if lake.water_value is not None:
@@ -215,6 +247,8 @@ def _describe(facts: Facts, lake: Reservoir) -> Iterator[str]:
     for name, inflow in inflows.items() if lake.inflow.any() else ():
         total = measures.volume.show(inflow @ facts.hours * HM3_PER_FLOW_HOUR)
         yield f"inflow{f' ({name})' if name else ''} {facts.series(inflow, measures.flow)}, {total} in all"
+    if lake.evaporation is not None:
+        yield describe_evaporation(facts, lake, lake.evaporation)
     if (spill := facts.band(lake.spill, measures.flow)) != "unlimited" or lake.spill_cost.any():
         cost = f", at {facts.series(lake.spill_cost, measures.per_volume)}" if lake.spill_cost.any() else ""
         yield f"spill {spill}{cost}"

@@ -10,6 +10,7 @@ from hydro.scenario.reading.fields import Amount, Either
 from hydro.scenario.reading.hydrologies import names_each_hydrology, rising
 from hydro.scenario.reading.reader import SEA, Reader
 from hydro.scenario.reading.spec import Spec
+from hydro.scenario.values import clock
 from hydro.scenario.values.clock import HOUR
 
 PriorFlow = Annotated[Any, Either(scalar=Amount, mapping=dict[str, Amount])]
@@ -19,7 +20,7 @@ class RouteSpec(Spec):
     delay: Amount | None = None
     """The time that the water takes, such as `2 h`."""
     prior_flow: PriorFlow = None
-    """What arrives before the first release does."""
+    """The flow that is already on its way, and arrives until the start plus `delay`."""
 
 
 def read_route(reader: Reader, spec: RouteSpec, to: str | None, to_key: Key) -> Route:
@@ -42,6 +43,17 @@ def read_route(reader: Reader, spec: RouteSpec, to: str | None, to_key: Key) -> 
 def warn_of_delay(reader: Reader, route: Route, spec: RouteSpec, key: Key) -> None:
     if route.to is None or route.delay == 0:
         return
+    if reader.parts["delays"] == "whole":
+        first_arrival = reader.edges[_warn_of_rounding(reader, route, key)]
+    else:
+        first_arrival = min(reader.edges[0] + round(route.delay * HOUR), reader.edges[-1])
+    if spec.prior_flow is None and first_arrival > reader.edges[0]:
+        dry = f"nothing reaches {shown(route.to)} this way before {clock.show(first_arrival, reader.zone)}"
+        reader.warn(key, f"has a `delay` and no `prior_flow`, so {dry}; give the flow that is already on its way")
+
+
+def _warn_of_rounding(reader: Reader, route: Route, key: Key) -> int:
+    """Where a release that arrives whole is moved by much more or less than the delay. Returns the first arrival."""
     edges = (reader.edges - reader.edges[0]) / HOUR
     middles = (edges[:-1] + edges[1:]) / 2
     arrival = np.searchsorted(edges, middles + route.delay, side="right") - 1
@@ -54,6 +66,4 @@ def warn_of_delay(reader: Reader, route: Route, spec: RouteSpec, key: Key) -> No
         else:
             effect = f"with a step of {step}, water released from {first} takes {figure(moved[off[0]])} h, not {delay}"
         reader.warn((*key, "delay"), effect)
-    if spec.prior_flow is None and arrival[0] > 0:
-        dry = f"nothing reaches {shown(route.to)} this way before {reader.when(min(arrival[0], reader.count))}"
-        reader.warn(key, f"has a `delay` and no `prior_flow`, so {dry}; give the flow that is already on its way")
+    return int(arrival[0])

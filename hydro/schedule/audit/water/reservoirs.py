@@ -20,6 +20,9 @@ def check(basin: Basin, ledger: Ledger) -> None:
         if lake.water_value:
             worth += integral(lake.water_value, left[:, row])
     ledger.charge_at_end("water_left", -worth)
+    for cuts in basin.scenario.end_value:
+        heights = cuts.constants - left[:, basin.rows(cuts.reservoirs)] @ cuts.values.T
+        ledger.charge_at_end("future", heights.max(axis=1))
 
 
 def _check_volumes(basin: Basin, ledger: Ledger) -> None:

@@ -95,6 +95,11 @@ def test_solve_sums_up_and_says_where_the_results_are():
     assert not Path("results/basin/report.html").exists()
 
 
+def test_a_producer_is_told_its_profit():
+    result = solve("--set", "load=null", "--set", "thermal=null", "--set", "market.price=[10, 50]")
+    assert "Profit 2,000.00 EUR market 2,000.00 EUR" in " ".join(result.stdout.split())
+
+
 def test_set_start_out_and_quiet():
     solve()
     result = solve(

@@ -12,7 +12,7 @@ from hydro.report.schedule.grid_map import grid_map
 from hydro.schedule import Schedule
 from hydro.schedule.analysis import trade
 from hydro.schedule.analysis.figures import USES, Figures
-from hydro.schedule.analysis.totals import energies, waters
+from hydro.schedule.analysis.totals import energies, objective_title, waters
 from hydro.schedule.analysis.verdict import audit_sentence, verdict
 
 
@@ -84,7 +84,7 @@ def _answer(figures: Figures) -> dict[str, Any]:
         "objective": totals.shown_sign(figures.scenario) * figures.schedule.objective,
         "only_sells": trade.only_sells(figures.scenario),
         "uses": USES,
-        "objective_title": totals.objective_title(figures),
+        "objective_title": objective_title(figures),
         "costs": totals.cost_parts(figures),
         "energies": energies(figures),
         "source_colours": charts.SOURCE_COLOURS,

@@ -64,12 +64,6 @@ class Duty:
     delivered: float
 
 
-def objective_title(figures: Figures) -> str:
-    title = "profit" if only_sells(figures.scenario) else "cost" if figures.has_balance else "net energy"
-    title = f"discounted {title}" if figures.scenario.discount else title
-    return f"Expected {title}" if len(figures.probabilities) > 1 else title.capitalize()
-
-
 def shown_sign(scenario: Scenario) -> float:
     """What turns the objective and its parts into the figures that people see."""
     return -1.0 if only_sells(scenario) else 1.0

@@ -15,7 +15,7 @@ from hydro.report.workbook.cells import Cells, write_text
 from hydro.report.workbook.wide import add_wide, named_apart, parts, table_sheets
 from hydro.schedule.analysis import trade
 from hydro.schedule.analysis.figures import Figures
-from hydro.schedule.analysis.totals import energies, waters
+from hydro.schedule.analysis.totals import energies, objective_title, waters
 from hydro.schedule.analysis.verdict import audit_sentence, verdict
 
 SUMMARY, RULES = "Summary", "Binding rules"
@@ -100,7 +100,7 @@ def _summary_lines(figures: Figures, sheets: Mapping[str, str]) -> Iterator[tupl
     yield "Solved by", f"hydro-thermal {schedule.summary.get('version', '')}", ""
     yield from (gap, ("Objective", None, ""))
     yield (
-        totals.objective_title(figures),
+        objective_title(figures),
         totals.shown_sign(schedule.scenario) * schedule.objective,
         labels["objective"],
     )

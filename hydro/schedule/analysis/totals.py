@@ -3,6 +3,7 @@
 import math
 
 from hydro.schedule.analysis.figures import Figures
+from hydro.schedule.analysis.trade import only_sells
 
 
 def energies(figures: Figures) -> dict[str, float]:
@@ -35,3 +36,9 @@ def costs(figures: Figures) -> dict[str, float]:
     """The parts that add up to the objective, less those that are 0."""
     parts = figures.schedule.summary["costs"].items()
     return {key: math.nan if value is None else value for key, value in parts if value is None or abs(value) > 1e-6}
+
+
+def objective_title(figures: Figures) -> str:
+    title = "profit" if only_sells(figures.scenario) else "cost" if figures.has_balance else "net energy"
+    title = f"discounted {title}" if figures.scenario.discount else title
+    return f"Expected {title}" if len(figures.probabilities) > 1 else title.capitalize()

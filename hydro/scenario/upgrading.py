@@ -26,6 +26,9 @@ def upgraded(document: Mapping[str, Any]) -> dict[str, Any]:
     """
     result = copy.deepcopy(dict(document))
     try:
+        routes = [part for section in ("reservoirs", "plants", "canals") for part in result.get(section, {}).values()]
+        if any(route.get("delay") for route in routes):
+            result.setdefault("delays", "whole")
         _average_bounds(result)
     except (AttributeError, KeyError, TypeError) as error:
         raise ValueError("it is not laid out as a scenario") from error

@@ -38,7 +38,7 @@ def test_it_opens_with_the_rules_that_it_was_solved_with(name, tmp_path):
         assert (tmp_path / path.name).read_text() == path.read_text()
 
 
-@pytest.mark.parametrize("name", ["hydrologies"])
+@each_result
 def test_it_serves_as_a_start_and_compares_with_a_new_run(name, tmp_path):
     then, now = OBJECTIVES[name]
     run("solve", SCENARIOS / f"{name}.yaml", "--start", KEPT / name, "--out", tmp_path / "new", "--no-report")
@@ -80,6 +80,13 @@ def test_an_ensemble_resumes_without_solving_its_optimal_members_again(tmp_path)
     assert (result.summary["reused"], result.summary["in_fans"]) == (2, 3)
     assert list(result.members["objective"].fillna(0)) == approx([12_000, 4_800, 0, 9_600])
     assert [result.schedule(year).summary["version"] for year in (2001, 2004)] == ["0.1.0", hydro.__version__]
+
+
+@pytest.mark.parametrize(("overrides", "reused", "objective"), [({}, 0, -103), ({"delays": "whole"}, 2, -122)])
+def test_members_on_which_the_rule_for_delays_bears_are_solved_again(tmp_path, overrides, reused, objective):
+    result = resumed("sweep", "delay.yaml", tmp_path, vary={"plants.lower.productivity": [1, 2]}, overrides=overrides)
+    assert result.summary["reused"] == reused
+    assert list(result.members["objective"]) == approx([objective, 2 * objective])
 
 
 def test_a_member_that_met_a_negative_head_is_not_kept(tmp_path):

@@ -36,6 +36,11 @@ DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#
 _DRY_TO_WET = np.array([(140, 81, 10), (216, 160, 60), (80, 175, 165), (1, 80, 110)])
 
 
+def paler(colour: str) -> str:
+    """Halfway to white, so that a line can be read on top of it."""
+    return "#" + "".join(f"{(channel + 255) // 2:02x}" for channel in bytes.fromhex(colour[1:]))
+
+
 def hydrology_colours(count: int) -> list[str]:
     """A colour for each hydrology, from brown for the driest to deep blue for the wettest."""
     stops, places = np.linspace(0, 1, len(_DRY_TO_WET)), np.linspace(0, 1, count)

@@ -25,7 +25,7 @@ def value_label(tick: float, _position: int | None = None) -> str:
 
 def date_axis(zone: tzinfo | None, most: int = 8) -> tuple[dates.AutoDateLocator, dates.ConciseDateFormatter]:
     """Ticks on the scenario's own clock, whose labels can be read without their neighbours."""
-    locator = dates.AutoDateLocator(tz=zone or "UTC", minticks=2, maxticks=most)
+    locator = dates.AutoDateLocator(tz=zone or "UTC", minticks=3, maxticks=most)
     locator.intervald[dates.DAILY] = [1, 2, 4, 7, 14, 21]
     locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000]
     formats = ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]

@@ -25,9 +25,9 @@ def label(run: Run) -> str:
 
 
 def against_price(figures: Figures, run: Run) -> Chart:
-    power, colour = figures.expected(run.power), KINDS[run.table][1]
+    power, colour = figures.expected(run.power), colours.paler(KINDS[run.table][1])
     marks = stack(figures.edges, [("Power", colour, power)]) or [Mark("Power", colour, figures.edges, power)]
-    line = Mark("Price", colours.SOFT_BOUND, figures.edges, figures.expected(run.price))
+    line = Mark("Price", colours.PRICE, figures.edges, figures.expected(run.price))
     price = Chart("Price", figures.units["price"], [line]) if np.isfinite(line.values).any() else None
     return Chart(label(run) + expected_word(figures), "MW", marks, right=price)
 

@@ -17,7 +17,7 @@ DISPATCH, CHARTS, UNITS = "Dispatch", "Charts", "Units"
 LEADING = 2
 """The price and the net power stand before the units."""
 MOST_SERIES = 16
-"""A chart of more units or lakes could not be read. It then shows the net power, or the first lakes."""
+"""A chart of more units could not be read, and shows their net power."""
 CHART_SIZE = {"width": 1100, "height": 400}
 ROWS_A_CHART = 21
 
@@ -74,6 +74,7 @@ def add_units(cells: Cells, figures: Figures, runs: Sequence[Run]) -> None:
     sheet = cells.workbook.add_worksheet(UNITS)
     cells.headings(sheet, ["Unit"], list(totals))
     sheet.freeze_panes(1, 1)
+    sheet.fit_to_pages(1, 0)
     sheet.set_column(0, 0, 28)
     for row, run in enumerate(runs, start=1):
         write_text(sheet, row, 0, label(run))

@@ -5,10 +5,10 @@ They only have to find out which bounds hold. Primal partitioning does the rest,
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, record
+from solver.arrays import Floats, Ints
 from solver.interior.bounds import Bounds, Step
-from solver.interior.newton_system import NewtonSystem
-from solver.interior.predictor_corrector import Iterate, assess, take_step
+from solver.interior.kkt_system import KKTSystem
+from solver.interior.predictor_corrector import Iterate, Measures, assess, take_step
 from solver.monitor import Monitor
 from solver.sqp.local_model import LocalModel, Point
 
@@ -43,7 +43,7 @@ class _Progress:
 
 
 class Barrier:
-    def __init__(self, model: LocalModel, system: NewtonSystem, monitor: Monitor) -> None:
+    def __init__(self, model: LocalModel, system: KKTSystem, monitor: Monitor) -> None:
         self.model = model
         self.system = system
         self.monitor = monitor
@@ -54,7 +54,7 @@ class Barrier:
         self.bounds = Bounds(*np.zeros((5, 2, size)))
         self.x = np.where(net.lower == net.upper, net.lower, 0.0)
         self.y = np.zeros(unknowns - size)
-        self.info = record(mu=float, breach=float, price=float)
+        self.info = Measures()
         scratch = np.empty(unknowns), np.empty(size), np.empty(len(net.supply))
         step, trial = (Step(np.zeros(unknowns), np.zeros((2, size))) for _ in range(2))
         self.iterate = Iterate(system, self.bounds, self.x, self.y, *scratch, step, trial, self.info)
@@ -86,7 +86,7 @@ class Barrier:
             self.monitor.record("interior", 1, objective * model.cost_unit, breach * model.form.flow_unit)
         return near
 
-    def vertex_guess(self) -> tuple[Floats, Ints]:
+    def crossover_guess(self) -> tuple[Floats, Ints]:
         """The point with the variables that press on a bound put on it, and the flows from freest to most pressed."""
         gap = self.bounds.gap
         z = self.bounds.z

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats
 from solver.interior.barrier import Barrier
-from solver.interior.newton_system import refactorise, solve_system
+from solver.interior.kkt_system import refactorise, solve_system
 from solver.interior.predictor_corrector import assess
 from solver.sparse import multiply
 from solver.sqp.local_model import ELASTIC_PRICE

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.basis.partition import SUPERBASIC
-from solver.interior.newton_system import FROZEN, LATE_SHARE, NewtonSystem, refactorise, solve_system
+from solver.interior.kkt_system import FROZEN, LATE_SHARE, KKTSystem, refactorise, solve_system
 from solver.newton.directions import REFACTORISE
 from solver.partitioning.callback import Callback
 from solver.partitioning.engine import Partitioning
@@ -14,7 +14,7 @@ from solver.partitioning.engine import Partitioning
 class SparsePreconditioner:
     """With the nonbasic variables frozen, a force on the superbasic ones moves them by the inverse of Z'HZ times it."""
 
-    def __init__(self, engine: Partitioning, system: Callable[[], NewtonSystem]) -> None:
+    def __init__(self, engine: Partitioning, system: Callable[[], KKTSystem | None]) -> None:
         self.basis = engine.work.basis
         self.subspace = engine.work.subspace
         self.system = system
@@ -25,6 +25,8 @@ class SparsePreconditioner:
     def _answer(self, request: int) -> None:
         basis = self.basis
         system = self.system()
+        if system is None:
+            return
         size = self.basis.sizes.superbasics
         if request == REFACTORISE:
             self._places = system.unknown[basis.superbasic[:size]]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Record
-from solver.compiled import Struct, entry, inlined, kernel, vectorised
+from solver.arrays import Floats
+from solver.compiled import Record, Struct, entry, inlined, kernel, vectorised
 from solver.interior.bounds import (
     Bounds,
     Lengths,
@@ -17,7 +17,7 @@ from solver.interior.bounds import (
     set_force,
     shrinkage,
 )
-from solver.interior.newton_system import LATE_SHARE, NewtonSystem, refactorise, solve_system
+from solver.interior.kkt_system import LATE_SHARE, KKTInfo, KKTSystem, refactorise, solve_system
 from solver.sparse import copy, fill, line_dot
 
 TO_BOUNDARY = 0.99
@@ -44,10 +44,16 @@ LATE_MU = 1e-6
 """As a share of the price. From here on the regularisation moves away from the variables."""
 
 
+class Measures(Record):
+    mu: float  # the mean of gap * z
+    breach: float  # the largest of any equation
+    price: float  # the size of a typical multiplier
+
+
 class Iterate(Struct):
     """`x` has all variables, and `y` the multipliers of the system's equations."""
 
-    system: NewtonSystem
+    system: KKTSystem
     bounds: Bounds
     x: Floats
     y: Floats
@@ -56,7 +62,7 @@ class Iterate(Struct):
     on_nodes: Floats
     step: Step
     trial: Step
-    info: Record
+    info: Measures
 
 
 @entry
@@ -142,7 +148,7 @@ def take_step(point: Iterate, least_target: float) -> bool:
 
 
 @kernel
-def _adapt_damping(info: Record, length: float, convex: bool) -> None:
+def _adapt_damping(info: KKTInfo, length: float, convex: bool) -> None:
     """Where H is barely convex the step is far too long. Damping shortens it there, so that the rest can move.
 
     A short step from a convex system mostly has other causes, and must be shorter to count.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.interior.newton_system import FROZEN, NewtonSystem, refactorise, solve_system
+from solver.interior.kkt_system import FROZEN, KKTSystem, refactorise, solve_system
 from solver.sparse import multiply
 
 RELEASES = 5
@@ -11,7 +11,7 @@ REFINEMENTS = 3
 RELEASED_ROOM = 1e-3
 
 
-def restore(system: NewtonSystem, x: Floats, on_bound: float) -> None:
+def restore(system: KKTSystem, x: Floats, on_bound: float) -> None:
     """Minimise the sum of (dx / room) ** 2, where room is the distance to the nearer bound, up to 1.
 
     Where too many variables are on bounds for that, those that would lessen what is left are let go.
@@ -38,14 +38,14 @@ def restore(system: NewtonSystem, x: Floats, on_bound: float) -> None:
         released &= np.abs(pull) > max(on_bound, 0.03 * np.abs(left).max())
 
 
-def _shortfall(system: NewtonSystem, x: Floats) -> Floats:
+def _shortfall(system: KKTSystem, x: Floats) -> Floats:
     """Of each equation."""
     net = system.net
     sent, received = (np.bincount(end, x * (net.tail != net.head), len(net.supply)) for end in (net.tail, net.head))
     return np.concatenate([(net.supply - sent + received)[system.nodes], net.rhs - multiply(net.rows, x)])
 
 
-def _pull(system: NewtonSystem, shortfall: Floats) -> Floats:
+def _pull(system: KKTSystem, shortfall: Floats) -> Floats:
     """How fast half the sum of squared shortfalls falls as each variable rises."""
     net = system.net
     (on_nodes, on_rows) = system.duals(shortfall)

@@ -1,15 +1,17 @@
 """An order of elimination that keeps the fill of a symmetric matrix low.
 
 Nine in ten unknowns of a network have few neighbours. They go first, in rounds of unknowns that do not touch each
-other, which a processor can overlap. Approximate minimum degree orders the rest. Given everything, it would spend most
+other, which a processor can overlap. Approximate minimum fill orders the rest. Given everything, it would spend most
 of its time scanning the long rows again for each neighbour that they lose.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
 from solver.arrays import Ints, Places, signed
 from solver.compiled import Struct, entry, inlined, kernel
-from solver.sparse import compress
+from solver.ldl.minimum_fill import minimum_fill_order
 
 FEW_NEIGHBOURS = 8
 WORTH_A_ROUND = 0.05
@@ -29,32 +31,26 @@ class Graph(Struct):
     at: Places
 
 
-def elimination_order(first: Ints, second: Ints, size: int) -> Ints:
-    """For a matrix with entries at (first[k], second[k]), each pair given once."""
+def elimination_order(
+    first: Ints, second: Ints, size: int, most_operations: float = np.inf, check: Callable[[], None] = lambda: None
+) -> Ints | None:
+    """For a matrix with entries at (first[k], second[k]), each pair given once.
+
+    None if a factorisation would take more than `most_operations`. `check` is called now and then, and may raise.
+    """
     graph, spare = (Graph(*(np.zeros(n, np.uint32) for n in (size, size, 3 * len(first)))) for _ in range(2))
     order, left, state, seen = np.zeros((4, size), np.int64)
     done = _eliminate_in_rounds(first, second, graph, spare, order, left, state, seen)
     left = left[: size - done]
-    order[done:] = left if len(left) <= NO_CHOICE else left[_minimum_degree(graph, left)]
-    return order
-
-
-def _minimum_degree(graph: Graph, left: Ints) -> Ints:
-    """qdldl gives its order only with a factorisation, so it gets a matrix that has one."""
-    import qdldl
-    from scipy.sparse import csc_matrix
-
-    size = len(left)
-    number = np.empty(len(graph.degree), np.int64)
-    number[left] = each = np.arange(size)
-    line = np.repeat(each, graph.degree[left])
-    place = number[graph.at[: len(line)]]
-    above = place < line
-    pattern, slot = compress(np.append(line[above], each), np.append(place[above], each), (size, size))
-    pattern.value[:] = 1.0
-    pattern.value[slot[-size:]] = size
-    upper = csc_matrix((pattern.value, pattern.at, pattern.start), shape=(size, size))
-    return np.asarray(qdldl.Solver(upper, upper=True).factors()[2], dtype=np.int64)
+    if len(left) > NO_CHOICE:
+        number = np.empty(size, np.int64)
+        number[left] = np.arange(len(left))
+        degree = graph.degree[left].astype(np.int64)
+        rest = minimum_fill_order(degree, number[graph.at[: degree.sum()]], most_operations, check)
+        if rest is None:
+            return None
+        left = left[rest]
+    return np.concatenate([order[:done], left])
 
 
 @entry

@@ -144,6 +144,8 @@ class SQP:
             return False
         if max(breach, before) <= LARGE_RESIDUAL and self._restored(trial) <= self._restored(point) + 10 * noise:
             return True
+        if promised > noise + abs(self.duals @ point.residual) and np.abs(trial.residual).max(initial=0) <= EXP and self._restored(trial) <= self._restored(point) - 0.5*promised:
+            return True
         if max(breach, before) <= 10 * self.row_tolerance:
             return bool(gained >= -10 * noise)
         margin = 1e-3 * breach * max(np.abs(self.duals).mean(), self.model.least_slope)

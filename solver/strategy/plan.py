@@ -43,10 +43,12 @@ def begin(start: Start, given: Any = None) -> None:
     2. From an earlier solution of a large problem: barrier steps from near it, and a crossover.
     3. Barrier steps from the middle, and a crossover.
     4. Phase 0.
+
+    The barrier applies to a curved problem whose factors would not fill too much.
     """
     if given is not None:
         earlier = start.read(given)
-        if earlier.potential is None or not start.is_large:
+        if earlier.potential is None or not start.is_large or start.system is None:
             start.at_point(earlier)
             return
         if start.by_barrier_near(earlier):

@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Codes, Flags, Floats
 from solver.interior.barrier import Barrier
 from solver.interior.first_point import start_centred, start_near
-from solver.interior.newton_system import NewtonSystem, Ordering, new_system
+from solver.interior.kkt_system import KKTSystem, Ordering, new_system
 from solver.interior.preconditioner import SparsePreconditioner
 from solver.interior.restoration import restore
 from solver.monitor import Stop
@@ -20,6 +20,14 @@ from solver.sqp.local_model import LocalModel
 
 LARGE = 700
 """From this many variables that can move, sparse factors beat pivots for warm starts and for Newton steps."""
+
+PIVOTING_COST = 1.0
+"""Phases 0 to 2 take about as many steps as there are variables, and each touches a share of them. That is as long as
+some thirty factorisations take, if each has this many operations for the square of the number of variables.
+"""
+
+ALWAYS_AFFORDABLE = 1e8
+"""Operations of a factorisation that take a hundredth of a second, and so need no comparison."""
 
 
 class Earlier(NamedTuple):
@@ -41,26 +49,39 @@ class Start:
         self.duals = np.zeros(len(self.form.row_unit))
         self.active_set_known = False
         options = self.monitor.options
-        movable = int((self.form.net.lower < self.form.net.upper).sum())
+        self._movable = int((self.form.net.lower < self.form.net.upper).sum())
         curved = not model.is_exact or bool(model.quadratic.any())
         pays = curved and options.method == "partitioning"
-        self.uses_barrier = movable > 0 and (
+        self.uses_barrier = self._movable > 0 and (
             options.cold_start == "interior" or (options.cold_start == "auto" and pays)
         )
-        self.is_large = self.uses_barrier and pays and movable >= LARGE
+        self.is_large = self.uses_barrier and pays and self._movable >= LARGE
         self.from_barrier = False
         self.ordering: Ordering | None = None
         self.met_negative_curvature = False
         if self.is_large:
             self._preconditioner = SparsePreconditioner(engine, lambda: self.system)
-            engine.restore = lambda x, on_bound: restore(self.system, x, on_bound)
+            engine.restore = self._restore
 
     @cached_property
-    def system(self) -> NewtonSystem:
-        system = new_system(self.model, self.ordering)
-        self.ordering = system.ordering
-        self.monitor.record("ordering", 0)
+    def system(self) -> KKTSystem | None:
+        """None if its factors would fill so much that pivots are likely the quicker."""
+        affordable = max(ALWAYS_AFFORDABLE, PIVOTING_COST * float(self._movable) ** 2)
+        most_operations = affordable if self.monitor.options.cold_start == "auto" else np.inf
+        try:
+            system = new_system(self.model, self.ordering, most_operations, self.monitor.check_clock)
+        finally:
+            self.monitor.record("ordering", 0)
+        if system is None:
+            self.uses_barrier = self.is_large = False
+            self.engine.restore = None
+        else:
+            self.ordering = system.ordering
         return system
+
+    def _restore(self, x: Floats, on_bound: float) -> None:
+        if self.system is not None:
+            restore(self.system, x, on_bound)
 
     def by_phase_0(self) -> None:
         self.engine.start_cold(self._guide())
@@ -108,6 +129,8 @@ class Start:
     def _run_barrier(self, place: Callable[[Barrier], None]) -> bool:
         """Cross over to a basis if it gets near a solution, and return whether it did."""
         self.monitor.check()
+        if self.system is None:
+            return False
         barrier = Barrier(self.model, self.system, self.monitor)
         place(barrier)
         try:
@@ -119,7 +142,7 @@ class Start:
         self.monitor.counts["factorisations"] = self.system.info.factorisations
         self.from_barrier = arrived
         if arrived:
-            self.engine.start_at(*barrier.vertex_guess())
+            self.engine.start_at(*barrier.crossover_guess())
             self.duals = self.system.duals(barrier.y)[1]
             self.active_set_known = True
             self.monitor.record("crossover", 0)

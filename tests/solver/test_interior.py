@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 import solver
 from solver.form.standard_form import standard_form
-from solver.interior.newton_system import new_system
+from solver.interior.kkt_system import new_system
 from solver.interior.restoration import restore
 from solver.ldl.factors import new_factors, solve
 from solver.ldl.inertia import excuse_paired_pivots

@@ -1,11 +1,12 @@
-"""The Newton system of the barrier method, over the variables that can move."""
+"""The KKT system of the barrier method, over the variables that can move."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Places, Record, integers, record
-from solver.compiled import Struct, entry, inlined, kernel
+from solver.arrays import Floats, Ints, Places, integers
+from solver.compiled import Record, Struct, entry, inlined, kernel
 from solver.form.network import Network
 from solver.form.standard_form import StandardForm
 from solver.ldl.factors import Factors, new_factors, solve
@@ -39,7 +40,13 @@ class Ordering(NamedTuple):
     entries: int
 
 
-class NewtonSystem(Struct):
+class KKTInfo(Record):
+    damping: float  # the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
+    factorisations: int
+    met_negative_curvature: bool
+
+
+class KKTSystem(Struct):
     """[[H + diagonal, C'], [C, 0]], where C has the node equations and then the rows.
 
     The hub of each commodity is left out: its equation follows from the others and would fill the factors.
@@ -57,7 +64,7 @@ class NewtonSystem(Struct):
     source: Ints
     slot: Places
     factors: Factors
-    info: Record
+    info: KKTInfo
 
     @property
     def ordering(self) -> Ordering:
@@ -70,28 +77,36 @@ class NewtonSystem(Struct):
         return potential, y[len(self.nodes) :]
 
 
-def new_system(model: LocalModel, known: Ordering | None = None) -> NewtonSystem:
+def new_system(
+    model: LocalModel,
+    known: Ordering | None = None,
+    most_operations: float = np.inf,
+    check: Callable[[], None] = lambda: None,
+) -> KKTSystem | None:
+    """None if a factorisation would take more than `most_operations`. `check` is called now and then, and may raise."""
     form = model.form
-    net = model.form.net
+    net = form.net
     hessian = model.cost.hessian
     free = np.flatnonzero(net.lower < net.upper)
     nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
     size = len(free) + len(nodes) + len(net.rhs)
-    part = integers(4)
     unknown = integers(len(net.tail), -1)
-    equation = integers(len(net.supply), -1)
     unknown[free] = np.arange(len(free))
+    equation = integers(len(net.supply), -1)
     equation[nodes] = np.arange(len(free), len(free) + len(nodes))
+    part = integers(4)
     entries = np.empty((3, size + len(hessian.at) + len(net.rows.at) + 2 * len(free)), np.int64)
     _list_entries(net, hessian, unknown, equation, size, entries, part)
     first, second, source = entries[:, : part[3]]
     fits = known is not None and (len(known.order), known.entries) == (size, len(first))
-    pattern, slot = analyse(first, second, known.order if known and fits else elimination_order(first, second, size))
-    # damping is the share of each row sum of |H| that is added to its diagonal; 1 makes H convex
-    info = record(damping=float, factorisations=int, met_negative_curvature=bool)
-    entry_lists = (part, source.copy(), slot)
+    order = known.order if known and fits else elimination_order(first, second, size, most_operations, check)
+    if order is None:
+        return None
+    pattern, slot = analyse(first, second, order)
     regularisation = _regularisation(form, free)
-    return NewtonSystem(net, hessian, free, nodes, unknown, regularisation, *entry_lists, new_factors(pattern), info)
+    return KKTSystem(
+        net, hessian, free, nodes, unknown, regularisation, part, source.copy(), slot, new_factors(pattern), KKTInfo()
+    )
 
 
 def _regularisation(form: StandardForm, free: Ints) -> Floats:
@@ -137,7 +152,7 @@ def _list(entries: Ints, count: int, first: int, second: int, source: int) -> in
 
 
 @entry
-def refactorise(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> bool:
+def refactorise(system: KKTSystem, diagonal: Floats, price: float, curvature: float) -> bool:
     """Factorise with `curvature` times H. `price` is a typical multiplier, to which the regularisation is scaled.
 
     Returns whether the inertia was that of a minimum. If not, H is made convex where its pivots show that it is not,
@@ -156,7 +171,7 @@ def refactorise(system: NewtonSystem, diagonal: Floats, price: float, curvature:
 
 
 @kernel
-def _has_right_inertia(system: NewtonSystem, diagonal: Floats, price: float, curvature: float, convexify: bool) -> bool:
+def _has_right_inertia(system: KKTSystem, diagonal: Floats, price: float, curvature: float, convexify: bool) -> bool:
     _load(system, diagonal, price, curvature)
     system.info.factorisations += 1
     return factorise(system.factors, convexify) == len(system.factors.inverse) - len(diagonal)
@@ -170,7 +185,7 @@ def _set_least_pivots(factors: Factors, diagonal: Floats, price: float) -> None:
 
 
 @kernel
-def _load(system: NewtonSystem, diagonal: Floats, price: float, curvature: float) -> None:
+def _load(system: KKTSystem, diagonal: Floats, price: float, curvature: float) -> None:
     value = system.factors.value
     slot = system.slot
     source = system.source
@@ -191,7 +206,7 @@ def _load(system: NewtonSystem, diagonal: Floats, price: float, curvature: float
 
 
 @inlined
-def _add_row_sums(system: NewtonSystem, share: float) -> None:
+def _add_row_sums(system: KKTSystem, share: float) -> None:
     hessian = system.hessian
     for j, arc in enumerate(system.free):
         for k in range(np.uint64(hessian.start[arc]), np.uint64(hessian.start[arc + 1])):
@@ -199,6 +214,6 @@ def _add_row_sums(system: NewtonSystem, share: float) -> None:
 
 
 @entry
-def solve_system(system: NewtonSystem, vector: Floats) -> None:
+def solve_system(system: KKTSystem, vector: Floats) -> None:
     """(force, -residual) becomes (dx, -dy), with (H + diagonal) dx - C' dy = force and C dx = -residual."""
     solve(system.factors, vector)

@@ -13,6 +13,12 @@ from solver.options import Options
 
 UNLIMITED = 2**62
 
+BATCH_SECONDS = 0.1
+"""How long a kernel runs before it returns. Ctrl-C then seems to act at once, and the returns cost nothing."""
+
+BATCH_GROWTH = 4
+"""Early iterations are the cheapest, so a batch is at most this many times the last."""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -105,5 +111,5 @@ class Monitor:
 
 
 def next_batch(batch: int, seconds: float) -> int:
-    """How many iterations a kernel may run next, so that it returns about every tenth of a second."""
-    return max(1, min(4 * batch, int(batch * 0.1 / max(seconds, 1e-6))))
+    """How many iterations a kernel may run next, given the seconds that its last batch took."""
+    return max(1, min(BATCH_GROWTH * batch, int(batch * BATCH_SECONDS / max(seconds, 1e-6))))

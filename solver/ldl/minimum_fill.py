@@ -82,6 +82,7 @@ def minimum_fill_order(
     twins = Twins(*np.full((4, count), NONE))
     order = np.empty(count, np.int64)
     progress = graph.progress
+    dense = count - progress.left
     order[progress.left :] = np.flatnonzero(is_dense)
     _fill_buckets(graph, buckets)
     while progress.left > 0:
@@ -91,7 +92,7 @@ def minimum_fill_order(
         _eliminate_batch(graph, buckets, twins, order)
         if progress.operations + progress.clique**3 / 3 > most_operations:
             return None
-    return order
+    return order if progress.operations + dense**3 / 3 <= most_operations else None
 
 
 def _new_quotient(degree: Ints, neighbours: Ints, is_dense: np.ndarray) -> Quotient:

@@ -4,11 +4,14 @@ from typing import Protocol
 
 from solver.arrays import Floats
 from solver.basis.partition import BASIC
-from solver.sqp.trust_region import SQP
+from solver.sqp.iteration import SQP
 from solver.state.outcomes import INFEASIBLE, OPTIMAL, STALLED, UNBOUNDED
 
-PRICE_STEP = 30.0
-MOST_RAISES = 6
+PRICE_STEP, MOST_RAISES = 30.0, 6
+"""Each raise costs a solve, so they are large. All together span nine digits, beyond which the objective is lost."""
+
+RAY_NOISE = 1e-9
+"""An entry of a ray below this is rounding error."""
 
 CLEAR_BREACH = 1e-4
 """In typical flows. The barrier leaves no such breach by rounding, so pivots need not confirm it."""
@@ -59,7 +62,7 @@ def _breach(sqp: SQP) -> float:
 
 
 def _leans_on_elastic(sqp: SQP, outcome: int) -> bool:
-    if outcome == UNBOUNDED and sqp.ray[sqp.model.form.elastic].max(initial=0.0) > 1e-9:
+    if outcome == UNBOUNDED and sqp.ray[sqp.model.form.elastic].max(initial=0.0) > RAY_NOISE:
         return True
     return outcome in (OPTIMAL, UNBOUNDED) and _breach(sqp) > sqp.row_tolerance
 

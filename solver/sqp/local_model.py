@@ -14,6 +14,9 @@ from solver.terms import Terms, evaluate_terms
 ELASTIC_PRICE = 10.0
 """The first price of a breach, as a multiple of the steepest slope of the objective or the largest dual in sight."""
 
+SMALL_SLOPES = 0.1
+"""The quantile of the slopes against which smaller ones are measured. The very least may be an accident."""
+
 
 class Point(NamedTuple):
     """Scaled variables with what the terms say there. `residual` is each row's true value less its slack."""
@@ -24,6 +27,19 @@ class Point(NamedTuple):
     values: Floats
     gradients: Floats
     hessians: Floats
+
+    @property
+    def breach(self) -> float:
+        """Of all rows together."""
+        return float(np.add.reduce(np.abs(self.residual)))
+
+    @property
+    def worst_breach(self) -> float:
+        return float(np.maximum.reduce(np.abs(self.residual), initial=0.0))
+
+    def lagrangian(self, duals: Floats) -> float:
+        """What the objective will be once the rows hold."""
+        return self.objective - float(duals @ self.residual)
 
 
 class LocalModel:
@@ -41,7 +57,7 @@ class LocalModel:
         if len(priced):
             slopes += np.bincount(column, factor * evaluate_terms(terms, form.nominal)[1].ravel()[source], size)
         self.cost_unit = float(power_of_two(quantile(slopes, 0.5, 1.0)))
-        self.least_slope = quantile(slopes, 0.1, self.cost_unit) / self.cost_unit
+        self.least_slope = quantile(slopes, SMALL_SLOPES, self.cost_unit) / self.cost_unit
         self.linear, self.quadratic = np.zeros((2, variables))
         self.linear[:size] = terms.linear * form.unit / self.cost_unit
         self.quadratic[:size] = terms.quadratic * form.unit**2 / self.cost_unit

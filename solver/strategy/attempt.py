@@ -15,8 +15,8 @@ from solver.partitioning.verdicts import VERDICTS, read_result, with_conflict, w
 from solver.problem import Problem, numbers
 from solver.result import Result, Status
 from solver.sqp.elastic import solve_elastic
+from solver.sqp.iteration import SQP
 from solver.sqp.local_model import LocalModel
-from solver.sqp.trust_region import SQP
 from solver.state.outcomes import NOT_FINITE
 from solver.strategy.starts import Start
 from solver.terms import Terms, checked_terms, linear_terms

@@ -7,7 +7,7 @@ from typing import Any
 from solver.arrays import Floats
 from solver.result import Result, Status
 from solver.strategy.attempt import Attempt
-from solver.strategy.rerouted_start import cheaper_flows
+from solver.strategy.local_search import cheaper_flows
 from solver.strategy.starts import Start
 from solver.strategy.ties import optimal_face
 from solver.tiebreak import Preferences

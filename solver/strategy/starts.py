@@ -29,6 +29,9 @@ some thirty factorisations take, if each has this many operations for the square
 ALWAYS_AFFORDABLE = 1e8
 """Operations of a factorisation that take a hundredth of a second, and so need no comparison."""
 
+NEVER_AFFORDABLE = 5e10
+"""Even if the barrier is asked for. No limit can stop a factorisation, and one of this size takes some seconds."""
+
 
 class Earlier(NamedTuple):
     """An earlier answer, scaled: all variables, and the potentials and the partition if it has some that fit."""
@@ -67,7 +70,9 @@ class Start:
     def system(self) -> KKTSystem | None:
         """None if its factors would fill so much that pivots are likely the quicker."""
         affordable = max(ALWAYS_AFFORDABLE, PIVOTING_COST * float(self._movable) ** 2)
-        most_operations = affordable if self.monitor.options.cold_start == "auto" else np.inf
+        most_operations = (
+            min(affordable, NEVER_AFFORDABLE) if self.monitor.options.cold_start == "auto" else NEVER_AFFORDABLE
+        )
         try:
             system = new_system(self.model, self.ordering, most_operations, self.monitor.check_clock)
         finally:

@@ -10,8 +10,8 @@ from solver.monitor import Monitor
 from solver.options import Options
 from solver.problem import Problem
 from solver.strategy.attempt import Attempt
+from solver.strategy.local_search import cheaper_flows
 from solver.strategy.plan import begin, solve
-from solver.strategy.rerouted_start import cheaper_flows
 from solver.terms import Terms
 from solver.tiebreak import Preferences
 

@@ -1,4 +1,4 @@
-"""Look beyond a local optimum, for cheaper flows that lie on the far side of a concave arc.
+"""Local search beyond a local optimum, for cheaper flows that lie on the far side of a concave arc.
 
 An arc's stake is what its concavity is worth between its flow and its lower bound. The flows with the largest stakes
 are sent another way, with the rows priced at their duals.
@@ -15,18 +15,18 @@ from solver.strategy.rerouting import Router, new_router, reroute
 LEAST_GAIN = 3e-6
 """What is worth another solve, as a share of the objective or, if that is less, of the supplies at their potentials."""
 
-MOST_ARCS = 12
-MOST_PATHS = 4
-DEAREST_PATH = 5.0
-MOST_LOSS = 0.5
+MOST_ARCS, MOST_PATHS = 12, 4
+"""Arcs that are tried, and paths for each. These keep the search to about 1 % of a solve."""
+
+DEAREST_PATH, MOST_LOSS = 5.0, 0.5
 """In stakes: the most that a path may cost for the whole flow, and the most that may be lost on the way to a gain."""
 
 LEEWAY = 1e-3
-"""In typical flows. A detour that breaks an inequality by more would only be undone."""
+"""In typical flows. A rerouting that breaks an inequality by more would only be undone."""
 
 
 def cheaper_flows(model: LocalModel, basis: Basis) -> Floats | None:
-    """The caller's flat flows after the detours that pay, or None. The model is centred on the basis's optimum."""
+    """The caller's flat flows after the reroutings that pay, or None. The model is centred on the basis's optimum."""
     net = model.form.net
     hessian = model.cost.hessian
     best = model.evaluate(basis.x)
@@ -42,14 +42,16 @@ def cheaper_flows(model: LocalModel, basis: Basis) -> Floats | None:
     for arc in arcs[np.argsort(-stake[arcs])[:MOST_ARCS]]:
         router.x[:] = best.x
         router.slope[:] = slope
-        if (x := _best_detour(router, arc, stake[arc], enough)) is not None:
+        if (x := _best_rerouting(router, arc, stake[arc], enough)) is not None:
             trial = model.evaluate(x)
-            if _lagrangian(trial, basis) < _lagrangian(best, basis) - enough and _breach(model, trial) <= LEEWAY:
-                best, slope, found = trial, slope + multiply(hessian, x - best.x), True
+            if trial.lagrangian(basis.dual) < best.lagrangian(basis.dual) - enough and _breach(model, trial) <= LEEWAY:
+                slope = slope + multiply(hessian, x - best.x)
+                best = trial
+                found = True
     return model.form.flows(best.x) if found else None
 
 
-def _best_detour(router: Router, arc: int, stake: float, enough: float) -> Floats | None:
+def _best_rerouting(router: Router, arc: int, stake: float, enough: float) -> Floats | None:
     """Empty an arc path by path, and return the point on the way at which the local model is least."""
     flow = router.x[arc] - router.net.lower[arc]
     best = None
@@ -63,10 +65,6 @@ def _best_detour(router: Router, arc: int, stake: float, enough: float) -> Float
             best = router.x.copy()
             least = rise
     return best
-
-
-def _lagrangian(point: Point, basis: Basis) -> float:
-    return point.objective - float(basis.dual @ point.residual)
 
 
 def _breach(model: LocalModel, point: Point) -> float:

@@ -1,5 +1,6 @@
 """The pages as a reader meets them: local files in headless Chromium, with the network cut off."""
 
+import itertools
 import json
 import os
 import re
@@ -116,6 +117,32 @@ def test_the_pointer_reads_figures_off_a_chart(visit, by_hand):
     page.emulate_media(media="print")
     assert not page.locator("nav").is_visible()
     assert plot.is_visible()
+
+
+def test_the_pointer_reads_a_plants_power_and_the_price_each_in_its_unit(visit, producer):
+    page = visit(producer, viewport=PHONE)
+    plot = page.locator("#units .plot").first
+    plot.evaluate("plot => { plot.scrollIntoView({block: 'center'}); return new Promise(requestAnimationFrame); }")
+    plot.hover(position={"x": 0.9 * plot.bounding_box()["width"], "y": 50})
+    assert page.locator("#reading").inner_text().splitlines()[1:] == ["Power: 10 MW", "Price: 80 EUR/MWh"]
+    assert fits(page)
+
+
+def test_areas_and_lines_show_as_typed_and_fit_a_phone(visit, odd):
+    names = list(odd.scenario.reservoirs)
+    changes = {
+        "load": None,
+        "areas": {name: {"load": 10} for name in names},
+        "lines": {name: {"from": name, "to": to, "max": 1} for name, to in itertools.pairwise(names)},
+        "reserves": {names[0]: {"plants": names, "min": 1}},
+        **{(section, name, "area"): name for section in ("plants", "thermal") for name in names},
+    }
+    page = visit(hydro.solve(odd.scenario.replace(changes)), viewport=PHONE)
+    assert page.locator(".map a b").all_text_contents() == names
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+    assert fits(page)
+    page.locator(".map a").nth(2).click()
+    assert page.locator("#grid details[open] > summary b").all_inner_texts() == [names[2]]
 
 
 def test_the_page_is_whole_without_scripts(visit, hydrologies):

@@ -25,7 +25,7 @@ def test_when_a_line_is_congested_and_what_that_costs(grid, changes, direction):
 def test_a_full_line_that_nobody_would_pay_to_widen_is_not_congested(grid):
     free_gas = {"thermal.gas.cost": 0, "thermal.gas.power.max": 110, "areas.south.load": [145, 100]}
     [line] = system.lines(Figures(hydro.solve(grid.scenario.replace(free_gas))))
-    assert line.sent >= 50 - 1e-6
+    assert line.full[0].tolist() == [1, 0]
     assert (line.hours, line.rent) == (0, 0)
 
 

@@ -20,6 +20,8 @@ SOURCE_COLOURS = {
     "Exports": colours.EXPORTS,
     "Losses": colours.LOSSES,
 }
+UNSEEN = 0.02
+"""Losses under this share of the peak load could not be seen, and would only stretch the axis below zero."""
 FLAT = 0.03
 """A lake that moves by less than this share of its bounds' range would look flat, and is shown close up."""
 
@@ -27,6 +29,8 @@ FLAT = 0.03
 def generation(figures: Figures, area: str | None = None) -> Chart:
     """Sources stacked against the load, of the system or of one area; what takes power hangs below zero."""
     power = {name: figures.expected(rows) for name, rows in figures.sources(area).items()}
+    if "Losses" in power and power["Losses"].max() < UNSEEN * figures.scenario.load.max():
+        del power["Losses"]
     marks = stack(figures.edges, ((name, SOURCE_COLOURS[name], power[name]) for name in power if name not in USES))
     marks = marks or [Mark("Hydro", colours.HYDRO, figures.edges, power["Hydro"])]
     marks += stack(figures.edges, ((name, SOURCE_COLOURS[name], -power[name]) for name in power if name in USES))

@@ -110,7 +110,7 @@ def _grid(figures: Figures) -> dict[str, Any]:
 
 def _area_charts(figures: Figures, name: str) -> list[Chart]:
     """A mere junction of lines has no balance to show."""
-    idle = not any(figures.energy(power) for power in figures.sources(name).values())
+    idle = all(power.max() < 1e-6 for power in figures.sources(name).values())
     shown = [] if idle else [charts.generation(figures, name)]
     return shown + ([charts.price(figures, name)] if figures.has_prices else [])
 

@@ -18,7 +18,9 @@ AT_LIMIT = 1e-6
 USUAL_SHARE = 0.8
 SPIKE = 4
 """Prices so many times those of that share of the intervals would flatten the differences between the areas."""
-FORWARD, REVERSE = "In the line's direction", "Against it"
+FORWARD = "In the line's direction"
+REVERSE = "Against it"
+FREE = "Full, at no cost"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class LineTotals:
     sent: float  # MWh, either way
     lost: float
     congested: Floats  # (hydrologies, intervals): 1 in the line's direction, -1 against it, or 0
+    full: Floats  # the same, for being at a limit above 0, whether or not that costs anything
     hours: float  # for which it is congested
     worth: float  # of one more MW throughout
     rent: float  # that worth times the limit, interval by interval
@@ -109,8 +112,9 @@ def lines(figures: Figures) -> list[LineTotals]:
         limit = np.where(flow >= 0, line.max, line.max_reverse)
         forward = flow + AT_LIMIT * np.maximum(np.abs(flow), 1.0) >= line.max
         reverse = AT_LIMIT * np.maximum(np.abs(flow), 1.0) - flow >= line.max_reverse
-        binds = worth > 0 if figures.has_prices else limit > 0
-        congested = np.where(forward, 1.0, -1.0 * reverse) * binds
+        at_limit = np.where(forward, 1.0, -1.0 * reverse)
+        full = at_limit * (limit > 0)
+        congested = at_limit * (worth > 0) if figures.has_prices else full
         found.append(
             LineTotals(
                 name,
@@ -120,6 +124,7 @@ def lines(figures: Figures) -> list[LineTotals]:
                 sent=figures.energy(np.abs(flow)),
                 lost=figures.energy(figures.of("lines", "loss", name)),
                 congested=congested,
+                full=full,
                 hours=figures.energy(np.abs(congested)),
                 worth=denoised(figures.expected(worth * np.abs(congested)).sum()),
                 rent=denoised(figures.expected(worth * np.abs(congested * flow)).sum()),
@@ -145,13 +150,15 @@ def _shadow_prices(figures: Figures) -> dict[str, Floats]:
 
 
 def congestion(figures: Figures, totals: list[LineTotals]) -> Timeline:
-    tracks = [
-        Track(line.name, {FORWARD: line.congested.max(axis=0) > 0, REVERSE: line.congested.min(axis=0) < 0})
-        for line in totals
-        if line.hours
-    ]
+    tracks = []
+    for line in totals:
+        forward = line.congested.max(axis=0) > 0
+        reverse = line.congested.min(axis=0) < 0
+        free = line.full.any(axis=0) & ~forward & ~reverse
+        if (forward | reverse | free).any():
+            tracks.append(Track(line.name, {FORWARD: forward, REVERSE: reverse, FREE: free}))
     note = "A line is marked while it is congested in any hydrology." if figures.scenario.hydrology else ""
-    tints = {FORWARD: colours.SOFT_BOUND, REVERSE: colours.PUMPING}
+    tints = {FORWARD: colours.SOFT_BOUND, REVERSE: colours.PUMPING, FREE: colours.EXPORTS}
     return Timeline("When each line is congested", figures.edges, tints, tracks, note)
 
 

@@ -2,7 +2,7 @@
 
 from hydro.scenario.display import describe
 from hydro.scenario.document.errors import ScenarioError
-from hydro.scenario.document.layers import parse_overrides
+from hydro.scenario.layers import parse_overrides
 from hydro.scenario.loading import from_document, load, series_files, to_document, with_year
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.starting import json_schema, starter_text

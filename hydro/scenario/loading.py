@@ -9,10 +9,10 @@ import numpy as np
 
 from hydro.scenario.building import build
 from hydro.scenario.document.errors import Key, Mistake, ScenarioError, printable
-from hydro.scenario.document.layers import extended, file_origin, overridden, read_layers
 from hydro.scenario.document.tree import Branch, Origin, Place, from_python, value_at
 from hydro.scenario.files.account import describe_uses
 from hydro.scenario.files.library import Library
+from hydro.scenario.layers import extended, file_origin, overridden, read_layers, tables_of
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.source import Source
 
@@ -70,15 +70,18 @@ def from_document(document: Mapping[str, Any]) -> Scenario:
 
 
 def series_files(scenario: Scenario) -> tuple[Path, ...]:
-    """The files that the scenario's series were read from."""
-    return _source(scenario).library.paths()
+    """The files that the scenario's series, curves and tables were read from."""
+    source = _source(scenario)
+    tables = [rows.path for rows in tables_of(source.tree) if rows.path]
+    return tuple(dict.fromkeys([*source.library.paths(), *tables]))
 
 
 def describe_files(scenario: Scenario) -> str:
     """How each file was read, in the form of `describe`. Empty if there is none."""
     library = _source(scenario).library
+    tables = [(rows.label, rows.account) for rows in tables_of(_source(scenario).tree)]
     remarks: dict[str, list[str]] = {}
-    for name, remark in library.remarks:
+    for name, remark in (*tables, *library.remarks):
         remarks.setdefault(name, []).append(remark)
     lines = []
     for name, facts in (*remarks.items(), *describe_uses(library.uses)):

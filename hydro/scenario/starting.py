@@ -1,9 +1,13 @@
 """Help with writing a scenario: one to start from, and a schema for editors."""
 
+import re
 from importlib import resources
 from typing import Any
 
+from hydro.scenario.document.tree import is_section
 from hydro.scenario.schema import ScenarioSpec
+from hydro.scenario.tables import TableSpec
+from hydro.scenario.validation import keys_at
 
 
 def starter_text() -> str:
@@ -15,6 +19,9 @@ def json_schema() -> dict[str, Any]:
     """The JSON Schema of a scenario file. A file with `extends` may leave out any key, and set any to null."""
     whole = _tidied(ScenarioSpec.model_json_schema(ref_template="#/$defs/{model}"))
     parts = whole.pop("$defs")
+    for name, entry in whole["properties"].items():
+        if is_section((name,)) and keys_at((name, "")):
+            entry["anyOf"].append(_with_table(entry["anyOf"][0]))
     partial = {f"Partial{name}": _loosened(part) for name, part in parts.items()}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
@@ -24,6 +31,11 @@ def json_schema() -> dict[str, Any]:
         "then": whole | {"required": ["horizon", "reservoirs"]},
         "$defs": parts | partial,
     }
+
+
+def _with_table(section: dict[str, Any]) -> dict[str, Any]:
+    """A section that names a table. The elements beside it may be partial, since they merge over its rows."""
+    return _tidied(TableSpec.model_json_schema()) | {"additionalProperties": _loosened(section)["additionalProperties"]}
 
 
 def _tidied(node: Any) -> Any:
@@ -49,7 +61,7 @@ def _loosened(node: Any) -> Any:
         return node
     loose = {key: _loosened(value) for key, value in node.items() if key != "required"}
     if "$ref" in loose:
-        loose["$ref"] = loose["$ref"].replace("#/$defs/", "#/$defs/Partial")
+        loose["$ref"] = re.sub("#/\\$defs/(?:Partial)?", "#/$defs/Partial", loose["$ref"])
     if "properties" in loose:
         loose["properties"] = {name: _or_null(entry) for name, entry in loose["properties"].items()}
     if loose.get("additionalProperties"):

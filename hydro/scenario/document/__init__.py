@@ -1,1 +1,1 @@
-"""YAML with line numbers, `extends`, overrides, and the words for mistakes."""
+"""YAML as a tree with line numbers, and the words for mistakes."""

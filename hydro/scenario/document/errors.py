@@ -20,9 +20,10 @@ class Mistake:
     file: str = ""
     line: int | None = None
     key: str = ""
+    in_table: bool = False  # then `line` is a row
 
     def __str__(self) -> str:
-        place = self.file if self.line is None else f"{self.file}, line {self.line}"
+        place = self.file if self.line is None else f"{self.file}, {'row' if self.in_table else 'line'} {self.line}"
         text = ": ".join(part for part in (place, self.key, self.message) if part)
         return printable(text)
 

@@ -5,6 +5,7 @@ A tree is never changed once built, so its parts can be shared by aliases, `exte
 
 import datetime
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,6 +38,7 @@ class Origin(NamedTuple):
 
     name: str
     folders: tuple[Path, ...]
+    is_table: bool = False  # and so has rows, not lines
 
     def find(self, path: str) -> Path:
         if not self.folders:
@@ -52,16 +54,17 @@ class Place(NamedTuple):
     blank: bool = False  # a key with nothing after it, as opposed to `null`
 
     def mistake(self, key: Key, message: str) -> Mistake:
-        return Mistake(message, self.origin.name, self.line, dotted(key))
+        return Mistake(message, self.origin.name, self.line, dotted(key), self.origin.is_table)
 
 
 class Branch(dict[str, Any]):
     """A mapping with the place of each key."""
 
-    __slots__ = ("places",)
+    __slots__ = ("places", "table")
 
     def __init__(self) -> None:
         self.places: dict[str, Place] = {}
+        self.table: Any = None  # in a section, the table that its elements came from
 
     def put(self, name: str, value: Any, place: Place) -> None:
         self[name] = value
@@ -71,6 +74,7 @@ class Branch(dict[str, Any]):
         twin = Branch()
         twin.update(self)
         twin.places.update(self.places)
+        twin.table = self.table
         return twin
 
 
@@ -103,6 +107,25 @@ def value_at(tree: Any, key: Key) -> Any:
         except (LookupError, TypeError):
             return None
     return tree
+
+
+def split_path(path: str) -> list[str]:
+    """`a."St. Anne".b[2]` is a, St. Anne, b, 2."""
+    path = re.sub(r"\[(-?\d+)\](?=$|[.\[])", r".\1", path)
+    return [quoted or bare for quoted, bare in re.findall(r'(?:^|\.)(?:"([^"]*)"(?=\.|$)|([^.]*))', path)]
+
+
+def spelt_out(node: Any, name: str, place: Place, key: Key) -> Branch:
+    """The mapping for which a short form stands, so that setting one more key keeps what was there."""
+    branch = Branch()
+    if node is not None and name in ("scale", "unit"):
+        branch.put("values", node, place)
+    elif node is not None and key[-1:] == ("cost",) and name in ("fixed", "quadratic"):
+        branch.put("linear", node, place)
+    elif isinstance(node, list) and key[-2:-1] == ("water",):
+        for each in node:
+            branch.put(str(each), 1, place)
+    return branch
 
 
 def from_python(value: Any, place: Place, key: Key = ()) -> Any:

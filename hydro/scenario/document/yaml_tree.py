@@ -55,7 +55,7 @@ def _syntax_mistake(error: yaml.MarkedYAMLError, text: str, origin: Origin) -> M
     return Place(origin, number + 1).mistake((), message)
 
 
-def _number_or_text(text: str) -> int | float | str:
+def number_or_text(text: str) -> int | float | str:
     """A number only if it prints back as typed, so that a name loses nothing."""
     if text[0] in "-0123456789" and len(text) < 30:
         try:
@@ -136,7 +136,7 @@ class _Composer:
             return self.sequence(key)
         if event.style or event.tag == "tag:yaml.org,2002:str":
             return event.value
-        return null_at(key) if event.value in _NULLS else _number_or_text(event.value)
+        return null_at(key) if event.value in _NULLS else number_or_text(event.value)
 
     def sequence(self, key: Key) -> Items:
         items, previous = Items(), None

@@ -100,7 +100,7 @@ class Library:
             if (encoding := _code_page(content, request.column or "")) is None:
                 raise NoSuchColumnError(f"{error} (it is not UTF-8: its `encoding` may need naming)") from None
             sheet, choice = self._choice(path, request._replace(encoding=encoding))
-        return choice.record(_label(name, sheet))
+        return choice.record(sheet_label(name, sheet))
 
     def _content(self, path: Path) -> bytes:
         return self._once(path, lambda: read_bytes(path, limits.SERIES_BYTES))
@@ -116,15 +116,15 @@ class Library:
                 request
             )
 
-        return _one_sheet(self._grids(path, request.encoding), request.sheet, choose)
+        return one_sheet(self._grids(path, request.encoding), request.sheet, choose)
 
     def _listing(
         self, path: Path, columns: Sequence[str], sheet: str | None, encoding: str | None
     ) -> tuple[str, Listing]:
-        return _one_sheet(self._grids(path, encoding), sheet, lambda grid: Listing(grid, columns))
+        return one_sheet(self._grids(path, encoding), sheet, lambda grid: Listing(grid, columns))
 
 
-def _one_sheet(grids: dict[str, Grid], wanted: str | None, read: Callable[[Grid], T]) -> tuple[str, T]:
+def one_sheet(grids: dict[str, Grid], wanted: str | None, read: Callable[[Grid], T]) -> tuple[str, T]:
     """The one sheet that `read` does not refuse, and what it gives."""
     found, refusals = {}, {}
     for sheet, grid in _candidates(grids, wanted).items():
@@ -141,7 +141,7 @@ def _one_sheet(grids: dict[str, Grid], wanted: str | None, read: Callable[[Grid]
     raise UnreadableError("; ".join(f"sheet {shown(sheet)} {why}" for sheet, why in list(refusals.items())[:5]))
 
 
-def _label(name: str, sheet: str) -> str:
+def sheet_label(name: str, sheet: str) -> str:
     return f"{name}, sheet {shown(sheet)}" if sheet else name
 
 

@@ -60,12 +60,18 @@ class Listing:
 
     def numbers(self, column: int, rows: Sequence[int], decimal: str | None) -> Floats:
         """NaN for a cell that is no number, or that can be read in two ways."""
-        return read_column(self.grid.column(column, rows), decimal, self._mark, plain=self.grid.delimiter == ",")
+        return self.read(self.grid.column(column, rows), decimal)
+
+    def read(self, cells: Sequence[Cell], decimal: str | None) -> Floats:
+        return read_column(cells, decimal, self._mark, plain=self.grid.delimiter == ",")
 
     def refuse_ragged(self, rows: Sequence[int]) -> None:
+        """Rows of a text file must line up with the header, but for a separator that closes every one of them."""
+        width, widths = len(self.header), {len(self.grid.rows[row]) for row in rows}
         for row in rows if self.grid.delimiter else ():
             cells = self.grid.rows[row]
-            if any(cells[len(self.header) :]) or (self.grid.delimiter == " " and len(cells) < len(self.header)):
+            is_long = len(cells) > width and (any(cells[width:]) or len(widths) > 1)
+            if is_long or (self.grid.delimiter == " " and len(cells) < width):
                 raise UnreadableError(
                     f"line {self.grid.lines[row]} has {len(cells)} cells and the header {len(self.header)}; "
                     "put quotes around a number or a text that holds the separator"

@@ -11,9 +11,9 @@ from typing import Any
 from hydro.scenario import Scenario, ScenarioError
 from hydro.scenario.building import build
 from hydro.scenario.document.errors import Key, Mistake
-from hydro.scenario.document.layers import file_origin, overridden, read_layers
 from hydro.scenario.document.tree import Branch, value_at
 from hydro.scenario.files.library import Library
+from hydro.scenario.layers import file_origin, overridden, read_layers
 from hydro.studies.ensemble.members import Member
 
 

@@ -1,16 +1,18 @@
-"""One tree from many layers: the files that `extends` names, the scenario itself, and overrides on top."""
+"""One tree from many layers: the files that `extends` names, tables, the scenario itself, and overrides on top."""
 
 import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import Key, Mistake, ScenarioError, UnreadableError, nearest, shown, suggestion
 from hydro.scenario.document.text import decode, is_guessed, read_bytes
-from hydro.scenario.document.tree import Branch, Origin, Place, from_python, is_section
+from hydro.scenario.document.tree import Branch, Origin, Place, from_python, is_section, spelt_out, split_path
 from hydro.scenario.document.yaml_tree import parse_yaml
+from hydro.scenario.tables import Rows, TableSpec, read_table
+from hydro.scenario.validation import keys_at
 
 _OVERRIDE = "override"
 _DECLARED_ENCODING = re.compile(rb"\A(?:.*\n)?#[ *-]*(?:en)?coding[:=] *([-\w]+)")
@@ -49,12 +51,13 @@ def _scenario_text(content: bytes) -> str:
 
 
 def extended(tree: Branch, mistakes: list[Mistake], chain: tuple[Path, ...] = ()) -> Branch:
-    if "extends" not in tree:
-        return tree
+    """The tree over the file that it extends, if any, with its tables read."""
     tree = tree.copy()
-    name, place = tree.pop("extends"), tree.places["extends"]
-    if name is None:
+    if (name := tree.pop("extends", None)) is None:
+        for section in tree:
+            tree[section] = _with_own_table(tree[section], (section,), mistakes)
         return tree
+    place = tree.places["extends"]
     try:
         if not isinstance(name, str):
             raise UnreadableError("expected the name of one file")
@@ -72,6 +75,9 @@ def extended(tree: Branch, mistakes: list[Mistake], chain: tuple[Path, ...] = ()
 
 def _merged(base: Branch, top: Branch, key: Key, mistakes: list[Mistake]) -> Branch:
     """Mappings merge, anything else replaces, and null removes."""
+    if keys := _table_keys(base, top, key):
+        written = _merged(base.table.keys if base.table else Branch(), _only(top, keys), (*key, "file"), mistakes)
+        base, top = _with_table(base, written, str(key[0])), _only(top, [name for name in top if name not in keys])
     merged = base.copy()
     for name, value in top.items():
         place = top.places[name]
@@ -82,8 +88,79 @@ def _merged(base: Branch, top: Branch, key: Key, mistakes: list[Mistake]) -> Bra
         elif isinstance(value, Branch) and isinstance(base.get(name), Branch):
             merged.put(name, _merged(base[name], value, (*key, name), mistakes), place)
         else:
-            merged.put(name, value, place)
+            merged.put(name, _with_own_table(value, (*key, name), mistakes), place)
     return merged
+
+
+class Table(NamedTuple):
+    """Where a section's elements came from, so that a later layer can put another table in its place."""
+
+    keys: Branch  # `file` and the like
+    rows: Rows
+    under: Branch  # the elements of earlier layers
+    merged: Branch  # those with the rows over them
+
+
+def tables_of(tree: Branch) -> list[Rows]:
+    return [section.table.rows for section in tree.values() if isinstance(section, Branch) and section.table]
+
+
+def _is_table_key(section: Branch, name: str, value: Any, has_table: bool) -> bool:
+    """An element is a mapping or nothing, so `file` with a text is no element, and one named `file` is no table."""
+    if name in ("columns", "where"):
+        return has_table and name not in section
+    if name not in TableSpec.model_fields or isinstance(value, Branch):
+        return False
+    return (
+        has_table and name not in section if value is None else has_table or (name == "file" and isinstance(value, str))
+    )
+
+
+def _table_keys(section: Branch, top: Branch, key: Key) -> list[str]:
+    if not is_section(key) or not keys_at((*key, "")):
+        return []
+    has_table = section.table is not None or isinstance(top.get("file"), str)
+    return [name for name, value in top.items() if _is_table_key(section, name, value, has_table)]
+
+
+def _only(branch: Branch, names: list[str]) -> Branch:
+    part = Branch()
+    for name in names:
+        part.put(name, branch[name], branch.places[name])
+    return part
+
+
+def _with_own_table(value: Any, key: Key, mistakes: list[Mistake]) -> Any:
+    """A section that nothing lies under. What is written beside its table merges over the rows."""
+    has_table = isinstance(value, Branch) and _table_keys(Branch(), value, key)
+    return _merged(Branch(), value, key, mistakes) if has_table else value
+
+
+def _with_table(section: Branch, keys: Branch, name: str) -> Branch:
+    """The section with the table that `keys` name in place of the one that it had. What was changed stays changed."""
+    old: Table | None = section.table
+    merged = under = old.under if old else section
+    if keys.get("file") is not None:
+        rows = read_table(name, keys)
+        merged = _merged(under, rows.elements, (name, "file"), [])
+        merged.table = Table(keys, rows, under, merged.copy())
+    return _merged(merged, _changes(old.merged, section, merged), (name, "file"), []) if old else merged
+
+
+def _changes(before: Branch, after: Branch, target: Branch) -> Branch:
+    """The layer that turns `before` into `after`, without removals of what `target` does not have."""
+    layer = Branch()
+    for name in before:
+        if name not in after and name in target:
+            layer.put(name, None, before.places[name])
+    for name, value in after.items():
+        if isinstance(value, Branch) and isinstance(before.get(name), Branch):
+            inner = target.get(name)
+            if changes := _changes(before[name], value, inner if isinstance(inner, Branch) else Branch()):
+                layer.put(name, changes, after.places[name])
+        elif name not in before or value is not before[name] or after.places[name] != before.places[name]:
+            layer.put(name, value, after.places[name])
+    return layer
 
 
 def parse_overrides(texts: Iterable[str]) -> dict[str, Any]:
@@ -111,25 +188,41 @@ def _plain(tree: Any) -> Any:
 
 
 def overridden(tree: Branch, overrides: Mapping[Any, Any], origin: Origin, mistakes: list[Mistake]) -> Branch:
-    """The tree with each dotted path (or tuple of keys) set to its value. None removes."""
+    """The tree with each dotted path (or tuple of keys) set to its value. None removes.
+
+    This is the last layer, so it raises the mistakes of the tables that are then in use.
+    """
     place = Place(Origin(_OVERRIDE, (Path.cwd(), *origin.folders)))
     for path, value in overrides.items():
-        parts = [str(part) for part in path] if isinstance(path, tuple) else _split(str(path))
+        parts = [str(part) for part in path] if isinstance(path, tuple) else split_path(str(path))
         try:
             if not 0 < len(parts) <= limits.NESTING or "" in parts:
                 raise UnreadableError("expected keys joined by dots, such as `thermal.gas.cost`")
             if parts[0] == "extends":
                 raise UnreadableError("`extends` can only be written in the scenario itself")
-            tree = _with(tree, parts, from_python(value, place, tuple(parts)), place, ())
+            tree = _set(tree, parts, from_python(value, place, tuple(parts)), place, mistakes)
         except UnreadableError as error:
             mistakes.append(place.mistake(tuple(parts), str(error)))
+    if faults := [mistake for rows in tables_of(tree) for mistake in rows.mistakes]:
+        raise ScenarioError(*faults)  # only now, since any layer may have named a better table
     return tree
 
 
-def _split(path: str) -> list[str]:
-    """`a."St. Anne".b[2]` is a, St. Anne, b, 2."""
-    path = re.sub(r"\[(-?\d+)\](?=$|[.\[])", r".\1", path)
-    return [quoted or bare for quoted, bare in re.findall(r'(?:^|\.)(?:"([^"]*)"(?=\.|$)|([^.]*))', path)]
+def _set(tree: Branch, parts: list[str], value: Any, place: Place, mistakes: list[Mistake]) -> Branch:
+    """As `_with`, but a key of a table has it read again."""
+    name, rest = parts[0], parts[1:]
+    if not rest:
+        return _with(tree, parts, _with_own_table(value, (name,), mistakes), place, ())
+    section = tree[name] if isinstance(tree.get(name), Branch) else Branch()
+    top = Branch()
+    top.put(rest[0], Branch() if rest[1:] else value, place)
+    if not _table_keys(section, top, (name,)):
+        return _with(tree, parts, value, place, ())
+    path = [rest[0], ".".join(rest[1:])] if rest[1:] else rest
+    keys = _with(section.table.keys if section.table else Branch(), path, value, place, (name, "file"))
+    tree = tree.copy()
+    tree.put(name, _with_table(section, keys, name), tree.places.get(name, place))
+    return tree
 
 
 def _with(node: Any, parts: list[str], value: Any, place: Place, key: Key) -> Any:
@@ -138,7 +231,7 @@ def _with(node: Any, parts: list[str], value: Any, place: Place, key: Key) -> An
         return value
     if isinstance(node, list) and re.fullmatch(r"-?\d{1,9}", parts[0]):
         return _list_with(node, parts, value, place, key)
-    branch = node.copy() if isinstance(node, Branch) else _spelt_out(node, parts[0], place, key)
+    branch = node.copy() if isinstance(node, Branch) else spelt_out(node, parts[0], place, key)
     # A name may hold dots: the longest run of parts that names something wins.
     taken = next((n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in branch), 1)
     name, rest = ".".join(parts[:taken]), parts[taken:]
@@ -167,16 +260,3 @@ def _list_with(items: list[Any], parts: list[str], value: Any, place: Place, key
     else:
         items[index] = _with(items[index], parts[1:], value, place, (*key, index))
     return items
-
-
-def _spelt_out(node: Any, name: str, place: Place, key: Key) -> Branch:
-    """The mapping for which a short form stands, so that setting one more key keeps what was there."""
-    branch = Branch()
-    if node is not None and name in ("scale", "unit"):
-        branch.put("values", node, place)
-    elif node is not None and key[-1:] == ("cost",) and name in ("fixed", "quadratic"):
-        branch.put("linear", node, place)
-    elif isinstance(node, list) and key[-2:-1] == ("water",):
-        for each in node:
-            branch.put(str(each), 1, place)
-    return branch

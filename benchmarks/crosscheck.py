@@ -14,6 +14,7 @@ from benchmarks.answer import Answer
 from benchmarks.peers import ipopt
 from benchmarks.peers.formulation import Water
 from benchmarks.random_basins import random_scenario
+from benchmarks.random_grids import random_grid
 from hydro.scenario.scenario import Scenario
 
 TOLERANCE = 1e-6
@@ -98,8 +99,8 @@ def _water(scenario: Scenario, schedule: hydro.Schedule) -> Water:
         for name in getattr(scenario, section):
             table = getattr(schedule, section)
             rows = table[table[label] == name]
-            levels = [rows[rows["hydrology"] == level] for level in scenario.hydrology] or [rows]
-            water[kind, name] = np.array([level[column] for level in levels])
+            cases = [rows[rows["hydrology"] == case] for case in scenario.hydrology] or [rows]
+            water[kind, name] = np.array([case[column] for case in cases])
     return water
 
 
@@ -108,18 +109,19 @@ def main() -> int:
     parser.add_argument("count", type=int)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE", help="e.g. cold_start=phases")
+    parser.add_argument("--grids", action="store_true", help="put a random power system around each basin")
     arguments = parser.parse_args()
     options = {name: yaml.safe_load(value) for name, _, value in (text.partition("=") for text in arguments.option)}
     seeds = defaultdict(list)
     for seed in range(arguments.first, arguments.first + arguments.count):
-        kind, detail = check(random_scenario(seed), **options)
+        kind, detail = check((random_grid if arguments.grids else random_scenario)(seed), **options)
         seeds[kind].append(seed)
         if kind not in HARMLESS:
             print(f"seed {seed}: {kind}: {detail}", flush=True)
     print()
     for kind, found in sorted(seeds.items(), key=lambda entry: -len(entry[1])):
         print(f"{len(found):5} {kind}", "" if kind == "agree" else found)
-    print("\n`python -m benchmarks.random_basins SEED` prints a scenario.")
+    print(f"\n`python -m benchmarks.random_{'grids' if arguments.grids else 'basins'} SEED` prints a scenario.")
     return 0 if seeds.keys() <= HARMLESS else 1
 
 

@@ -33,16 +33,16 @@ def random_scenario(seed: int) -> Scenario:
 
 
 def random_yaml(seed: int) -> str:
-    return yaml.safe_dump(_plain(Basin(seed).document), sort_keys=False, default_flow_style=None, width=120)
+    return yaml.safe_dump(plain(Basin(seed).document), sort_keys=False, default_flow_style=None, width=120)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Python's own types with six significant digits, and no empty entries."""
     if isinstance(value, dict):
-        entries = {key: _plain(entry) for key, entry in value.items()}
+        entries = {key: plain(entry) for key, entry in value.items()}
         return {key: entry for key, entry in entries.items() if entry is not None and entry != {}}
     if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(entry) for entry in value]
+        return [plain(entry) for entry in value]
     return float(f"{value:.6g}") if isinstance(value, float) else value
 
 

@@ -1,11 +1,13 @@
 """Every table of the benchmark, in the order in which they run."""
 
 from benchmarks import ensembles, papers
-from benchmarks.groups import growth, networks, schedules, warm
+from benchmarks.groups import grids, growth, networks, schedules, warm
 
 GROUPS = (
     schedules.CASES,
     schedules.LEVELS,
+    grids.GRIDS,
+    grids.WEEK,
     warm.WARM,
     networks.ONE_COMMODITY,
     networks.MULTICOMMODITY,

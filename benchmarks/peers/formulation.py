@@ -5,12 +5,14 @@ Volumes, flows, thermal output and breaches are variables. Heads and hydro power
 
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import casadi as ca
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from benchmarks.peers.program import Program, evaluate, integral
+from benchmarks.peers.grid import Grid
+from benchmarks.peers.program import Program, evaluate, greatest, integral
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
 from hydro.basin.bands import Band, Range
 from hydro.basin.machines import HeadPower, Plant, ProductivityPower, Pump
@@ -23,17 +25,17 @@ NEIGHBOURHOOD = 2e-3
 """Of a variable's typical size."""
 
 Water = Mapping[tuple[str, str], Floats]
-"""End volumes and flows as (levels, intervals), by kind (volume, spill, plants, pumps, canals) and name."""
+"""End volumes and flows as (hydrologies, intervals), by kind (volume, spill, plants, pumps, canals) and name."""
 
 
 def formulate(scenario: Scenario, near: Water | None = None) -> tuple[Program, ca.SX]:
     """The program and the expected cost to minimise, which under `objective: energy` is minus the MWh."""
     program = Program()
-    levels = [Level(scenario, program, index, near) for index in range(len(scenario.probabilities))]
-    for drier, wetter in pairwise(levels):
+    cases = [Hydrology(scenario, program, index, near) for index in range(len(scenario.probabilities))]
+    for drier, wetter in pairwise(cases):
         for key, column in wetter.water.items():
             program.constrain(column - drier.water[key], 0, np.inf, wetter.size[key])
-    return program, ca.dot(ca.SX(np.array(scenario.probabilities)), ca.vertcat(*(level.cost for level in levels)))
+    return program, ca.dot(ca.SX(np.array(scenario.probabilities)), ca.vertcat(*(case.cost for case in cases)))
 
 
 def river_flows(scenario: Scenario) -> dict[str, float]:
@@ -45,7 +47,7 @@ def river_flows(scenario: Scenario) -> dict[str, float]:
             natural[below] += float(np.abs(reservoir.inflow).mean())
             below = scenario.reservoirs[below].route.to
     for plant in scenario.plants.values():
-        natural[plant.reservoir] = max(natural[plant.reservoir], _size(plant.flow.max, 0.0) / 2)
+        natural[plant.reservoir] = max(natural[plant.reservoir], greatest(plant.flow.max, 0.0) / 2)
     return {name: max(flow, 1.0) for name, flow in natural.items()}
 
 
@@ -68,13 +70,8 @@ def travel(hours: Floats, delay: float, whole: bool) -> tuple[csc_matrix, Floats
     return matrix, np.maximum(np.minimum(ends, until) - starts, 0.0)
 
 
-def _size(bounds: Floats, otherwise: float) -> float:
-    """The greatest finite bound."""
-    return float(np.abs(bounds[np.isfinite(bounds)]).max(initial=0.0)) or otherwise
-
-
-class Level:
-    """The whole schedule of one hydrology level. Building it adds its variables and rows to the program."""
+class Hydrology:
+    """The whole schedule of one hydrology. Building it adds its variables and rows to the program."""
 
     def __init__(self, scenario: Scenario, program: Program, index: int, near: Water | None) -> None:
         self.scenario, self.program, self.index, self.near = scenario, program, index, near
@@ -96,7 +93,7 @@ class Level:
             self._irrigate(rule)
         self._balance_power()
 
-    def _charge(self, rates: Floats, column: ca.SX) -> None:
+    def charge(self, rates: Floats, column: ca.SX) -> None:
         """A cost in each interval, which counts at its start."""
         self.cost += ca.dot(ca.SX(rates * self.discount[:-1]), column)
 
@@ -107,10 +104,10 @@ class Level:
         self.water[key], self.size[key] = self.program.variable(lower, upper, size, guess), size
         return self.water[key]
 
-    def _bound(self, column: ca.SX, band: Band | Range, size: float, weights: Floats, due: int | None = None) -> None:
+    def bound(self, column: ca.SX, band: Band | Range, size: float, weights: Floats, due: Any = None) -> None:
         """min <= column + short - over <= max. A breach costs penalty * weight; a hard band has none.
 
-        The breach of a single figure is `due` at one boundary.
+        The breach of a total is `due` at one boundary.
         """
         lower, upper = (np.broadcast_to(limit, weights.shape) for limit in (band.min, band.max))
         if band.penalty is not None:
@@ -121,7 +118,7 @@ class Level:
                 column = column + sign * breach
         self.program.constrain(column, lower, upper, size)
 
-    def _ramp(self, column: ca.SX, band: Band, size: float) -> None:
+    def ramp(self, column: ca.SX, band: Band, size: float) -> None:
         if band.ramp is None:
             return
         if len(self.hours) > 1:
@@ -138,28 +135,28 @@ class Level:
             return ca.SX(np.zeros(len(self.hours) + 1))
         lower, upper = storage.bounds.min.copy(), storage.bounds.max.copy()
         reach = self.river[reservoir.name] * self.hm3.sum()
-        size = min(_size(upper - lower.min(), reach), reach)
+        size = min(greatest(upper - lower.min(), reach), reach)
         if storage.final is not None and storage.final.penalty is None:
             lower[-1], upper[-1] = max(lower[-1], storage.final.min), min(upper[-1], storage.final.max)
         volume = self._add_water(key, lower, upper, size, storage.initial or 0.0)
         if storage.final is not None and storage.final.penalty is not None:
-            self._bound(volume[-1], storage.final, size, np.ones(1), due=-1)
+            self.bound(volume[-1], storage.final, size, np.ones(1), due=-1)
         if storage.safe is not None:
-            self._bound(volume, storage.safe, size, self.hours)
+            self.bound(volume, storage.safe, size, self.hours)
         return ca.vertcat(volume[-1] if storage.initial is None else storage.initial, volume)
 
     def _flow(self, key: tuple[str, str], band: Band, source: str) -> ca.SX:
         river = self.river[source]
-        size = min(_size(band.max, np.inf), 2 * river)
+        size = min(greatest(band.max, np.inf), 2 * river)
         flow = self._add_water(key, band.min, band.max, size, 0 if key[0] == "spill" else size / 2)
-        self._ramp(flow, band, size)
+        self.ramp(flow, band, size)
         return flow
 
     def _add_flows(self) -> None:
         for name, reservoir in self.scenario.reservoirs.items():
-            self._charge(reservoir.spill_cost * self.hm3, self._flow(("spill", name), reservoir.spill, name))
+            self.charge(reservoir.spill_cost * self.hm3, self._flow(("spill", name), reservoir.spill, name))
         for name, canal in self.scenario.canals.items():
-            self._charge(-canal.value * self.hm3, self._flow(("canals", name), canal.flow, canal.source))
+            self.charge(-canal.value * self.hm3, self._flow(("canals", name), canal.flow, canal.source))
         for name, plant in self.scenario.plants.items():
             self._flow(("plants", name), plant.flow, plant.reservoir)
         for name, pump in self.scenario.pumps.items():
@@ -173,8 +170,8 @@ class Level:
                 outflow = outflow + self.water["plants", plant.name]
         if (band := reservoir.outflow) is not None:
             binding = Band(np.where(band.min > 0, band.min, -np.inf), band.max, band.penalty)
-            self._bound(outflow, binding, self.river[reservoir.name], self.hm3)
-            self._ramp(outflow, band, self.river[reservoir.name])
+            self.bound(outflow, binding, self.river[reservoir.name], self.hm3)
+            self.ramp(outflow, band, self.river[reservoir.name])
         return outflow
 
     def _surface(self, reservoir: Reservoir) -> ca.SX:
@@ -237,20 +234,22 @@ class Level:
         if (band := rule.flow) is not None:
             inside = rule.covered > 0
             window = Band(np.where(inside, band.min, -np.inf), np.where(inside, band.max, np.inf), band.penalty)
-            self._bound(total, window, size, self.hm3)
+            self.bound(total, window, size, self.hm3)
         if rule.volume is not None:
             hm3 = rule.covered * self.hm3
             last = int(np.flatnonzero(rule.covered).max(initial=0))
-            self._bound(ca.dot(ca.SX(hm3), total), rule.volume, size * hm3.sum() or 1.0, np.ones(1), due=last)
+            self.bound(ca.dot(ca.SX(hm3), total), rule.volume, size * hm3.sum() or 1.0, np.ones(1), due=last)
 
-    def _generation(self, plant: Plant) -> ca.SX:
-        formula, q = plant.formula, self.water["plants", plant.name]
+    def generation(self, plant: Plant, flow: ca.SX | None = None) -> ca.SX:
+        """At its own flow, or at another with the tailrace as it is."""
+        formula, own = plant.formula, self.water["plants", plant.name]
+        q = own if flow is None else flow
         if isinstance(formula, HeadPower):
             if formula.tailrace is None:
                 receiver = (plant.route or self.scenario.reservoirs[plant.reservoir].route).to
                 tailrace = self.surface[str(receiver)]
             else:
-                tailrace = evaluate(formula.tailrace, q if plant.route else self.outflow[plant.reservoir])
+                tailrace = evaluate(formula.tailrace, own if plant.route else self.outflow[plant.reservoir])
             head = self.surface[plant.reservoir] - tailrace - evaluate(formula.head_loss, q)
             return MW_PER_FLOW_METRE * evaluate(formula.efficiency, q) * q * head
         if isinstance(formula, ProductivityPower):
@@ -267,34 +266,18 @@ class Level:
         return MW_PER_FLOW_METRE * q * (self.surface[pump.to] - self.surface[pump.source]) / pump.efficiency
 
     def _balance_power(self) -> None:
-        """hydro - pumping + thermal + market + shortage = load; or, for `objective: energy`, count the net MWh."""
+        """Limits on true MW, and then the grid; under `objective: energy`, count the net MWh."""
         scenario, nothing = self.scenario, ca.SX(self.zero)
-        power = {name: self._generation(plant) for name, plant in scenario.plants.items()}
+        power = {name: self.generation(plant) for name, plant in scenario.plants.items()}
         limits = [((name,), plant.power) for name, plant in scenario.plants.items() if plant.power is not None]
         for plants, band in limits + [(limit.plants, limit.band) for limit in scenario.generation_limits.values()]:
-            size = _size(np.r_[band.min, band.max], 1.0)
-            self._bound(sum((power[name] for name in plants), nothing), band, size, self.hours)
-        net = sum(power.values(), nothing) - sum(map(self._consumption, scenario.pumps.values()), nothing)
+            size = greatest(np.r_[band.min, band.max], 1.0)
+            self.bound(sum((power[name] for name in plants), nothing), band, size, self.hours)
+        pumping = {name: self._consumption(pump) for name, pump in scenario.pumps.items()}
+        for name, plant in scenario.plants.items():
+            if plant.cost is not None:
+                self.charge(plant.cost * self.hours, power[name])
         if scenario.objective == "energy":
-            self._charge(-self.hours, net)
-        else:
-            size = _size(scenario.load, 100.0)
-            self.program.constrain(net + self._other_supply(size), scenario.load, scenario.load, size)
-
-    def _other_supply(self, size: float) -> ca.SX:
-        """Thermal units, the market and shortage, with their costs."""
-        scenario, supply = self.scenario, ca.SX(self.zero)
-        for unit in scenario.thermal.values():
-            output = self.program.variable(unit.power.min, unit.power.max, min(_size(unit.power.max, size), size))
-            self._ramp(output, unit.power, size)
-            self._charge(self.hours, unit.fixed + output * unit.linear + unit.quadratic * output**2)
-            supply += output
-        if (market := scenario.market) is not None:
-            bought = self.program.variable(-market.max_sale, market.max_purchase, size)
-            self._charge(market.price * self.hours, bought)
-            supply += bought
-        if scenario.shortage_cost is not None:
-            unserved = self.program.variable(self.zero, np.maximum(scenario.load, 0), size)
-            self._charge(scenario.shortage_cost * self.hours, unserved)
-            supply += unserved
-        return supply
+            self.charge(-self.hours, sum(power.values(), nothing) - sum(pumping.values(), nothing))
+        machines = {"plants": power, "pumps": pumping}
+        Grid(self, {(section, name): each for section, parts in machines.items() for name, each in parts.items()})

@@ -82,3 +82,8 @@ def integral(curve: Curve) -> Curve:
         coefficients[piece + 1, 0] += left - right
     coefficients[:, 0] -= Curve(curve.breaks, curve.origins, coefficients)(0.0)
     return Curve(curve.breaks, curve.origins, coefficients)
+
+
+def greatest(bounds: Floats, otherwise: float) -> float:
+    """The greatest finite bound."""
+    return float(np.abs(bounds[np.isfinite(bounds)]).max(initial=0.0)) or otherwise

@@ -1,66 +1,67 @@
 """From a scenario to an audited schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 import solver
 from hydro.errors import Infeasible, Unbounded
-from hydro.model.choices import settle_choices
 from hydro.model.formulation import Formulation, formulate
 from hydro.model.reading import read_operation
 from hydro.model.warm_start import guess_from
-from hydro.scenario import Scenario
+from hydro.model.windows import whole
+from hydro.optimising import Effort
+from hydro.scenario import Scenario, ScenarioError
 from hydro.scenario.capacity import capacity_shortfall
 from hydro.schedule import Schedule, build_schedule
 from hydro.schedule.recall import Recall
 
 
 def solve(
-    scenario: Scenario, start: Schedule | None = None, *, callback: Callable[[Any], Any] | None = None, **options: Any
+    scenario: Scenario,
+    start: Schedule | None = None,
+    *,
+    rolling: str | timedelta | None = None,
+    lookahead: str | timedelta | None = None,
+    forecast: Iterable[int] | int | str | None = None,
+    callback: Callable[[Any], Any] | None = None,
+    **options: Any,
 ) -> Schedule:
     """Find the cheapest schedule that obeys every rule, and audit it.
 
     `start` is an earlier schedule to begin from; its basin and horizon may differ. `options` are the solver's, and take
     the place of the scenario's own. `callback` is given the progress so far. Raises `hydro.Infeasible` if the rules
     cannot all hold, and `hydro.ScenarioError` if something earns without limit.
+
+    With `rolling`, such as "1 day", it solves `lookahead` at a time, keeps the first `rolling` of that and moves on.
+    Later inflows are then expected to be the mean of those seen so far, or of the years in `forecast`.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"solve takes the Scenario that hydro.load returns, not {type(scenario).__name__}")
     if not isinstance(start, Schedule | None):
         raise TypeError(f"start must be a Schedule, from hydro.solve or hydro.read, not {type(start).__name__}")
+    if any(option is not None for option in (rolling, lookahead, forecast)):
+        from hydro.operate import Method, operate
+
+        if start is not None:
+            raise ScenarioError("start: cannot be used window by window, since an earlier schedule knows the future")
+        return operate(scenario, Method.of(rolling, lookahead, forecast), options, callback)
     if shortfall := capacity_shortfall(scenario):
         raise Infeasible(shortfall)
     model, options = formulate(scenario), {**scenario.solver, **options}
-    if callback is not None:
-        options["callback"] = lambda progress: callback(replace(progress, objective=model.reported(progress.objective)))
-    first = None if start is None else _first_point(model, start)
-    minimize = _Minimizer(options)
-    model, result = settle_choices(model, minimize(model, first), minimize)
+
+    def report(progress: Any) -> None:
+        assert callback is not None
+        callback(replace(progress, objective=model.reported(progress.objective)))
+
+    effort = Effort(options, callback and report)
+    window, result = effort.optimise(whole(model), None if start is None else _first_point(model, start))
     if result.status in ("infeasible", "unbounded"):
-        raise _refusal(model, result, options)
-    return build_schedule(
-        scenario,
-        read_operation(model, result, result.statistics | {"seconds": minimize.seconds, "message": result.message}),
-    )
-
-
-class _Minimizer:
-    """The solves of one scenario, which share its `time_limit`."""
-
-    def __init__(self, options: dict[str, Any]) -> None:
-        self.options = options
-        self.seconds = 0.0
-
-    def __call__(self, model: Formulation, start: Any) -> solver.Result:
-        options = dict(self.options)
-        if self.seconds and options.get("time_limit") is not None:
-            options["time_limit"] = max(options["time_limit"] - self.seconds, 0.0)
-        result = solver.minimize(model.objective, model.problem, start, tiebreak=model.tiebreak(), **options)
-        self.seconds += result.statistics["seconds"]
-        return result
+        raise _refusal(window.model, result, options)
+    return build_schedule(scenario, read_operation(model, result, effort.statistics() | {"message": result.message}))
 
 
 def _first_point(model: Formulation, start: Schedule) -> Any:

@@ -4,12 +4,13 @@ import shlex
 import tempfile
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
 import hydro
 from hydro.commands.exits import Exit, fail
+from hydro.commands.operating import Forecast, Lookahead, Rolling
 from hydro.commands.options import NoReport, Quiet, ScenarioFile, Settings, load_scenario
 from hydro.commands.outcome import show_outcome
 from hydro.commands.terminal import note, say, warn
@@ -28,6 +29,9 @@ def solve(
     ] = None,
     settings: Settings = None,
     start: Annotated[Path | None, typer.Option(metavar="DIR", help="Start from these earlier results.")] = None,
+    rolling: Rolling = None,
+    lookahead: Lookahead = None,
+    forecast: Forecast = None,
     no_report: NoReport = False,
     quiet: Quiet = False,
 ) -> None:
@@ -39,6 +43,7 @@ def solve(
     Examples:
       hydro solve first.yaml
       hydro solve first.yaml --set thermal.gas.cost=95 --start results/first --out results/dear-gas
+      hydro solve week.yaml --rolling '1 day' --lookahead '3 days'
     """
     from hydro.schedule.storage.files import PAGE, check_destination
 
@@ -49,7 +54,7 @@ def solve(
     if not quiet:
         warn(scenario.warnings, WARNINGS_SHOWN, "`hydro check` shows them all")
 
-    schedule = _solve(scenario, earlier, quiet)
+    schedule = _solve(scenario, earlier, quiet, rolling=rolling, lookahead=lookahead, forecast=forecast)
     if schedule.status == "failed":
         _set_aside(schedule)
     _save(schedule, folder, report=not no_report)
@@ -64,11 +69,11 @@ def solve(
         fail(Exit.STOPPED, f"Stopped: {reason}. The schedule saved in {folder} is {verdict}.")
 
 
-def _solve(scenario: "Scenario", earlier: "Schedule | None", quiet: bool) -> "Schedule":
+def _solve(scenario: "Scenario", earlier: "Schedule | None", quiet: bool, **method: Any) -> "Schedule":
     from hydro.commands.progress import showing_progress
 
     with nullcontext() if quiet else showing_progress() as callback:
-        return hydro.solve(scenario, earlier, callback=callback)
+        return hydro.solve(scenario, earlier, callback=callback, **method)
 
 
 def _save(schedule: "Schedule", folder: Path, report: bool) -> None:

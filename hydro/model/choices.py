@@ -12,7 +12,8 @@ import numpy as np
 import solver
 from hydro.arrays import Flags, Floats, Ints
 from hydro.model.blocks import Kind
-from hydro.model.formulation import Formulation
+from hydro.model.builder import Choice
+from hydro.model.windows import Window
 
 USED = 1e-9
 """A way is taken if it carries this share of the greatest flow on any way, or of 1."""
@@ -20,32 +21,40 @@ USED = 1e-9
 MOST_FLIPS = 5
 """Rounds of opening the other way where the open one is idle. Each is a solve, and the first gains nearly all."""
 
-Minimize = Callable[[Formulation, solver.Result], solver.Result]
-"""Solves a formulation from an earlier result."""
+Minimize = Callable[[Window, solver.Result], solver.Result]
+"""Solves a window from an earlier result."""
 
 
-def settle_choices(model: Formulation, result: solver.Result, minimize: Minimize) -> tuple[Formulation, solver.Result]:
-    """From the result of a solve that may take both ways, one that does not, with the formulation that it solves."""
-    if not model.builder.choices:
-        return model, result
-    ways = _ways(model)
+def settle_choices(window: Window, result: solver.Result, minimize: Minimize) -> tuple[Window, solver.Result]:
+    """From the result of a solve that may take both ways, one that does not, with the window that it solves."""
+    ways = _ways(window)
+    if not ways.size:
+        return window, result
     closed = np.zeros((len(result.x), *ways.shape), bool)
-    narrowed, result = _close_lesser_ways(model, model, result, closed, minimize)
+    narrowed, result = _close_lesser_ways(window, window, result, closed, minimize)
     for _ in range(MOST_FLIPS):
         if not (better := _better_ways(result, ways, closed)).any():
             break
         flipped = closed ^ better[:, None, :]
-        other = closing(model, flipped)
-        other, rival = _close_lesser_ways(model, other, minimize(other, result), flipped, minimize)
+        other = closing(window, flipped)
+        other, rival = _close_lesser_ways(window, other, minimize(other, result), flipped, minimize)
         if rival.status != "optimal" or (result.status == "optimal" and rival.objective >= result.objective):
             break
         narrowed, result, closed = other, rival, flipped
     return narrowed, result
 
 
-def _ways(model: Formulation) -> Ints:
-    """The arcs of all choices, shape (2, entries)."""
-    return np.hstack([[choice.first.value.place, choice.second.value.place] for choice in model.builder.choices])
+def _ways(window: Window) -> Ints:
+    """The window's arcs of the choices that it decides, shape (2, entries)."""
+    ways = [
+        window.columns(np.array([choice.first.value.place, choice.second.value.place])[:, _decided(window, choice)])
+        for choice in window.model.builder.choices
+    ]
+    return np.hstack([np.zeros((2, 0), np.int64), *ways])
+
+
+def _decided(window: Window, choice: Choice) -> Flags:
+    return (window.first <= choice.first.last) & (choice.first.last < window.decided)
 
 
 def _taken(flows: Floats) -> Flags:
@@ -53,17 +62,17 @@ def _taken(flows: Floats) -> Flags:
 
 
 def _close_lesser_ways(
-    model: Formulation, narrowed: Formulation, result: solver.Result, closed: Flags, minimize: Minimize
-) -> tuple[Formulation, solver.Result]:
+    window: Window, narrowed: Window, result: solver.Result, closed: Flags, minimize: Minimize
+) -> tuple[Window, solver.Result]:
     """Until no choice is taken both ways. `closed` is updated, and each round adds to it, so this ends."""
-    ways = _ways(model)
+    ways = _ways(window)
     while result.status in ("optimal", "unbounded"):
         flows = (result.x if result.ray is None else result.ray)[:, ways]
         if not (both := np.asarray(_taken(flows).all(axis=1))).any():
             break
         is_lesser = np.arange(2)[:, None] == result.x[:, ways][:, ::-1].argmax(axis=1)[:, None]
         closed |= both[:, None] & is_lesser
-        narrowed = closing(model, closed)
+        narrowed = closing(window, closed)
         result = minimize(narrowed, result)
     return narrowed, result
 
@@ -77,17 +86,17 @@ def _better_ways(result: solver.Result, ways: Ints, closed: Flags) -> Flags:
     return np.asarray(would_gain.any(axis=1) & ~_taken(result.x[:, ways]).any(axis=1))
 
 
-def closing(model: Formulation, closed: Flags) -> Formulation:
-    """The formulation with some ways closed. Each gains a block, so that a conflict can name it."""
-    problem, builder = model.problem, copy(model.builder)
-    upper, ways = problem.upper.copy(), _ways(model)
+def closing(window: Window, closed: Flags) -> Window:
+    """The window with some ways closed. Each gains a block in its model, so that a conflict can name it."""
+    builder, upper, ways = copy(window.model.builder), window.problem.upper.copy(), _ways(window)
     upper[:, ways] = np.where(closed, 0.0, upper[:, ways])
     builder.blocks = list(builder.blocks)
-    for choice, flags in zip(builder.choices, np.split(closed, len(builder.choices), axis=2), strict=True):
+    decided = [_decided(window, choice) for choice in builder.choices]
+    each = np.split(closed, np.cumsum(np.sum(decided, axis=1))[:-1], axis=2)
+    for choice, entries, flags in zip(builder.choices, decided, each, strict=True):
         for side, way in enumerate((choice.first, choice.second)):
             meaning = replace(way.meaning, kinds=(Kind.LAW, Kind.LAW), words=("", ""), law=choice.law, growth=("", ""))
-            builder.blocks.append(replace(way, meaning=meaning, max=np.where(flags[:, side], 0.0, np.inf), source=None))
-    narrowed = solver.Problem(
-        problem.tails, problem.heads, problem.supply, problem.lower, upper, problem.mutual, problem.side
-    )
-    return replace(model, builder=builder, problem=narrowed)
+            most = np.full((len(closed), len(entries)), np.inf)
+            most[:, entries] = np.where(flags[:, side], 0.0, np.inf)
+            builder.blocks.append(replace(way, meaning=meaning, max=most, source=None))
+    return replace(window.with_upper(upper), model=replace(window.model, builder=builder))

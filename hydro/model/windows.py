@@ -27,7 +27,7 @@ class Window:
     model: Formulation
     problem: solver.Problem
     objective: solver.Terms
-    tiebreak: Floats
+    tiebreak: solver.Tiebreak
     constant: float  # the part of its objective that no flow changes
     arcs: Ints
     nodes: Ints
@@ -60,7 +60,10 @@ class Window:
         def moved(places: Ints) -> Ints:
             return np.where(places >= 0, places + places // max(width, 1) * len(tails), -1)
 
-        shape = (len(side.lb), count * (width + len(tails)))
+        def widened(old: sparse.coo_array) -> sparse.coo_array:
+            shape = (old.shape[0], count * (width + len(tails)))
+            return sparse.coo_array((old.data, (old.row, moved(old.col))), shape=shape)
+
         wider = solver.Problem(
             np.append(problem.tails, tails),
             np.append(problem.heads, heads),
@@ -68,11 +71,20 @@ class Window:
             joined(problem.lower, lower),
             joined(problem.upper, upper),
             None if problem.mutual is None else np.append(problem.mutual, np.full(len(tails), np.inf)),
-            side._replace(A=sparse.coo_array((side.A.data, (side.A.row, moved(side.A.col))), shape=shape)),
+            side._replace(A=widened(side.A)),
         )
-        linear, squares = joined(objective.linear, cost), joined(objective.quadratic, quadratic)
-        objective = replace(objective, flows=moved(objective.flows), linear=linear, quadratic=squares)
-        return replace(self, problem=wider, objective=objective, tiebreak=joined(self.tiebreak, 0.0))
+        linear, curvature = joined(objective.linear, cost), joined(objective.quadratic, quadratic)
+        objective = replace(objective, flows=moved(objective.flows), linear=linear, quadratic=curvature)
+        costs, squares = self.tiebreak.costs, self.tiebreak.squares
+        squares = None if squares is None else widened(sparse.coo_array(squares))
+        tiebreak = solver.Tiebreak(*(joined(each, 0.0) for each in costs), squares=squares)
+        return replace(self, problem=wider, objective=objective, tiebreak=tiebreak)
+
+    def with_upper(self, upper: Floats) -> "Window":
+        """With other upper bounds on its arcs."""
+        old = self.problem
+        problem = solver.Problem(old.tails, old.heads, old.supply, old.lower, upper, old.mutual, old.side)
+        return replace(self, problem=problem)
 
     def with_rows(self, on_arcs: sparse.sparray, on_terms: sparse.sparray, lower: Floats, upper: Floats) -> "Window":
         """With further rows over its own x.ravel() and its own terms."""
@@ -93,7 +105,7 @@ def whole(model: Formulation) -> Window:
         model,
         model.problem,
         model.objective,
-        model.tiebreak(),
+        _tiebreak(model),
         model.constant,
         arcs,
         nodes,
@@ -115,7 +127,7 @@ class Cutter:
         program, problem, last = model.program, model.problem, model.builder.count - 1
         self.model = model
         self._copies = len(program.probabilities)
-        self._tiebreak = model.tiebreak()
+        self._tiebreak = _tiebreak(model)
         self._matrix = sparse.csr_array(_side(problem).A)
         self._term_matrix = sparse.csr_array(model.objective.side)
 
@@ -159,7 +171,7 @@ class Cutter:
         objective = self._objective(arcs, rows, terms, fixed)
         constant = float(self._constants[first:end].sum())
         return Window(
-            model, problem, objective, self._tiebreak[:, arcs], constant, arcs, nodes, rows, terms, first, end, x
+            model, problem, objective, self._preferences(arcs), constant, arcs, nodes, rows, terms, first, end, x
         )
 
     def _problem(self, arcs: Ints, nodes: Ints, rows: Ints, fixed: Floats, supply: Floats) -> solver.Problem:
@@ -200,9 +212,23 @@ class Cutter:
             None if full.coupled is None else full.coupled[terms],
         )
 
+    def _preferences(self, arcs: Ints) -> solver.Tiebreak:
+        """A square that reaches outside the window is left out."""
+        squares = self._tiebreak.squares
+        if squares is not None:
+            squares = sparse.csr_array(squares)
+            inside = squares[:, self._in_each_copy(arcs, self.model.program.arcs.count)]
+            squares = inside[np.flatnonzero(np.diff(inside.indptr) == np.diff(squares.indptr))]
+        return solver.Tiebreak(*(costs[:, arcs] for costs in self._tiebreak.costs), squares=squares)
+
     def _in_each_copy(self, numbers: Ints, count: int) -> Ints:
         """Each hydrology has its own copy of the `count` arcs, rows or terms."""
         return (numbers + count * np.arange(self._copies)[:, None]).ravel()
+
+
+def _tiebreak(model: Formulation) -> solver.Tiebreak:
+    tiebreak = model.tiebreak()
+    return tiebreak if isinstance(tiebreak, solver.Tiebreak) else solver.Tiebreak(tiebreak)
 
 
 def _within(intervals: Ints, first: int, end: int) -> Flags:

@@ -119,10 +119,10 @@ class Account:
     def _demand(self, limit: Limit, entries: Ints) -> str:
         if limit.kind == Kind.EMPTY:
             return "cannot fall below 0"
-        if limit.kind == Kind.LAW:
-            return limit.meaning.law
         values = self.limits.value[entries] * (-1 if limit.is_negated else 1)
         amount = self.words.values(values.min(), values.max(), limit.quantity)
+        if limit.kind == Kind.LAW:
+            return limit.meaning.law.replace("{}", amount)
         if limit.kind == Kind.RAMP:
             return f"{'falls' if limit.side == MIN else 'rises'} by at most {amount}"
         if limit.kind == Kind.LOAD:

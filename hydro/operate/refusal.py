@@ -17,7 +17,7 @@ from hydro.model.formulation import Formulation
 from hydro.model.windows import Cutter, Window
 from hydro.optimising import Effort
 
-SETTLED = "{}, from the earlier windows,"
+SETTLED = "was left by the earlier windows at {}"
 
 ON_ITS_WAY = Meaning(("delays",), "volume", (Kind.LAW, Kind.LAW), words=("", ""))
 """Of any arc that no block describes. It has no words of its own, since a conflict names the delays anyway."""
@@ -34,7 +34,7 @@ def why_infeasible(cutter: Cutter, window: Window, result: solver.Result, effort
 
 
 def fails_only_on_dues(cutter: Cutter, window: Window, result: solver.Result, effort: Effort) -> bool:
-    """Whether an infeasible window would have a schedule but for what the windows before it should have kept in reach."""
+    """Whether an infeasible window would have a schedule but for what earlier ones were to keep within reach."""
     model = _confined(cutter, window)
     model.builder.blocks = [block for block in model.builder.blocks if not _falls_due(block)]
     limits = Limits(model)

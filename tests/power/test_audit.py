@@ -51,7 +51,7 @@ def test_any_one_wrong_figure_fails(schedule, table, column):
         ({"renewables.wind.available.scale": 0.9}, "renewables.wind"),
         ({"thermal.coal.power.ramp": 14}, "thermal.coal.power.ramp"),
         ({"thermal.coal.cost.points": [[50, 2900], [130, 6900], [190, 10600]]}, ""),
-        ({"reserves.spinning.min": 71}, "reserves.spinning"),
+        ({"reserves.spinning.min": 71, "reserves.spinning.penalty": None}, "reserves.spinning"),
         ({"reserves.spinning.direction": "both"}, ""),
         ({"reserves.spinning.thermal": {"gas": 1}}, "reserves.spinning.thermal.gas"),
         ({"constraints.banks.each.ramp": 0.11}, "constraints.banks.each.ramp"),

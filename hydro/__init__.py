@@ -14,6 +14,8 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from hydro.errors import Infeasible
+    from hydro.policies import Policy, read_policy
+    from hydro.policies.running import policy
     from hydro.scenario import Scenario, ScenarioError, load
     from hydro.schedule import Schedule, read
     from hydro.solving import solve
@@ -24,13 +26,16 @@ __all__ = [
     "Comparison",
     "Ensemble",
     "Infeasible",
+    "Policy",
     "Scenario",
     "ScenarioError",
     "Schedule",
     "compare",
     "ensemble",
     "load",
+    "policy",
     "read",
+    "read_policy",
     "solve",
 ]
 
@@ -38,13 +43,16 @@ _HOMES = {
     "Comparison": "hydro.studies.comparison",
     "Ensemble": "hydro.studies.ensemble",
     "Infeasible": "hydro.errors",
+    "Policy": "hydro.policies",
     "Scenario": "hydro.scenario",
     "ScenarioError": "hydro.scenario",
     "Schedule": "hydro.schedule",
     "compare": "hydro.studies.comparison",
     "ensemble": "hydro.studies.ensemble",
     "load": "hydro.scenario",
+    "policy": "hydro.policies.running",
     "read": "hydro.schedule",
+    "read_policy": "hydro.policies",
     "solve": "hydro.solving",
 }
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from hydro import __version__
-from hydro.commands import check, compare, ensemble, init, report, schema, solve
+from hydro.commands import check, compare, ensemble, init, policy, report, schema, solve
 from hydro.commands.exits import with_exit_codes
 from hydro.commands.terminal import survive_any_encoding
 
@@ -16,6 +16,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     check.check,
     solve.solve,
     ensemble.ensemble,
+    policy.policy,
     report.report,
     compare.compare,
     schema.schema,

@@ -13,9 +13,10 @@ from hydro.scenario.files.listing import Listing
 from hydro.scenario.files.numbers import why_no_number
 from hydro.scenario.files.words import before_bracket, fold
 from hydro.scenario.reading.facts import Facts, span
-from hydro.scenario.reading.fields import Amount, Either, Number, Text, choice
+from hydro.scenario.reading.fields import Amount, Count, Either, Number, Text, choice
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.spec import Spec
+from hydro.scenario.sections.water.policy_value import cuts_from_policy
 
 
 class CutSpec(Spec):
@@ -41,15 +42,24 @@ class EndValueSpec(Spec):
     """The future cost: the greatest of constant - the sum of value x volume left."""
 
     cuts: Annotated[Any, Either(list=list[CutSpec], mapping=CutsFileSpec)] = None
+    policy: Text | None = None
+    """In place of `cuts`: the folder of a policy that was trained on a longer horizon."""
+    state: Count | None = None
+    """The policy's wetness class, from 1 for the driest. By default all are weighted by their chances."""
 
 
 def read_end_value(reader: Reader, spec: EndValueSpec | None) -> tuple[Cuts, ...]:
     key = ("end_value", "cuts")
     if spec is None or reader.is_damaged(key[:1]):
         return ()
-    if not spec.cuts:
-        reader.refuse(key[:1], "expected `cuts`, such as `[{constant: 9e6, values: {upper: 21000}}]`")
+    if bool(spec.cuts) == (spec.policy is not None):
+        example = "`[{constant: 9e6, values: {upper: 21000}}]`"
+        reader.refuse(key[:1], f"expected `cuts`, such as {example}, or else the folder of a `policy`")
         return ()
+    if spec.policy is not None:
+        return _from_policy(reader, spec.policy, spec.state)
+    if spec.state is not None:
+        reader.refuse(("end_value", "state"), "picks the wetness class of a `policy`, and there is none")
     if not isinstance(spec.cuts, CutsFileSpec):
         return read_cuts(reader, spec.cuts, key)
     with reader.at(*key):
@@ -74,6 +84,18 @@ def read_cuts(reader: Reader, specs: Sequence[CutSpec], key: Key) -> tuple[Cuts,
     return tuple(
         Cuts(tuple(columns), constants[groups == group], values[groups == group]) for group in dict.fromkeys(groups)
     )
+
+
+def _from_policy(reader: Reader, folder: str, state: int | None) -> tuple[Cuts, ...]:
+    """Its cuts are stored with the results, which so need no folder. It is not read until all else is right."""
+    if reader.mistakes:
+        return ()
+    key = ("end_value", "policy")
+    with reader.at(*key):
+        rows = cuts_from_policy(reader, folder, state)
+        reader.inlined[key[:1]] = {"cuts": rows}
+        return read_cuts(reader, [CutSpec.model_construct(**row) for row in rows], key)
+    return ()
 
 
 def _from_file(reader: Reader, spec: CutsFileSpec, key: Key) -> list[dict[str, Any]]:

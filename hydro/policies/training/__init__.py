@@ -1,0 +1,1 @@
+"""Stochastic dual dynamic programming on a convex likeness of the scenario."""

@@ -1,0 +1,203 @@
+"""One training from its start or its checkpoint to the simulation of what it has learnt."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hydro.arrays import Floats, Ints
+from hydro.policies.record import Chain
+from hydro.policies.state import Crossings
+from hydro.policies.training.checkpoint import read_checkpoint, write_checkpoint
+from hydro.policies.training.convex import Convexifier, LinearModel, Usual
+from hydro.policies.training.crew import Crew
+from hydro.policies.training.simulation import Simulation, foreseen_costs, inflows_along, simulate
+from hydro.policies.training.stages import Cutter
+from hydro.policies.training.sweep import Risk, Trial
+from hydro.policies.training.trainer import RUNS, Iteration, Standing, Trainer
+
+SAVE_SECONDS = 2.0
+"""Between checkpoints: the most that a kill can lose, beside the iteration under way."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How often to do a thing: as often as fits in `work`, counted as `Stage.size` is, but within two bounds."""
+
+    work: float
+    least: int
+    most: int
+
+    def count(self, each: float) -> int:
+        return int(np.clip(self.work / each, self.least, self.most))
+
+
+PILOTS = Budget(2e7, 1, 3)
+"""First policies, each of which shows the next how the basin is usually run."""
+
+PILOT_PASSES = Budget(2e7, 4, 30)
+PILOT_PATHS = Budget(2e6, 30, 200)
+EXPLORING_PASSES = Budget(1e7, 2, 40)
+"""From other initial volumes, so that water has a value at those too."""
+
+SIMULATED_PATHS = Budget(8e6, 100, 2000)
+FORESEEN_PATHS = Budget(2e7, 0, 200)
+MOST_MENDED = 10
+"""Of the simulated paths that a policy could not finish, so many are trained on before it is simulated again."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """All that decides which policy comes out. `inflows` has shape (years, reservoirs, intervals)."""
+
+    crossings: Crossings
+    edges: Ints
+    inflows: Floats
+    chain: Chain
+    risk: Risk
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    standing: Standing
+    floors: list[float]
+    stopped_by: str | None  # None if the bound has settled
+    is_relaxation: bool
+    simulation: Simulation  # of sampled paths
+    failed: int  # of those and of the driest and the wettest, how many could not be finished
+    foreseen: Floats  # what the first of the feasible ones would have cost with foresight
+    resumed: int  # the iterations that an earlier run had made
+
+
+class Course:
+    """`tell` is given each iteration's news and its number; a pilot's have none."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        crew: Crew,
+        checkpoint: tuple[Path, str] | None,
+        tell: Callable[[Iteration, int | None], None],
+    ) -> None:
+        self._setting = setting
+        self._crew = crew
+        self._checkpoint = checkpoint
+        self._tell = tell
+        model = setting.crossings.model
+        wettest = (np.abs(setting.inflows).max(axis=0) * model.builder.net.volume_per_flow).sum()
+        self._initial = setting.crossings.at(0).value.constant
+        self._convexifier = Convexifier(setting.crossings, wettest + self._initial.sum())
+        self._began = self._saved = self._deadline = self._earlier_seconds = 0.0
+
+    def run(self, iterations: int | None, time_limit: float | None) -> Trained:
+        """The time limit is for this run, and the iterations count from the first run's start."""
+        self._crew.warm_up(RUNS)
+        self._began = self._saved = time.monotonic()
+        self._deadline = self._began + (time_limit or np.inf)
+        stored = read_checkpoint(*self._checkpoint) if self._checkpoint else None
+        usual = stored[0] if stored else self._pilot()
+        linear, trainer = self._trainer(usual)
+        standing = stored[1] if stored else trainer.begin()
+        resumed = len(standing.history)
+        self._earlier_seconds = standing.history[-1].seconds if resumed else 0.0
+        failed: list[Trial] = []
+        while True:
+            standing, stopped_by = self._train(trainer, usual, standing, failed, iterations)
+            explored = self._explore(trainer, standing)
+            simulation = self._simulate(trainer, explored, SIMULATED_PATHS, extremes=True)
+            failed = [Trial(path, self._initial, np.nan) for path in simulation.paths[simulation.failed]]
+            if stopped_by or not failed:
+                break
+        sampled = simulation[2:]
+        floors = [stage.floor for stage in trainer.stages]
+        foreseen = self._foreseen(linear, trainer, sampled.feasible().paths)
+        relaxed = self._convexifier.is_relaxation
+        return Trained(explored, floors, stopped_by, relaxed, sampled, len(failed), foreseen, resumed)
+
+    def _trainer(self, usual: Usual) -> tuple[LinearModel, Trainer]:
+        setting, linear = self._setting, self._convexifier.linear_model(usual)
+        stages = Cutter(setting.crossings, linear, setting.edges).stages(setting.inflows, setting.chain)
+        return linear, Trainer(stages, setting.chain, self._initial, setting.risk, setting.seed, self._crew)
+
+    def _pilot(self) -> Usual:
+        """Where head matters, learn how the basin is usually run, in at most a third of the time allowed."""
+        usual = self._convexifier.first_guess()
+        deadline = self._began + (self._deadline - self._began) / 3
+        for done in range(0 if self._convexifier.is_relaxation else PILOTS.most):
+            _, trainer = self._trainer(usual)
+            standing, news = trainer.iterate(trainer.begin())
+            while standing.passes < PILOT_PASSES.count(trainer.work) and time.monotonic() < deadline:
+                self._tell(news, None)
+                path = trainer.paths(standing.passes, 2)
+                standing, news = trainer.sweep_whole(standing, [Trial(each, self._initial) for each in path])
+            if len(flows := self._simulate(trainer, standing, PILOT_PATHS).feasible().flows):
+                usual = self._convexifier.usual(flows)
+            if done + 1 == PILOTS.count(trainer.work * standing.passes) or time.monotonic() > deadline:
+                break
+        return usual
+
+    def _train(
+        self, trainer: Trainer, usual: Usual, standing: Standing, failed: list[Trial], iterations: int | None
+    ) -> tuple[Standing, str | None]:
+        """Until the bound has settled, or else until what is named. Paths that have `failed` are taken up first."""
+        try:
+            while failed or not (standing.history and trainer.has_settled(standing)):
+                if standing.history and (limit := self._limit_reached(standing, iterations)):
+                    return standing, limit
+                if failed:
+                    further, news = trainer.sweep_whole(standing, failed[:MOST_MENDED])
+                    failed = []
+                else:
+                    further, news = trainer.iterate(standing, self._deadline - time.monotonic())
+                news = news._replace(seconds=self._earlier_seconds + time.monotonic() - self._began)
+                standing = replace(further, history=[*standing.history, news])
+                self._tell(news, len(standing.history))
+                if time.monotonic() > self._saved + SAVE_SECONDS:
+                    self._save(usual, standing)
+            return standing, None
+        except KeyboardInterrupt:
+            if not standing.history:
+                raise
+            return standing, "Ctrl-C"
+        finally:
+            self._save(usual, standing)
+
+    def _limit_reached(self, standing: Standing, iterations: int | None) -> str | None:
+        if iterations is not None and len(standing.history) >= iterations:
+            return "the limit on iterations"
+        return "the time limit" if time.monotonic() >= self._deadline else None
+
+    def _save(self, usual: Usual, standing: Standing) -> None:
+        if self._checkpoint and standing.history:
+            write_checkpoint(*self._checkpoint, usual, standing)
+            self._saved = time.monotonic()
+
+    def _explore(self, trainer: Trainer, standing: Standing) -> Standing:
+        """The last iteration ends with passes from lakes that start anywhere from empty to full."""
+        scenario, count = self._setting.crossings.model.scenario, EXPLORING_PASSES.count(trainer.work)
+        bands = [lake.storage.bounds for lake in scenario.reservoirs.values() if lake.storage]
+        least, most = np.reshape([(band.min[0], band.max[0]) for band in bands], (-1, 2)).T
+        random = np.random.default_rng(self._setting.seed)
+        together = (random.permutation(count)[:, None] + 0.5) / count
+        fills = (together + random.uniform(-0.25, 0.25, (count, len(bands)))).clip(0, 1)
+        starts = least + fills * (np.where(most < np.inf, most, 2 * self._initial) - least)
+        trials = [Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, count), starts, strict=True)]
+        explored, news = trainer.sweep_whole(standing, trials)
+        return replace(explored, history=[*standing.history[:-1], standing.history[-1]._replace(bound=news.bound)])
+
+    def _simulate(self, trainer: Trainer, standing: Standing, budget: Budget, extremes: bool = False) -> Simulation:
+        setting = self._setting
+        paths = setting.chain.sample(budget.count(trainer.size), np.random.default_rng([setting.seed, 0, 1]))
+        paths = np.vstack([setting.chain.extremes(), paths]) if extremes else paths
+        return simulate(setting.crossings.model.program, trainer.stages, standing.pools, self._initial, paths)
+
+    def _foreseen(self, linear: LinearModel, trainer: Trainer, paths: Ints) -> Floats:
+        setting = self._setting
+        paths = paths[: FORESEEN_PATHS.count(trainer.size * len(trainer.stages))]
+        if len(paths) < 2:
+            return np.zeros(0)
+        inflows = inflows_along(setting.inflows, setting.edges, paths)
+        return foreseen_costs(setting.crossings, linear, setting.edges, inflows)

@@ -1,0 +1,87 @@
+"""One stage in one wetness class, on a solver that is kept while cuts are added to it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import solver
+from hydro.arrays import Floats, Ints
+from hydro.policies.training.pool import Cause, CutPool
+from hydro.policies.training.stages import Stage
+from solver.batch import Batch, solve_each
+from solver.result import Conflict
+
+
+class UnboundedStageError(Exception):
+    """Something in a stage earns without limit."""
+
+
+class Subproblem:
+    def __init__(self, stage: Stage, pool: CutPool) -> None:
+        self.stage = stage
+        self.pool = pool
+        self._handed_on = stage.carried.T.tocsr()
+        self._kept: solver.Solver | None = None
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether anything is known of the future cost. Until then it counts as 0, and the stage can make no cut."""
+        return self.stage.floor > -np.inf or self.pool.has_cut
+
+    def add(self, cuts: CutPool) -> None:
+        if not self.is_bounded:
+            self._kept = None
+        self.pool += cuts
+        if self._kept is not None:
+            self._kept.add_rows(self._rows(cuts))
+
+    def solve(self, states: Floats, outcomes: Ints, now: int = 0, priced: bool = False) -> Batch:
+        """Each outcome, from one state or from its own. With `priced`, the answer has the duals of all the rules."""
+        stage, side = self.stage, self.stage.problem.side
+        assert side is not None
+        nodes, rules = stage.supplies.shape[1], len(stage.rows)
+        rise = (stage.response @ states.T).T
+        bounds = []
+        if count := rules if priced else stage.moving:
+            shift = np.zeros((len(outcomes), count))
+            shift[:, : stage.moving] = rise[..., nodes:]
+            bounds = [side.lb[:count] + shift, side.ub[:count] + shift]
+        batch = solve_each(self._solver(), stage.supplies[outcomes] + rise[..., :nodes], *bounds)
+        for failure in batch.failures.values():
+            _raise_unless_infeasible(failure)
+        self.pool = replace(self.pool, used=np.where(batch.binding[rules:] > 0, now, self.pool.used))
+        return batch
+
+    def cause(self, conflict: Conflict, outcome: int) -> Cause:
+        """If limits take part, the fault lies further on: with the one that looks furthest."""
+        stage, rules = self.stage, len(self.stage.rows)
+        limits = np.flatnonzero(conflict.side_duals[rules:][self.pool.is_limit])
+        if len(limits):
+            later = max((self.pool.causes[limit] for limit in limits), key=lambda cause: len(cause.path))
+            return later._replace(path=(outcome, *later.path))
+        arcs = stage.arcs[conflict.bound_duals[: len(stage.arcs)] != 0]
+        return Cause((outcome,), tuple(arcs.tolist()), tuple(stage.rows[conflict.side_duals[:rules] != 0].tolist()))
+
+    def _solver(self) -> solver.Solver:
+        if self._kept is None:
+            problem = self.stage.problem
+            self._kept = solver.Solver(self.stage.cost, problem)
+            self._kept.update(lower=np.append(problem.lower[:-1], self.stage.floor if self.is_bounded else 0.0))
+            if len(self.pool):
+                self._kept.add_rows(self._rows(self.pool))
+        return self._kept
+
+    def _rows(self, cuts: CutPool) -> solver.Side:
+        """future cost + values . state >= constant, where a limit has no future cost."""
+        matrix = (self._handed_on @ cuts.all.values.T).T
+        matrix[:, -1] = ~cuts.is_limit
+        return solver.Side(matrix, cuts.all.constants)
+
+
+def _raise_unless_infeasible(result: solver.Result) -> None:
+    if result.status == "unbounded":
+        raise UnboundedStageError
+    if result.status == "stopped":
+        if "interrupted" in result.message:
+            raise KeyboardInterrupt
+        raise ArithmeticError(f"a stage could not be solved: {result.message}")

@@ -1,0 +1,158 @@
+"""The iterations of training, and when they have done enough.
+
+The stages are split into a few runs, which are swept at the same time. In each iteration a run takes up the paths that
+the run before it has just handed on, and the cuts that the run after it has just made. Within a run this is plain
+SDDP, with one path after another. The split does not depend on the workers, and so neither does the policy.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hydro.arrays import Floats, Ints
+from hydro.policies.record import Chain
+from hydro.policies.training.crew import Crew
+from hydro.policies.training.pool import CutPool
+from hydro.policies.training.stages import Stage
+from hydro.policies.training.sweep import Answer, Risk, Task, Trial
+
+RUNS = 4
+"""And so the most workers that can be kept busy. Each further run delays the news from later stages by an iteration."""
+
+MOST_PATHS = 8
+"""In an iteration: enough that building each solver anew, and sending the cuts, cost little beside the passes."""
+
+PASSES_FOR_A_PATH = 8
+"""An iteration has one more path for each so many passes made. Early cuts change much, and should not wait."""
+
+IDLE_PASSES = 150
+"""A cut that has had no dual for so many passes is dropped. If it is needed after all, it is found again."""
+
+LAST_SHARE = 1 / 3
+"""The bound has settled when it has risen by less than a tolerance over this share of the passes."""
+
+TOLERANCES = (1e-6, 5e-3)
+CHEAP = 5e7
+"""That tolerance is the least until so much work is done, some seconds' worth, and then grows with its square."""
+
+FEWEST_PASSES = (40, 200)
+"""For a dear problem and for a cheap one: a bound can stand still for a while before a rare path moves it."""
+
+
+class Iteration(NamedTuple):
+    """`simulated` is the mean cost of the sampled paths that came to their end in it; NaN if none did."""
+
+    seconds: float
+    bound: float
+    simulated: float
+    passes: int
+    limits: int
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """All that training has learnt. To go on from it gives the same as never to have stopped."""
+
+    pools: list[list[CutPool]]  # for each class, at the horizon's start and at the end of each stage
+    waiting: dict[int, list[Trial]] = field(default_factory=dict)  # by the stage at which they go on
+    history: list[Iteration] = field(default_factory=list)
+    passes: int = 0
+
+
+class Trainer:
+    def __init__(self, stages: list[Stage], chain: Chain, initial: Floats, risk: Risk, seed: int, crew: Crew) -> None:
+        self.stages = stages
+        self.chain = chain
+        self.initial = initial
+        self._risk = risk
+        self._crew = crew
+        self._runs = list(
+            pairwise(np.linspace(0, len(stages), min(RUNS, len(stages)) + 1).round().astype(int).tolist())
+        )
+        self._deal = lru_cache(1)(lambda deal: chain.sample(len(chain.classes[0]), np.random.default_rng([seed, deal])))
+        self.size = sum(stage.size for stage in stages)
+        self.work = self.size * len(chain.classes[0])  # of one pass
+
+    def begin(self) -> Standing:
+        ends = [[CutPool.empty(stage.carried.shape[0])] * self.chain.count for stage in self.stages]
+        return Standing([[CutPool.empty(len(self.initial))], *ends])
+
+    def iterate(self, standing: Standing, seconds: float = np.inf) -> tuple[Standing, Iteration]:
+        """One iteration, of about so many seconds at most. The first goes on until every stage has a future cost."""
+        if standing.history:
+            count = min(1 + standing.passes // PASSES_FOR_A_PATH, MOST_PATHS)
+            trials = standing.waiting | {0: self._sampled(standing.passes, count)}
+            return self._sweep(standing, {run: trials[run[0]] for run in self._runs if trials.get(run[0])}, seconds)
+        standing, news = self.sweep_whole(standing, [Trial(self.chain.extremes()[0], self.initial, np.nan)])
+        while np.isnan(news.bound) or np.isnan(news.simulated) or not self._is_bounded(standing):
+            standing, news = self.sweep_whole(standing, self._sampled(standing.passes, 1))
+        return standing, news
+
+    def sweep_whole(
+        self, standing: Standing, trials: list[Trial], seconds: float = np.inf
+    ) -> tuple[Standing, Iteration]:
+        """Take these paths through all stages at once."""
+        swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, seconds)
+        return replace(swept, waiting=standing.waiting), news
+
+    def has_settled(self, standing: Standing) -> bool:
+        """No limit may have been found in that time either: each shows a path that the policy could not finish."""
+        if standing.passes < np.clip(CHEAP / self.work, *FEWEST_PASSES):
+            return False
+        now = standing.history[-1]
+        earlier = [each for each in standing.history if each.passes <= (1 - LAST_SHARE) * now.passes]
+        then = (earlier or standing.history)[-1 if earlier else 0]
+        tolerance = np.clip(TOLERANCES[0] * (self.work * now.passes / CHEAP) ** 2, *TOLERANCES)
+        scale = max(abs(now.bound), abs(now.bound - standing.history[0].bound))
+        few_limits = now.limits - then.limits <= tolerance * now.passes
+        return bool(now.bound - then.bound <= tolerance * scale and few_limits)
+
+    def paths(self, first: int, count: int) -> list[Ints]:
+        """They are dealt as many at a time as there are years, so that each year soon comes up in each stage."""
+        years = len(self.chain.classes[0])
+        return [self._deal(number // years)[number % years] for number in range(first, first + count)]
+
+    def _sampled(self, first: int, count: int) -> list[Trial]:
+        return [Trial(path, self.initial) for path in self.paths(first, count)]
+
+    def _is_bounded(self, standing: Standing) -> bool:
+        ends = zip(self.stages, standing.pools[1:], strict=True)
+        return all(stage.floor > -np.inf or pool.has_cut for stage, pools in ends for pool in pools)
+
+    def _sweep(
+        self, standing: Standing, trials: dict[tuple[int, int], list[Trial]], seconds: float
+    ) -> tuple[Standing, Iteration]:
+        pools, share = standing.pools, seconds / len(trials)
+        tasks = [
+            Task(
+                first,
+                self.stages[first:end],
+                pools[first : end + 1],
+                own,
+                self._risk,
+                standing.passes,
+                self.initial,
+                share,
+            )
+            for (first, end), own in trials.items()
+        ]
+        answers = self._crew.run(tasks)
+        passes = standing.passes + len(tasks[0].trials)
+        pools = [[pool.used_since(passes - IDLE_PASSES) for pool in each] for each in _merged(pools, tasks, answers)]
+        waiting = {end: answer.trials for (_, end), answer in zip(trials, answers, strict=True)}
+        costs = [trial.cost for trial in waiting.pop(len(self.stages), []) if not np.isnan(trial.cost)]
+        limits = sum(len(pool.causes) for each in pools for pool in each)
+        news = Iteration(0.0, answers[0].bound, float(np.mean(costs)) if costs else np.nan, passes, limits)
+        return Standing(pools, waiting, standing.history, passes), news
+
+
+def _merged(pools: list[list[CutPool]], tasks: list[Task], answers: list[Answer]) -> list[list[CutPool]]:
+    merged = list(pools)
+    for task, answer in zip(tasks, answers, strict=True):
+        for edge, copies in enumerate(answer.pools, task.first):
+            each = zip(merged[edge], copies, pools[edge], strict=True)
+            merged[edge] = [pool.with_news(copy, len(shared)) for pool, copy, shared in each]
+    return merged

@@ -7,6 +7,7 @@ from typing import Any
 
 import solver
 from hydro.model.choices import settle_choices
+from hydro.model.thresholds import solve_with_thresholds
 from hydro.model.windows import Window
 from solver.options import read_options
 
@@ -27,6 +28,9 @@ class Effort:
 
     def optimise(self, window: Window, start: Any = None) -> tuple[Window, solver.Result]:
         """The result, and the window that it solves: the one given, less any ways that had to be closed."""
+        return solve_with_thresholds(window, start, self._choose)
+
+    def _choose(self, window: Window, start: Any) -> tuple[Window, solver.Result]:
         return settle_choices(window, self.minimize(window, start), self.minimize)
 
     def minimize(self, window: Window, start: Any = None) -> solver.Result:

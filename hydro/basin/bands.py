@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from hydro.arrays import Flags, Floats
+from hydro.basin.curves import Curve
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +15,7 @@ class Band:
     penalty: float | None = None
     ramp: float | None = None  # per hour, between the midpoints of neighbouring intervals
     initial: float | None = None  # the value in an interval as long as the first, just before the horizon
+    capacity: Curve | None = None  # of an outlet: the most m3/s at a surface of its reservoir, where that is above 0
 
     def where(self, intervals: Flags) -> "Band":
         return replace(self, min=self.min[intervals], max=self.max[intervals])

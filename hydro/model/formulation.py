@@ -6,14 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 import solver
-from hydro.arrays import Floats
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression
 from hydro.model.power import areas, lines, renewables, reserves, thermal
 from hydro.model.program import Entries, Program
 from hydro.model.rules import constraints, generation_limits, irrigation
 from hydro.model.terms.table import CompiledTerms
-from hydro.model.water import canals, end_value, evaporation, flows, plants, pumps, reservoirs, routes
+from hydro.model.water import (
+    canals,
+    capacity,
+    end_value,
+    evaporation,
+    flows,
+    plants,
+    pumps,
+    reservoirs,
+    routes,
+    steadiness,
+)
 from hydro.scenario.scenario import Scenario
 
 FAMILIES: tuple[Callable[[Builder], None], ...] = (
@@ -32,6 +42,7 @@ FAMILIES: tuple[Callable[[Builder], None], ...] = (
     plants.add_power_limits,
     reservoirs.add_rules,
     flows.add_rules,
+    capacity.add,
     routes.add_rules,
     constraints.add,
     end_value.add,
@@ -64,12 +75,12 @@ class Formulation:
         """The planner's objective, from the solver's."""
         return (objective + self.constant) * self.sign
 
-    def tiebreak(self) -> Floats:
-        """Costs that choose where the objective does not care."""
+    def tiebreak(self) -> solver.Tiebreak:
+        """Where the objective does not care: the notional costs first, and then the steadiest flows."""
         costs = np.zeros(self.program.arcs.count)
         for arcs, cost in self.builder.preferences:
             costs[arcs] += cost
-        return self.program.expected(costs)
+        return solver.Tiebreak(self.program.expected(costs), squares=steadiness.changes(self.builder))
 
 
 def build(scenario: Scenario) -> Builder:

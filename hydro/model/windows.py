@@ -105,7 +105,7 @@ def whole(model: Formulation) -> Window:
         model,
         model.problem,
         model.objective,
-        _tiebreak(model),
+        model.tiebreak(),
         model.constant,
         arcs,
         nodes,
@@ -127,7 +127,7 @@ class Cutter:
         program, problem, last = model.program, model.problem, model.builder.count - 1
         self.model = model
         self._copies = len(program.probabilities)
-        self._tiebreak = _tiebreak(model)
+        self._tiebreak = model.tiebreak()
         self._matrix = sparse.csr_array(_side(problem).A)
         self._term_matrix = sparse.csr_array(model.objective.side)
 
@@ -224,11 +224,6 @@ class Cutter:
     def _in_each_copy(self, numbers: Ints, count: int) -> Ints:
         """Each hydrology has its own copy of the `count` arcs, rows or terms."""
         return (numbers + count * np.arange(self._copies)[:, None]).ravel()
-
-
-def _tiebreak(model: Formulation) -> solver.Tiebreak:
-    tiebreak = model.tiebreak()
-    return tiebreak if isinstance(tiebreak, solver.Tiebreak) else solver.Tiebreak(tiebreak)
 
 
 def _within(intervals: Ints, first: int, end: int) -> Flags:

@@ -10,8 +10,9 @@ from hydro import __version__
 from hydro.model.operation import Operation
 from hydro.scenario.scenario import Scenario, unit_of
 from hydro.schedule.audit import Totals, audit
+from hydro.schedule.audit.basin import Basin
+from hydro.schedule.cautions import cautions
 from hydro.schedule.columns import tabulate
-from hydro.schedule.cycling import cycling_warnings
 from hydro.schedule.schedule import Schedule
 from hydro.schedule.tables import Tables
 
@@ -26,7 +27,7 @@ def build_schedule(scenario: Scenario, operation: Operation, warnings: Iterable[
     totals = Totals(operation.objective, operation.costs, operation.in_transit / scenario.units.volume.size)
     verdict = audit(scenario, columns, totals)
     status = "failed" if operation.status == "optimal" and not verdict.passed else operation.status
-    notes = [*scenario.warnings, *warnings, *cycling_warnings(scenario, columns)]
+    notes = [*scenario.warnings, *warnings, *cautions(Basin(scenario, columns, totals))]
     if not verdict.passed:
         lead = "This schedule failed its audit" if status == "failed" else "This schedule is not feasible"
         notes.insert(0, f"{lead}: {verdict.worst}.")

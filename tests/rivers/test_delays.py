@@ -122,3 +122,20 @@ def test_keep_holds_each_hydrology_to_its_own_prior_flow(solved):
 def test_keep_is_named_in_a_conflict(scenario_from):
     with pytest.raises(hydro.Infeasible, match=r"(?s)`a` is 0.072 hm3 short.*`in_transit: keep`"):
         hydro.solve(scenario_from(CASCADE, {"in_transit": "keep", "reservoirs.a.inflow": 5}))
+
+
+@pytest.mark.parametrize(
+    ("changes", "warned"),
+    [
+        ({}, True),
+        ({"reservoirs.a.delay": "150 min"}, True),
+        ({"reservoirs.a.outflow.min": 10}, False),
+        ({"reservoirs.a.outflow.min": 9}, True),
+        ({"reservoirs.b.water_value": 1}, False),
+        ({"end_value.cuts": [{"constant": 0, "values": {"b": 1}}]}, False),
+        ({"end_value.cuts": [{"constant": 0, "values": {"a": 1}}]}, True),
+    ],
+)
+def test_a_river_left_under_half_full_gets_a_warning_unless_its_water_is_valued(solved, changes, warned):
+    warnings = solved(CASCADE, changes).summary["warnings"]
+    assert ["`reservoirs.a`" in warning and "in_transit" in warning for warning in warnings] == [True] * warned

@@ -53,7 +53,9 @@ class Machine:
     @property
     def is_linear(self) -> bool:
         """Whether its value is a fixed multiple of its flow."""
-        if self.formula == BY_CURVE or list(self.arcs) != [FLOW] or any(j != 1 for _, _, j in self.monomials):
+        if self.formula == BY_CURVE or list(self.arcs) != [FLOW] or FLOW in self.offsets:
+            return False
+        if any(j != 1 for _, _, j in self.monomials):
             return False
         curves = (self.efficiency, self.tailrace, self.head_loss) if self.formula != BY_PRODUCTIVITY else ()
         return all(curve.is_constant for curve in curves)
@@ -94,6 +96,20 @@ def at_flow(net: RiverNetwork, machine: Machine, flow: Floats) -> Machine:
         arcs[OTHER_OUTFLOW] = [*machine.arcs[FLOW], *arcs.get(OTHER_OUTFLOW, [])]
         offsets[OTHER_OUTFLOW] = -volume
     return replace(machine, arcs=arcs, offsets=offsets)
+
+
+def above_flow(net: RiverNetwork, machine: Machine, flow: float, intervals: Ints) -> Machine:
+    """The MW, at an efficiency of 1, of what a plant passes above a flow. Its head is still that of all it passes."""
+    volume, loss = flow * net.volume_per_flow[intervals], machine.head_loss
+    offsets = {argument: offset[intervals] for argument, offset in machine.offsets.items()}
+    return replace(
+        machine,
+        intervals=intervals,
+        arcs={argument: [arcs[intervals] for arcs in parts] for argument, parts in machine.arcs.items()},
+        offsets=offsets | {FLOW: -volume, OTHER_OUTFLOW: volume},
+        efficiency=constant(1.0),
+        head_loss=replace(loss, breaks=loss.breaks - flow, origins=loss.origins - flow),
+    )
 
 
 def surface_machine(net: RiverNetwork, lake: str, curve: Curve) -> Machine:

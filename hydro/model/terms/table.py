@@ -1,6 +1,7 @@
 """The terms of the problem: one for each machine and interval."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from hydro.basin.curves import Curve
 from hydro.model.expression import Expression
 from hydro.model.program import Entries, Program
 from hydro.model.terms.machines import Machine, pack
-from hydro.model.terms.physics import BY_CURVE, BY_HEAD, END, FAR_END, FLOW, OTHER_OUTFLOW, START, evaluate
+from hydro.model.terms.physics import BY_CURVE, BY_HEAD, END, FAR_END, FLOW, OTHER_OUTFLOW, START, Machines, evaluate
 
 
 class Output(NamedTuple):
@@ -55,10 +56,11 @@ class CompiledTerms:
         self.arcs, self._offsets = _arguments(machines, len(self._machine))
         self.curved: Flags = np.array([not machine.is_linear for machine in machines], dtype=bool)[self._machine]
         self._slope = np.zeros(len(self.curved))
-        linear = ~self.curved
-        self._slope[linear] = self._at(self._offsets[linear], self._machine[linear], self.interval[linear]).slope[
-            :, FLOW
-        ]
+        linear = np.flatnonzero(~self.curved)
+        self._slope[linear] = self._some(linear).output(0 * self._offsets[linear]).slope[:, FLOW]
+
+    def _some(self, terms: Ints | slice) -> "Evaluator":
+        return Evaluator(self._table, self._machine[terms], self.interval[terms], self._offsets[terms])
 
     def split(self, entries: Entries) -> tuple[Entries, Entries]:
         """Entries with places as in an expression, as those on arcs and those on the solver's terms."""
@@ -75,36 +77,56 @@ class CompiledTerms:
         self, program: Program, linear: Floats, weights: Floats, squared: Floats, rows: Entries
     ) -> solver.Terms:
         """The expectation over the hydrologies of linear . x + weights . terms + squared . x ** 2."""
-        copies, curved = len(program.probabilities), self.curved
-        machine, interval = np.tile(self._machine[curved], copies), np.tile(self.interval[curved], copies)
-        offsets = np.tile(self._offsets[curved], (copies, 1))
-        by_head = self._table.machines["formula"] == BY_HEAD
-        return solver.Terms(
-            _in_each_hydrology(self.arcs[curved], copies, program.arcs.count),
-            lambda volumes: self._at(volumes + offsets, machine, interval)[:3],
-            np.outer(program.probabilities, weights).ravel(),
-            program.expected(linear),
-            program.expected(2 * squared),
-            program.term_matrix(rows, len(weights)),
-            _coupling(self.arcs.shape[1])[by_head.astype(int)[machine]],
+        return replace(
+            self.bare(program),
+            weights=np.outer(program.probabilities, weights).ravel(),
+            linear=program.expected(linear),
+            quadratic=program.expected(2 * squared),
+            side=program.term_matrix(rows, len(weights)),
         )
 
-    def evaluator(self, chosen: Ints) -> Callable[[Floats], tuple[Floats, Floats, Floats]]:
+    def bare(self, program: Program) -> solver.Terms:
+        """The solver's terms in each hydrology, with no costs and in no rows."""
+        copies = len(program.probabilities)
+        evaluator = self.evaluator(np.arange(copies * self.curved.sum()))
+        by_head = self._table.machines["formula"] == BY_HEAD
+        return solver.Terms(
+            _in_each_hydrology(self.arcs[self.curved], copies, program.arcs.count),
+            evaluator,
+            weights=0.0,
+            coupled=_coupling(self.arcs.shape[1])[by_head.astype(int)[evaluator.machine]],
+        )
+
+    def evaluator(self, chosen: Ints) -> "Evaluator":
         """As `Terms.evaluate`, for only some of the solver's terms."""
         curved = np.flatnonzero(self.curved)
-        terms = curved[chosen % max(len(curved), 1)]
-        offsets, machine, interval = self._offsets[terms], self._machine[terms], self.interval[terms]
-        return lambda volumes: self._at(volumes + offsets, machine, interval)[:3]
+        return self._some(curved[chosen % max(len(curved), 1)])
 
-    def output(self, flows: Floats) -> Output:
-        """Every term at one hydrology's flows."""
-        volumes = np.append(flows, 0.0)[self.arcs].sum(axis=2)
-        return self._at(volumes + self._offsets, self._machine, self.interval)
+    def output(self, flows: Floats, terms: Ints | slice = slice(None)) -> Output:
+        """Every term, or some, at one hydrology's flows."""
+        volumes = np.append(flows, 0.0)[self.arcs[terms]].sum(axis=2)
+        return self._some(terms).output(volumes)
 
-    def _at(self, volumes: Floats, machine: Ints, interval: Ints) -> Output:
+
+@dataclass(frozen=True, eq=False)
+class Evaluator:
+    """Term e is machine[e] in interval[e], with offsets[e] added to its arguments."""
+
+    table: Machines
+    machine: Ints
+    interval: Ints
+    offsets: Floats
+
+    def __call__(self, volumes: Floats) -> tuple[Floats, Floats, Floats]:
+        return self.output(volumes)[:3]
+
+    def select(self, some: Ints) -> "Evaluator":
+        return Evaluator(self.table, self.machine[some], self.interval[some], self.offsets[some])
+
+    def output(self, volumes: Floats) -> Output:
         count, width = volumes.shape
         output = Output(np.empty(count), np.zeros((count, width)), np.zeros((count, width, width)), np.empty(count))
-        evaluate(self._table, machine, interval, np.ascontiguousarray(volumes), *output)
+        evaluate(self.table, self.machine, self.interval, np.ascontiguousarray(volumes + self.offsets), *output)
         return output
 
 

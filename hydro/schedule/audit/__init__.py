@@ -17,7 +17,7 @@ from hydro.schedule.audit.ledger import Ledger
 from hydro.schedule.audit.limits import check_limits_table
 from hydro.schedule.audit.power import areas, lines, renewables, reserves, thermal
 from hydro.schedule.audit.rules import constraints, generation_limits, irrigation
-from hydro.schedule.audit.water import balance, flows, machines, reservoirs, routes
+from hydro.schedule.audit.water import balance, flows, machines, outlets, reservoirs, routes
 from hydro.schedule.columns import Columns
 
 __all__ = ["Findings", "Totals", "audit"]
@@ -28,6 +28,7 @@ FAMILIES: tuple[Callable[[Basin, Ledger], None], ...] = (
     areas.check,
     reservoirs.check,
     flows.check,
+    outlets.check,
     routes.check,
     thermal.check,
     renewables.check,

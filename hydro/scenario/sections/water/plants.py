@@ -14,7 +14,7 @@ from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Productivity
 from hydro.basin.water import Reservoir, Route
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import Key, UnreadableError, figure, listed, shown
-from hydro.scenario.reading.bands import BandSpec, FlowSpec, read_band
+from hydro.scenario.reading.bands import BandSpec, read_band
 from hydro.scenario.reading.curves import CurveSpec, CurveValue, read_curve
 from hydro.scenario.reading.facts import Facts, span
 from hydro.scenario.reading.fields import Name, Number, choice
@@ -22,6 +22,14 @@ from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.section import Section
 from hydro.scenario.reading.series import Series, read_series
 from hydro.scenario.sections.power.areas import read_area_of
+from hydro.scenario.sections.water.outlets import (
+    IntakeSpec,
+    describe_capacity,
+    has_level,
+    read_outlet,
+    warn_of_averaging,
+    warn_of_outlet,
+)
 from hydro.scenario.sections.water.ranges import surface_range
 from hydro.scenario.sections.water.routes import RouteSpec, read_route, warn_of_delay
 from hydro.scenario.values import shapes
@@ -35,7 +43,7 @@ _FORMULAS = {"efficiency": ("tailrace", "head_loss"), "productivity": (), "polyn
 
 class PlantSpec(RouteSpec):
     reservoir: Name
-    flow: FlowSpec | None = None
+    flow: IntakeSpec | None = None
     power: BandSpec | None = None
     to: Name | None = None
     efficiency: CurveValue = None
@@ -67,7 +75,7 @@ def _read(reader: Reader, name: str, spec: PlantSpec) -> Plant:
             reader.lacks((*key, needless), f"needs `to`; without it the water takes the reservoir's `{needless}`")
     if spec.power is not None:
         power = read_band(reader, spec.power, measures.power, (*key, "power"), -math.inf)
-    flow = read_band(reader, spec.flow, measures.flow, (*key, "flow"))
+    flow = read_outlet(reader, spec.flow, spec.reservoir, has_level(reader, spec.reservoir), (*key, "flow"))
     return Plant(
         name=name,
         reservoir=spec.reservoir,
@@ -179,9 +187,13 @@ def _powers(term: str) -> tuple[int, int]:
 
 
 def _warn(reader: Reader, plant: Plant, spec: PlantSpec) -> None:
+    key, lake = ("plants", plant.name), reader.parts["reservoirs"][plant.reservoir]
     _warn_of_formula(reader, plant)
+    warn_of_outlet(reader, plant.flow, spec.flow, lake, (*key, "flow"))
+    if plant.power is not None and spec.power is not None:
+        warn_of_averaging(reader, plant.power, spec.power.max, reader.measures.power, lake, (*key, "power", "max"))
     if plant.route is not None:
-        warn_of_delay(reader, plant.route, spec, ("plants", plant.name))
+        warn_of_delay(reader, plant.route, spec, key)
 
 
 def _tailrace_reach(reader: Reader, plant: Plant) -> float:
@@ -200,7 +212,8 @@ def _warn_of_formula(reader: Reader, plant: Plant) -> None:
     key, formula, lake = ("plants", plant.name), plant.formula, reservoirs[plant.reservoir]
     flow, height = reader.measures.flow.show, reader.measures.level.show
     most = float(plant.flow.max.max())
-    if np.isinf(plant.flow.max).all() and (plant.power is None or np.isinf(plant.power.max).all()):
+    has_no_limit = plant.flow.capacity is None and np.isinf(plant.flow.max).all()
+    if has_no_limit and (plant.power is None or np.isinf(plant.power.max).all()):
         reader.warn(key, "has no `max` on its `flow` or its `power`, so its turbines take any flow")
     if isinstance(formula, PolynomialPower) and lake.storage is None and any(i for i, _ in formula.terms):
         reader.warn((*key, "polynomial"), f"has terms in v, which is 0 because {shown(lake.name)} has no `volume`")
@@ -234,6 +247,7 @@ def _describe(facts: Facts, plant: Plant) -> Iterator[str]:
     if plant.cost is not None:
         yield f"costs {facts.series(plant.cost, measures.per_energy)}"
     yield f"flow {facts.band(plant.flow, measures.flow)}"
+    yield from describe_capacity(facts, plant.flow, lake)
     if plant.power is not None:
         yield f"power {facts.band(plant.power, measures.power, floor=-math.inf)}"
     if isinstance(formula, PolynomialPower):

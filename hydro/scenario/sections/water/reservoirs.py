@@ -27,6 +27,7 @@ from hydro.scenario.sections.water.evaporation import (
     read_evaporation,
     warn_of_evaporation,
 )
+from hydro.scenario.sections.water.outlets import OutletSpec, describe_capacity, read_outlet, warn_of_outlet
 from hydro.scenario.sections.water.ranges import surface_range, volume_range
 from hydro.scenario.sections.water.routes import RouteSpec, read_route, warn_of_delay
 from hydro.scenario.values import shapes
@@ -37,7 +38,7 @@ class OutflowSpec(FlowSpec, SoftBandSpec):
     pass
 
 
-class SpillSpec(BandSpec):
+class SpillSpec(OutletSpec):
     cost: Series = None
     """Per unit of volume."""
 
@@ -96,7 +97,7 @@ def _read(reader: Reader, name: str, spec: ReservoirSpec) -> Reservoir:
         level=level,
         inflow=_inflow(reader, spec.inflow, (*key, "inflow")),
         route=read_route(reader, spec, spec.downstream, (*key, "downstream")),
-        spill=read_band(reader, spec.spill, measures.flow, (*key, "spill")),
+        spill=read_outlet(reader, spec.spill, name, level is not None, (*key, "spill")),
         spill_cost=read_series(reader, spec.spill and spec.spill.cost, measures.per_volume, (*key, "spill", "cost")),
         outflow=outflow,
         evaporation=evaporation,
@@ -199,6 +200,7 @@ def _refuse_cycles(reader: Reader) -> None:
 def _warn(reader: Reader, lake: Reservoir, spec: ReservoirSpec) -> None:
     _warn_of_storage(reader, lake)
     warn_of_delay(reader, lake.route, spec, ("reservoirs", lake.name))
+    warn_of_outlet(reader, lake.spill, spec.spill, lake, ("reservoirs", lake.name, "spill"))
     if lake.evaporation is not None:
         warn_of_evaporation(reader, lake, lake.evaporation)
 
@@ -252,6 +254,7 @@ def _describe(facts: Facts, lake: Reservoir) -> Iterator[str]:
     if (spill := facts.band(lake.spill, measures.flow)) != "unlimited" or lake.spill_cost.any():
         cost = f", at {facts.series(lake.spill_cost, measures.per_volume)}" if lake.spill_cost.any() else ""
         yield f"spill {spill}{cost}"
+    yield from (f"spillway {words}" for words in describe_capacity(facts, lake.spill, lake))
     if lake.outflow is not None:
         yield f"outflow {facts.band(lake.outflow, measures.flow, measures.per_volume)}"
     yield f"flows {facts.route(lake.route)}"

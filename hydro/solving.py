@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 import solver
 from hydro.errors import Infeasible, Unbounded
-from hydro.model.formulation import Formulation, formulate
+from hydro.model.formulation import Formulation
 from hydro.model.reading import read_operation
+from hydro.model.reuse import reformulate
 from hydro.model.warm_start import guess_from
 from hydro.model.windows import whole
 from hydro.optimising import Effort
@@ -18,6 +20,9 @@ from hydro.scenario import Scenario, ScenarioError
 from hydro.scenario.capacity import capacity_shortfall
 from hydro.schedule import Schedule, build_schedule
 from hydro.schedule.recall import Recall
+
+_MODELS: WeakKeyDictionary[Schedule, Formulation] = WeakKeyDictionary()
+"""Each schedule's formulation, for as long as the schedule might be a start. It is neither saved nor pickled."""
 
 
 def solve(
@@ -51,7 +56,8 @@ def solve(
         return operate(scenario, Method.of(rolling, lookahead, forecast), options, callback)
     if shortfall := capacity_shortfall(scenario):
         raise Infeasible(shortfall)
-    model, options = formulate(scenario), {**scenario.solver, **options}
+    model = reformulate(None if start is None else _MODELS.get(start), scenario)
+    options = {**scenario.solver, **options}
 
     def report(progress: Any) -> None:
         assert callback is not None
@@ -61,7 +67,11 @@ def solve(
     window, result = effort.optimise(whole(model), None if start is None else _first_point(model, start))
     if result.status in ("infeasible", "unbounded"):
         raise _refusal(window.model, result, options)
-    return build_schedule(scenario, read_operation(model, result, effort.statistics() | {"message": result.message}))
+    schedule = build_schedule(
+        scenario, read_operation(model, result, effort.statistics() | {"message": result.message})
+    )
+    _MODELS[schedule] = model
+    return schedule
 
 
 def _first_point(model: Formulation, start: Schedule) -> Any:

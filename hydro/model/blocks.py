@@ -91,7 +91,7 @@ class Block:
         """The value, shape (hydrologies, entries)."""
         if self.arcs is None:
             return self.value.at(solution.values)
-        return solution.flows[:, self.arcs].sum(axis=1) / self.size
+        return np.add.reduce(solution.flows.take(self.arcs, axis=1), axis=1) / self.size
 
     def breach(self, value: Floats) -> Floats:
         return np.maximum(np.maximum(self.min - value, value - self.max), 0.0)

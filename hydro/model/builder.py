@@ -44,6 +44,7 @@ class Sheet:
     quantities: dict[str, Quantity] = field(default_factory=dict)
     defaults: dict[str, float] = field(default_factory=dict)
     rows: dict[Label, dict[str, Shown]] = field(default_factory=dict)
+    columns: dict[str, Reading] = field(default_factory=dict)  # those that are read for all rows at once
 
     def add_columns(self, default: float = 0.0, **quantities: Quantity) -> None:
         self.quantities |= quantities
@@ -95,9 +96,9 @@ class Builder:
 
     def record(self, meaning: Meaning, arcs: Ints, lower: Floats, upper: Floats, **details: Any) -> Block:
         """Say what some arcs are. They end with the horizon; `details` are further fields of the block."""
-        arcs = np.atleast_2d(arcs)
+        arcs = arcs.reshape(-1, arcs.shape[-1])
         intervals = self.each[self.count - arcs.shape[1] :]
-        value = Expression.of(arcs) / details.get("size", 1.0)
+        value = Expression.of(arcs) / details["size"] if "size" in details else Expression.of(arcs)
         self.blocks.append(Block(meaning, value, intervals, intervals, lower, upper, arcs=arcs, **details))
         return self.blocks[-1]
 
@@ -155,9 +156,10 @@ class Builder:
     ) -> Charge:
         """Add to the cost. Each entry is `due` in its own interval by default, and `at_end` is the horizon's end."""
         due = self.each if due is None else due
-        factor = self.discount[due]
-        square = () if squared is None else (squared[0], squared[1] * factor)
-        self.charges.append(Charge(part, amount * factor, due, *square))
+        if self.scenario.discount:
+            amount = amount * self.discount[due]
+            squared = squared and (squared[0], squared[1] * self.discount[due])
+        self.charges.append(Charge(part, amount, due, *(squared or ())))
         return self.charges[-1]
 
     def prefer(self, arcs: Ints, cost: Floats | float) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,11 +10,12 @@ from numpy.typing import ArrayLike
 from hydro.arrays import Floats, Ints
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Expression:
     """Entry i is constant[i] + the sum of weight[k] * (what stands at place[k]), over all k with entry[k] == i.
 
     A place of 0 or more is an arc, and place -1 - e is term e. Most expressions have an entry for each interval.
+    They share their arrays, so none may be changed.
     """
 
     entry: Ints
@@ -26,8 +28,8 @@ class Expression:
     @classmethod
     def of(cls, places: Ints) -> "Expression":
         """From shape (entries,); or (addends, entries), for their sums."""
-        count = places.shape[-1]
-        return cls(np.arange(places.size) % max(count, 1), places.ravel(), np.ones(places.size), np.zeros(count))
+        entry, ones, zeros = _plain_sums(places.size, places.shape[-1])
+        return cls(entry, places.ravel(), ones, zeros)
 
     @classmethod
     def fixed(cls, values: Floats) -> "Expression":
@@ -39,7 +41,7 @@ class Expression:
 
     def __add__(self, other: "Expression | Floats | float") -> "Expression":
         if isinstance(other, Expression):
-            return total([self, other], len(self))
+            return total((self, other), len(self))
         return Expression(self.entry, self.place, self.weight, self.constant + other)
 
     def __mul__(self, factor: Floats | float) -> "Expression":
@@ -84,16 +86,27 @@ class Expression:
 
     def at(self, values: Floats) -> Floats:
         """Shape (hydrologies, entries). Each row of `values` has the flows, and then the terms from last to first."""
-        sums = [np.bincount(self.entry, self.weight * row[self.place], len(self)) for row in values]
+        sums = [np.bincount(self.entry, self.weight * row[self.place], len(self.constant)) for row in values]
         return np.array(sums) + self.constant
 
 
 def total(parts: Iterable[Expression], count: int) -> Expression:
     """The sum of any number of expressions with `count` entries each."""
     each = list(parts) or [Expression.fixed(np.zeros(count))]
+    if len(each) == 1:
+        return each[0]
     return Expression(
         np.concatenate([part.entry for part in each]),
         np.concatenate([part.place for part in each]),
         np.concatenate([part.weight for part in each]),
         sum((part.constant for part in each[1:]), each[0].constant),
     )
+
+
+@lru_cache(maxsize=16)
+def _plain_sums(size: int, count: int) -> tuple[Ints, Floats, Floats]:
+    """The entries, weights and constants of sums without weights. A model has thousands, of a few shapes."""
+    arrays = np.arange(size) % max(count, 1), np.ones(size), np.zeros(count)
+    for array in arrays:
+        array.flags.writeable = False
+    return arrays

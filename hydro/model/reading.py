@@ -17,6 +17,7 @@ from hydro.model.program import SEA
 from hydro.model.shadow_prices import shadow_prices
 from hydro.model.solution import Solution
 from hydro.model.water.routes import arrivals
+from hydro.scenario.scenario import inflows
 
 USUAL_PARTS = {
     "cost": ("thermal", "market", "shortage", "spill", "penalties", "canal_value", "water_left"),
@@ -30,7 +31,9 @@ def read_operation(model: Formulation, result: solver.Result, statistics: Mappin
     tables = {name: _table(sheet, solution, builder.count) for name, sheet in builder.sheets.items()}
     arriving = arrivals(builder.net, solution.flows)
     tables["reservoirs"].columns["arrivals"][:] = arriving[..., :-1] / builder.net.volume_per_flow
-    parts = _cost_parts(model, solution)
+    values = {block: block(solution) for block in builder.listed}
+    tables["reservoirs"].columns["inflow"][:] = inflows(model.scenario)
+    parts = _cost_parts(model, solution, values)
     tables["system"].columns["cost"][:, 0] = np.sum(list(parts.values()), axis=0)
     costs = {name: float(model.program.probabilities @ part.sum(axis=1)) + 0.0 for name, part in parts.items()}
     return Operation(
@@ -39,7 +42,7 @@ def read_operation(model: Formulation, result: solver.Result, statistics: Mappin
         costs=costs,
         tables=tables,
         in_transit=arriving[..., -1],
-        rules=tuple(_rule_values(block, solution, builder.discount) for block in builder.listed),
+        rules=tuple(_rule_values(block, value, solution, builder.discount) for block, value in values.items()),
         statistics=statistics,
         warm_start=result,
     )
@@ -62,6 +65,8 @@ def read_solution(model: Formulation, result: solver.Result) -> Solution:
 def _table(sheet: Sheet, solution: Solution, count: int) -> Table:
     shape = (len(solution.flows), len(sheet.rows), count)
     columns = {name: np.full(shape, default) for name, default in sheet.defaults.items()}
+    for name, reading in sheet.columns.items():
+        columns[name][:] = reading(solution)
     for row, cells in enumerate(sheet.rows.values()):
         for name, shown in cells.items():
             if isinstance(shown, Expression):
@@ -71,28 +76,32 @@ def _table(sheet: Sheet, solution: Solution, count: int) -> Table:
     return Table(list(sheet.rows), columns, sheet.quantities)
 
 
-def _rule_values(block: Block, solution: Solution, discount: Floats) -> RuleValues:
-    meaning, value = block.meaning, block(solution)
+def _rule_values(block: Block, value: Floats, solution: Solution, discount: Floats) -> RuleValues:
+    meaning = block.meaning
     shadow = shadow_prices(block, value, solution, discount)
     return RuleValues(
         meaning.key, meaning.quantity, block.first, block.last, block.min, block.max, value, shadow, meaning.name
     )
 
 
-def _cost_parts(model: Formulation, solution: Solution) -> dict[str, Floats]:
-    """Each part of the objective, shape (hydrologies, intervals). What is due at the end falls in the last."""
+def _cost_parts(model: Formulation, solution: Solution, values: Mapping[Block, Floats]) -> dict[str, Floats]:
+    """Each part of the objective, shape (hydrologies, intervals). What is due at the end falls in the last.
+
+    `values` are those of the blocks that have been read already.
+    """
     builder = model.builder
-    shape = (len(solution.flows), builder.count)
-    parts = {name: np.zeros(shape) for name in USUAL_PARTS[model.scenario.objective]}
-
-    def pay(part: str, due: Ints, cost: Floats) -> None:
-        for paid, each in zip(parts.setdefault(part, np.zeros(shape)), cost, strict=True):
-            paid += model.sign * np.bincount(np.minimum(due, builder.count - 1), each, builder.count)
-
+    bills: dict[str, list[tuple[Ints, Floats]]] = {name: [] for name in USUAL_PARTS[model.scenario.objective]}
     for charge in builder.charges:
         if charge.part is not None:
-            pay(charge.part, charge.due, charge(solution))
+            bills.setdefault(charge.part, []).append((charge.due, charge(solution)))
     for block in builder.blocks:
         if block.penalty is not None:
-            pay("penalties", block.paid, block.penalty * builder.discount[block.paid] * block.breach(block(solution)))
+            breach = block.breach(values[block] if block in values else block(solution))
+            bills["penalties"].append((block.paid, block.penalty * builder.discount[block.paid] * breach))
+    parts = {name: np.zeros((len(solution.flows), builder.count)) for name in bills}
+    for name, owed in bills.items():
+        if owed:
+            due = np.minimum(np.concatenate([when for when, _ in owed]), builder.count - 1)
+            for paid, costs in zip(parts[name], np.hstack([cost for _, cost in owed]), strict=True):
+                paid += model.sign * np.bincount(due, costs, builder.count)
     return parts

@@ -20,8 +20,8 @@ def shadow_prices(block: Block, value: Floats, solution: Solution, discount: Flo
     if block.arcs is None:
         margin = solution.row_margins[:, block.rows] / discount[block.paid]
         on_nearer = np.where(value - block.min <= block.max - value, margin, -margin)
-        return np.where(block.min == block.max, np.abs(margin), on_nearer.clip(min=0.0))
-    margin = solution.arc_margins[:, block.arcs[0]] * block.size  # of forcing the value up, penalties apart
+        return np.where(block.min == block.max, np.abs(margin), np.maximum(on_nearer, 0.0))
+    margin = solution.arc_margins.take(block.arcs[0], axis=1) * block.size  # of forcing the value up, penalties apart
     near = BINDING * (np.abs(value) + SMALL)
     falling = np.where(value <= block.min + near, margin, -np.inf)
     rising = np.where(value >= block.max - near, -margin, -np.inf)
@@ -36,7 +36,7 @@ def shadow_prices(block: Block, value: Floats, solution: Solution, discount: Flo
             penalty = other.penalty[-1] * discount[other.paid[-1]]
             falling = falling + penalty * (1.0 * (value > most + near) - (value <= least + near))
             rising = rising + penalty * (1.0 * (value < least - near) - (value >= most - near))
-    shadow = np.maximum(falling, rising).clip(min=0.0) / discount[block.paid]
+    shadow = np.maximum(np.maximum(falling, rising), 0.0) / discount[block.paid]
     if block.penalty is None:
         return shadow
     return np.where(block.breach(value) > near, block.penalty, np.minimum(shadow, block.penalty))

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from hydro.arrays import Floats
 from hydro.basin.frozen import lock_arrays
 from hydro.basin.horizon import Horizon
@@ -100,3 +102,8 @@ def unit_of(scenario: Scenario, quantity: Quantity) -> Unit:
         return getattr(units, quantity)
     labels = {"power": "MW", "energy": "MWh", "number": "", "time": "h", "objective": gain, "price": f"{gain} per MWh"}
     return Unit(labels[quantity], 1.0)
+
+
+def inflows(scenario: Scenario) -> Floats:
+    """Shape (hydrologies, reservoirs, intervals)."""
+    return np.stack([lake.inflow for lake in scenario.reservoirs.values()], axis=1)

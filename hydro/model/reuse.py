@@ -1,0 +1,56 @@
+"""The formulation of a what-if, from that of an earlier scenario.
+
+Inflows enter the problem as supplies and in no other way, so other years and other forecasts need no building.
+"""
+
+from collections.abc import Mapping
+from dataclasses import is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import solver
+from hydro.basin.water import Reservoir
+from hydro.model.formulation import Formulation, formulate
+from hydro.model.program import SEA
+from hydro.scenario.scenario import Scenario, inflows
+
+UNMODELLED: Mapping[type, tuple[str, ...]] = {
+    Scenario: ("name", "description", "solver", "warnings", "source"),
+    Reservoir: ("inflow",),
+}
+"""The fields in which two scenarios may differ and still share their arcs, rows and terms."""
+
+
+def reformulate(earlier: Formulation | None, scenario: Scenario) -> Formulation:
+    if earlier is None or not _alike(earlier.scenario, scenario):
+        return formulate(scenario)
+    net, old = earlier.builder.net, earlier.problem
+    more = np.zeros_like(old.supply)
+    more[:, list(net.nodes.values())] = (inflows(scenario) - inflows(earlier.scenario)) * net.volume_per_flow
+    supply = old.supply + np.diff(more, axis=0, prepend=0.0)
+    supply[:, SEA] = 0.0
+    supply[:, SEA] = -supply.sum(axis=1)
+    problem = solver.Problem(old.tails, old.heads, supply, old.lower, old.upper, old.mutual, old.side)
+    return replace(earlier, scenario=scenario, problem=problem)
+
+
+def _alike(one: Any, other: Any) -> bool:
+    if one is other:
+        return True
+    if isinstance(one, float | int | str):
+        return bool(one == other)
+    if (kind := type(one)) is not type(other):
+        return False
+    if kind is np.ndarray:
+        return one.shape == other.shape and one.tobytes() == other.tobytes()
+    if is_dataclass(one):
+        ignored = UNMODELLED.get(kind, ())
+        return all(
+            _alike(getattr(one, name), getattr(other, name)) for name in kind.__match_args__ if name not in ignored
+        )
+    if isinstance(one, Mapping):
+        return list(one) == list(other) and all(map(_alike, one.values(), other.values()))
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(_alike, one, other))
+    return bool(np.array_equal(one, other))

@@ -5,6 +5,7 @@
 name: Three areas and an island
 currency: EUR
 horizon: {start: 2027-10-04, step: 3 h, count: 56}
+in_transit: keep                                         # the river is not left dry at the end
 
 reservoirs:
   glacier:

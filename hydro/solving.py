@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,6 +22,9 @@ from hydro.scenario.capacity import capacity_shortfall
 from hydro.schedule import Schedule, build_schedule
 from hydro.schedule.recall import Recall
 
+if TYPE_CHECKING:
+    from hydro.policies import Policy
+
 _MODELS: WeakKeyDictionary[Schedule, Formulation] = WeakKeyDictionary()
 """Each schedule's formulation, for as long as the schedule might be a start. It is neither saved nor pickled."""
 
@@ -29,6 +33,7 @@ def solve(
     scenario: Scenario,
     start: Schedule | None = None,
     *,
+    policy: "Policy | str | PathLike[str] | None" = None,
     rolling: str | timedelta | None = None,
     lookahead: str | timedelta | None = None,
     forecast: Iterable[int] | int | str | None = None,
@@ -41,6 +46,7 @@ def solve(
     the place of the scenario's own. `callback` is given the progress so far. Raises `hydro.Infeasible` if the rules
     cannot all hold, and `hydro.ScenarioError` if something earns without limit.
 
+    With a `policy`, or the folder of one, it solves stage after stage, each seeing only its own inflows and the policy.
     With `rolling`, such as "1 day", it solves `lookahead` at a time, keeps the first `rolling` of that and moves on.
     Later inflows are then expected to be the mean of those seen so far, or of the years in `forecast`.
     """
@@ -48,12 +54,12 @@ def solve(
         raise TypeError(f"solve takes the Scenario that hydro.load returns, not {type(scenario).__name__}")
     if not isinstance(start, Schedule | None):
         raise TypeError(f"start must be a Schedule, from hydro.solve or hydro.read, not {type(start).__name__}")
-    if any(option is not None for option in (rolling, lookahead, forecast)):
+    if any(option is not None for option in (policy, rolling, lookahead, forecast)):
         from hydro.operate import Method, operate
 
         if start is not None:
             raise ScenarioError("start: cannot be used window by window, since an earlier schedule knows the future")
-        return operate(scenario, Method.of(rolling, lookahead, forecast), options, callback)
+        return operate(scenario, Method.of(policy, rolling, lookahead, forecast), options, callback)
     if shortfall := capacity_shortfall(scenario):
         raise Infeasible(shortfall)
     model = reformulate(None if start is None else _MODELS.get(start), scenario)

@@ -1,9 +1,13 @@
 """The options by which `solve` and `ensemble` operate a window at a time."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+PolicyFolder = Annotated[
+    Path | None, typer.Option("--policy", metavar="DIR", help="Operate by this policy, a stage at a time.")
+]
 Rolling = Annotated[
     str | None, typer.Option(metavar="TIME", help="Solve a window at a time, and keep this much of each: '1 day'.")
 ]

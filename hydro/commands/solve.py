@@ -10,7 +10,7 @@ import typer
 
 import hydro
 from hydro.commands.exits import Exit, fail
-from hydro.commands.operating import Forecast, Lookahead, Rolling
+from hydro.commands.operating import Forecast, Lookahead, PolicyFolder, Rolling
 from hydro.commands.options import NoReport, Quiet, ScenarioFile, Settings, load_scenario
 from hydro.commands.outcome import show_outcome
 from hydro.commands.terminal import note, say, warn
@@ -29,6 +29,7 @@ def solve(
     ] = None,
     settings: Settings = None,
     start: Annotated[Path | None, typer.Option(metavar="DIR", help="Start from these earlier results.")] = None,
+    policy: PolicyFolder = None,
     rolling: Rolling = None,
     lookahead: Lookahead = None,
     forecast: Forecast = None,
@@ -44,6 +45,7 @@ def solve(
       hydro solve first.yaml
       hydro solve first.yaml --set thermal.gas.cost=95 --start results/first --out results/dear-gas
       hydro solve week.yaml --rolling '1 day' --lookahead '3 days'
+      hydro solve basin.yaml --policy results/basin-policy
     """
     from hydro.schedule.storage.files import PAGE, check_destination
 
@@ -54,7 +56,7 @@ def solve(
     if not quiet:
         warn(scenario.warnings, WARNINGS_SHOWN, "`hydro check` shows them all")
 
-    schedule = _solve(scenario, earlier, quiet, rolling=rolling, lookahead=lookahead, forecast=forecast)
+    schedule = _solve(scenario, earlier, quiet, policy=policy, rolling=rolling, lookahead=lookahead, forecast=forecast)
     if schedule.status == "failed":
         _set_aside(schedule)
     _save(schedule, folder, report=not no_report)

@@ -4,15 +4,10 @@ import numpy as np
 
 from hydro.arrays import Floats
 from hydro.model.formulation import Formulation
-from hydro.scenario import Scenario
+from hydro.scenario.scenario import inflows
 
 MEMORY = 365.25 * 24
 """Hours of inflow in the running mean: a year, so that no season counts twice."""
-
-
-def inflows(scenario: Scenario) -> Floats:
-    """In m3/s, shape (hydrologies, reservoirs, intervals)."""
-    return np.stack([lake.inflow for lake in scenario.reservoirs.values()], axis=1)
 
 
 class Forecast:

@@ -1,15 +1,21 @@
 """How a horizon is to be operated: the planner's options, checked."""
 
+import hashlib
+import json
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
 
 from hydro.arrays import Floats
-from hydro.operate.forecast import inflows
-from hydro.operate.spans import Length, Span, as_text, spans_of
+from hydro.operate.spans import Span, spans_of
+from hydro.policies import Policy, read_policy
+from hydro.policies.future import check_fit
 from hydro.scenario import Scenario, ScenarioError, with_year
 from hydro.scenario.document.errors import shown
+from hydro.scenario.lengths import Length, as_text
+from hydro.scenario.scenario import inflows
 from hydro.scenario.values.years import list_years
 
 
@@ -17,17 +23,23 @@ from hydro.scenario.values.years import list_years
 class Method:
     """`forecast` is "recent" for the mean of the inflows seen, "known" for the true ones, or years of the record."""
 
+    policy: Policy | None
     rolling: str | None
     lookahead: str | None
     forecast: Literal["recent", "known"] | list[int]
     mean_inflow: Floats | None = None  # of those years, once `fitted` has read them
 
     @classmethod
-    def of(cls, rolling: Any, lookahead: Any, forecast: Any) -> "Method":
-        if rolling is None:
+    def of(cls, policy: Any, rolling: Any, lookahead: Any, forecast: Any) -> "Method":
+        """From the arguments of `hydro.solve`."""
+        if isinstance(policy, str | PathLike):
+            policy = read_policy(policy)
+        if not isinstance(policy, Policy | None):
+            raise TypeError(f"policy must be a Policy or the folder of one, not {type(policy).__name__}")
+        if rolling is None and policy is None:
             option = "forecast" if lookahead is None else "lookahead"
-            raise ScenarioError(f"{option}: needs `rolling`, which says how much of each window is kept")
-        return cls(as_text("rolling", rolling), as_text("lookahead", lookahead), _forecast(forecast))
+            raise ScenarioError(f"{option}: needs `rolling` or a `policy`, to say how much of each window is kept")
+        return cls(policy, as_text("rolling", rolling), as_text("lookahead", lookahead), _forecast(forecast))
 
     def fitted(self, scenario: Scenario) -> "Method":
         """With all that it needs from the scenario's files, which a worker may not have."""
@@ -44,8 +56,11 @@ class Method:
                     "to operate window by window, give the volume that the lake starts with"
                 )
         horizon = scenario.horizon
-        assert self.rolling is not None
-        marks = Length("rolling", self.rolling, horizon).marks()
+        if self.policy is not None:
+            check_fit(self.policy, scenario)
+            marks = self.policy.edges
+        if self.rolling is not None:
+            marks = Length("rolling", self.rolling, horizon).marks()
         lookahead = None if self.lookahead is None else Length("lookahead", self.lookahead, horizon)
         if lookahead is not None and lookahead.after(0) < marks[1]:
             raise ScenarioError(
@@ -56,8 +71,21 @@ class Method:
 
     def described(self) -> dict[str, Any]:
         """For summary.json."""
-        lookahead = self.lookahead or self.rolling
-        return {"method": "rolling", "rolling": self.rolling, "lookahead": lookahead, "forecast": self.forecast}
+        policy = self.policy
+        return {
+            "method": "rolling" if policy is None else "policy",
+            "policy": policy and {"folder": policy.folder and str(policy.folder), "identity": policy.identity},
+            "rolling": self.rolling,
+            "lookahead": self.lookahead or self.rolling,
+            "forecast": self.forecast,
+        }
+
+    @property
+    def identity(self) -> str:
+        """Changes with whatever bears on the schedule, and not with where the policy is kept."""
+        facts = [self.policy and self.policy.identity, self.rolling, self.lookahead or self.rolling, self.forecast]
+        mean = b"" if self.mean_inflow is None else self.mean_inflow.tobytes()
+        return hashlib.sha256(json.dumps(facts).encode() + mean).hexdigest()
 
 
 def _forecast(given: Any) -> Literal["recent", "known"] | list[int]:

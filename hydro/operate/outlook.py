@@ -27,49 +27,44 @@ class Outlook:
     and not with its square.
     """
 
-    def __init__(self, cutter: Cutter, course: Course, forecast: Forecast, effort: Effort) -> None:
+    def __init__(self, cutter: Cutter, course: Course, effort: Effort) -> None:
         self._cutter = cutter
         self._course = course
-        self._forecast = forecast
         self._effort = effort
         self._count = cutter.model.builder.count
-        self._planned_inflow = forecast.inflow
-        self._solved_since = np.inf  # intervals, since the plan was renewed
+        self._planned_by: Forecast | None = None
+        self._planned_inflow = np.zeros(0)
+        self._solved_since = 0  # intervals, since the plan was renewed
 
-    def expect(self, forecast: Forecast) -> None:
-        """Plan on another forecast from now on."""
-        if forecast is not self._forecast:
-            self._forecast = forecast
-            self._solved_since = np.inf
-
-    def solve(self, span: Span) -> tuple[Window, solver.Result]:
+    def solve(self, span: Span, forecast: Forecast) -> tuple[Window, solver.Result]:
         end = span.seen + REACH
         if end < self._count:
-            if self._solved_since >= self._count - span.first:
-                window, result = self._to_the_end(span, decided=span.first)
+            if forecast is not self._planned_by or self._solved_since >= self._count - span.first:
+                window, result = self._to_the_end(span, forecast, decided=span.first)
                 if result.status != "optimal":
                     return window, replace(result, feasible=False)
                 self._course.take(window, result)
-            window, result = self._anchored(span, end)
+            window, result = self._anchored(span, forecast, end)
             if result.status != "infeasible":
                 return window, result
-        return self._to_the_end(span, decided=span.seen)
+        return self._to_the_end(span, forecast, decided=span.seen)
 
-    def _anchored(self, span: Span, end: int) -> tuple[Window, solver.Result]:
+    def _anchored(self, span: Span, forecast: Forecast, end: int) -> tuple[Window, solver.Result]:
         """On the forecast that the older plan was made for, or a river with no storage could not join it."""
-        inflow = np.where(np.arange(self._count) < span.seen, self._forecast.inflow, self._planned_inflow)
-        window = self._cutter.cut(span.first, end, self._course.x, self._forecast.supply(inflow), anchored=True)
+        inflow = np.where(np.arange(self._count) < span.seen, forecast.inflow, self._planned_inflow)
+        window = self._cutter.cut(span.first, end, self._course.x, forecast.supply(inflow), anchored=True)
         self._solved_since += end - span.first
         return self._effort.optimise(replace(window, decided=span.seen), self._course.start(window))
 
-    def _to_the_end(self, span: Span, decided: int) -> tuple[Window, solver.Result]:
-        self._planned_inflow = inflow = self._forecast.after(span.seen)
+    def _to_the_end(self, span: Span, forecast: Forecast, decided: int) -> tuple[Window, solver.Result]:
+        self._planned_by = forecast
+        self._planned_inflow = inflow = forecast.after(span.seen)
         self._solved_since = 0
-        window = self._cutter.cut(span.first, self._count, self._course.x, self._forecast.supply(inflow))
+        window = self._cutter.cut(span.first, self._count, self._course.x, forecast.supply(inflow))
         window = replace(window, decided=decided)
         solved, result = self._effort.optimise(window, self._course.start(window))
         if result.status != "infeasible" or span.seen == self._count:
             return solved, result
-        elastic = with_make_up(window, self._forecast, inflow, span.seen, self._count)
+        elastic = with_make_up(window, forecast, inflow, span.seen, self._count)
         eased, least = least_easing(elastic, self._effort)
         return self._effort.optimise(eased) if least.status == "optimal" else (eased, replace(least, feasible=False))

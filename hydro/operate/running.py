@@ -14,14 +14,16 @@ from hydro.model.formulation import formulate
 from hydro.model.reading import read_operation
 from hydro.model.windows import Cutter, Window
 from hydro.operate.course import Course
-from hydro.operate.forecast import Forecast, inflows
+from hydro.operate.forecast import Forecast
 from hydro.operate.method import Method
 from hydro.operate.outlook import Outlook
 from hydro.operate.refusal import fails_only_on_dues, why_infeasible, why_unbounded
 from hydro.operate.spans import Span
+from hydro.operate.steering import Steering
 from hydro.optimising import Effort
 from hydro.scenario import Scenario
 from hydro.scenario.capacity import capacity_shortfall
+from hydro.scenario.scenario import inflows
 from hydro.schedule import Schedule, build_schedule
 
 INTERRUPTED = "it was interrupted"
@@ -29,6 +31,11 @@ INTERRUPTED = "it was interrupted"
 TOO_LATE = (
     "The earlier windows did not know these inflows. A longer `lookahead` or another `forecast` may keep the rules "
     "within reach; a `penalty` lets a rule be missed at a price."
+)
+
+UNTRAINED = (
+    "The policy did not keep the rules within reach on these inflows. Train it on years that are as dry or as wet, "
+    "or give a rule a `penalty`, so that it can be missed at a price."
 )
 
 
@@ -63,7 +70,8 @@ class _Run:
         self._course = Course(self._cutter.model)
         self._truth = Forecast(self._cutter.model, inflows(scenario))
         self._forecast = self._truth if method.forecast == "known" else Forecast(self._cutter.model, method.mean_inflow)
-        self._outlook = Outlook(self._cutter, self._course, self._forecast, self._effort)
+        parts = self._cutter, self._course, self._effort
+        self._future = Outlook(*parts) if method.policy is None else Steering(method.policy, *parts)
         self._foreseeing: set[int] = set()  # the windows that had to be shown the later inflows
         self._done = 0  # windows
         self._stops: list[str] = []  # why, for each window that stopped short of its optimum
@@ -80,8 +88,8 @@ class _Run:
 
     def _advance(self) -> bool:
         """Solve the next window. Returns whether the one after it may follow."""
-        self._outlook.expect(self._truth if self._done in self._foreseeing else self._forecast)
-        window, result = self._outlook.solve(self._spans[self._done])
+        forecast = self._truth if self._done in self._foreseeing else self._forecast
+        window, result = self._future.solve(self._spans[self._done], forecast)
         if result.status == "unbounded":
             raise Unbounded(why_unbounded(window, result))
         if result.status == "infeasible":
@@ -105,7 +113,7 @@ class _Run:
         window, result = self._on_true_inflows(span.first, span.seen)
         is_own = result.status == "infeasible"
         foresight_helps = self._done > 0 and not self._is_hopeless(0)
-        may_go_back = foresight_helps and self._done not in self._foreseeing
+        may_go_back = self._method.policy is None and foresight_helps and self._done not in self._foreseeing
         if may_go_back and is_own and fails_only_on_dues(self._cutter, window, result, self._effort):
             last_hope = bisect_left(range(self._done), True, lo=1, key=self._is_hopeless) - 1
             self._foreseeing.update(range(last_hope, self._done + 1))
@@ -116,7 +124,8 @@ class _Run:
         lead = f"{self._label().capitalize()}, {Words(self._scenario).during(np.arange(span.first, span.seen))},"
         verdict = "has no schedule" if is_own else "has none that keeps the later rules within reach"
         why = why_infeasible(self._cutter, window, result, self._effort) if result.status == "infeasible" else ""
-        raise Infeasible(f"{lead} {verdict}. {why}".strip() + f"\n\n{TOO_LATE}" * foresight_helps)
+        advice = TOO_LATE if self._method.policy is None else UNTRAINED
+        raise Infeasible(f"{lead} {verdict}. {why}".strip() + f"\n\n{advice}" * foresight_helps)
 
     def _is_hopeless(self, number: int) -> bool:
         """Whether the rules cannot be met from the start of a window on, even with foresight."""

@@ -67,6 +67,7 @@ def test_a_window_shares_its_water_with_a_future_like_the_past(scenario_from):
     assert schedule.reservoirs["water_value"].tolist() == pytest.approx([16, 8])
     assert schedule.summary["operation"] == {
         "method": "rolling",
+        "policy": None,
         "rolling": "1 h",
         "lookahead": "1 h",
         "forecast": "recent",

@@ -25,7 +25,7 @@ SHORT_TEST := tests/test_cli.py tests/released tests/scenario/files tests/report
 
 define short_test
 	$(BIN)/uv venv --quiet --clear --python $(2) $(VENV)/$(1)
-	$(BIN)/uv pip install --quiet --python $(VENV)/$(1) --resolution $(1) --extra cluster -r pyproject.toml
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(VENV)/$(1) --resolution $(1) --extra cluster -r pyproject.toml
 	$(BIN)/uv pip install --quiet --python $(VENV)/$(1) --editable . pytest hypothesis
 	NUMBA_CACHE_DIR=$(abspath $(VENV))/$(1)/numba $(VENV)/$(1)/bin/pytest -q $(SHORT_TEST)
 endef

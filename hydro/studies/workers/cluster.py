@@ -15,6 +15,8 @@ import hydro
 from hydro.studies.workers.pool import Answer, Crash
 
 CONNECT_SECONDS = 4
+PATIENCE = 5
+"""A scheduler that has answered gets so many times as long for the rest: it loads libraries for its first client."""
 RECOUNT_SECONDS = 1.0
 QUEUED_PER_THREAD = 2
 
@@ -36,7 +38,7 @@ class ClusterPool:
         try:
             with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
                 thread.submit(asyncio.run, asyncio.wait_for(_greet(address.rstrip("/")), CONNECT_SECONDS)).result()
-            self._client = Client(address.rstrip("/"), timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client = Client(address.rstrip("/"), timeout=PATIENCE * CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise ConnectionError(
                 f"No Dask scheduler answered at {address} within {CONNECT_SECONDS} s. Check the address, and that "

@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 import solver
+from hydro.commitment import has_decisions, search
+from hydro.commitment.budget import LEAST_GAP, read_gap
 from hydro.model.choices import settle_choices
 from hydro.model.thresholds import solve_with_thresholds
 from hydro.model.windows import Window
@@ -20,6 +22,10 @@ class Effort:
 
     def __init__(self, options: Mapping[str, Any], callback: Callable[[Any], Any] | None) -> None:
         self.options = dict(options)
+        self.gap = read_gap(self.options.pop("gap", None))
+        self.share = 1.0  # of the time left, that one search over on and off may take
+        self.commitment: dict[str, Any] | None = None  # the bound and the gap of the latest such search
+        self._ended_short = False
         self._limits = read_options(self.options)
         self._callback = callback
         self._seconds = 0.0
@@ -28,7 +34,19 @@ class Effort:
 
     def optimise(self, window: Window, start: Any = None) -> tuple[Window, solver.Result]:
         """The result, and the window that it solves: the one given, less any ways that had to be closed."""
+        if window.first < window.decided and has_decisions(window.model.scenario):
+            return window, self._search(window, start)
         return solve_with_thresholds(window, start, self._choose)
+
+    def _search(self, window: Window, start: Any) -> solver.Result:
+        options = self.left()
+        if options.get("time_limit") is not None:
+            options["time_limit"] *= self.share
+        result, summary = search(window, start, self.gap, options)
+        self._count(result.statistics)
+        self.commitment = summary | {"bound": (summary["bound"] + window.constant) * window.model.sign}
+        self._ended_short = result.status == "optimal" and summary["gap"] > max(self.gap, LEAST_GAP)
+        return result
 
     def _choose(self, window: Window, start: Any) -> tuple[Window, solver.Result]:
         return settle_choices(window, self.minimize(window, start), self.minimize)
@@ -58,6 +76,15 @@ class Effort:
         if left.get("time_limit") == 0:
             return f"the time limit of {self._limits.time_limit:g} s was reached"
         return None
+
+    def warnings(self) -> list[str]:
+        """A search that only efficiency curves called for may end short of the gap, and still be `optimal`."""
+        if self.commitment is None or not self._ended_short:
+            return []
+        return [
+            f"Efficiency rises with flow, so there are many local optima. Another schedule may be up to "
+            f"{100 * self.commitment['gap']:.2g} % better than this one, which is more than `solver.gap`."
+        ]
 
     def statistics(self) -> dict[str, Any]:
         return {"seconds": self._seconds, **self._counts, "phases": self._phases}

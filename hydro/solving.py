@@ -72,10 +72,11 @@ def solve(
     effort = Effort(options, callback and report)
     window, result = effort.optimise(whole(model), None if start is None else _first_point(model, start))
     if result.status in ("infeasible", "unbounded"):
-        raise _refusal(window.model, result, options)
-    schedule = build_schedule(
-        scenario, read_operation(model, result, effort.statistics() | {"message": result.message})
-    )
+        raise _refusal(window.model, result, effort.options)
+    operation = read_operation(model, result, effort.statistics() | {"message": result.message})
+    if effort.commitment is not None:
+        operation = replace(operation, summary={**operation.summary, "commitment": effort.commitment})
+    schedule = build_schedule(scenario, operation, effort.warnings())
     _MODELS[schedule] = model
     return schedule
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 from hydro.arrays import Floats
 from hydro.basin.bands import Band
+from hydro.basin.commitment import Commitment
 from hydro.basin.curves import Curve
 from hydro.basin.water import Route
 
@@ -44,6 +45,7 @@ class Plant:
     formula: HeadPower | ProductivityPower | PolynomialPower
     area: str | None = None
     cost: Floats | None = None  # per MWh
+    commitment: Commitment | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +59,4 @@ class Pump:
     consumption: float | None
     efficiency: float | None
     area: str | None = None
+    commitment: Commitment | None = None

@@ -5,6 +5,7 @@ from typing import Literal
 
 from hydro.arrays import Floats
 from hydro.basin.bands import Band
+from hydro.basin.commitment import Commitment
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class ThermalUnit:
     quadratic: float
     kinks: tuple[tuple[float, float], ...] = ()  # (MW, rise), by MW
     area: str | None = None
+    commitment: Commitment | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,6 +74,8 @@ def _line(progress: Progress) -> str:
     facts = [f"iteration {progress.iterations:,}"]
     if math.isfinite(progress.objective):
         facts.append(f"objective {progress.objective:.8g}")
-    if progress.infeasibility > 0:
+    if math.isfinite(gap := getattr(progress, "gap", math.nan)):  # only the search over on and off has one
+        facts = [f"best {progress.objective:.8g}", f"gap {100 * gap:.2f} %"]
+    elif progress.infeasibility > 0:
         facts.append(f"infeasibility {progress.infeasibility:.1e}")
     return f"{progress.seconds:.0f} s, {progress.phase}: {', '.join(facts)}"

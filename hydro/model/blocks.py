@@ -86,6 +86,7 @@ class Block:
     share: Floats | float = 1.0  # of the planner's bounds that `min` and `max` are
     beside: tuple["Block", ...] = ()  # other blocks on the same arcs, whose last entries this one shares
     parts: tuple["Block", ...] = ()
+    gate: Expression | None = None  # the state of a unit, while which is off its finite bounds are 0
 
     def __call__(self, solution: Solution) -> Floats:
         """The value, shape (hydrologies, entries)."""

@@ -15,6 +15,7 @@ from hydro.model.expression import Expression
 from hydro.model.network import RiverNetwork
 from hydro.model.program import SEA, Program
 from hydro.model.solution import Reading, Solution
+from hydro.model.switching.switch import Switch
 from hydro.model.terms.table import TermTable
 from hydro.scenario.scenario import Scenario
 
@@ -78,6 +79,8 @@ class Builder:
         self.charges: list[Charge] = []
         self.sheets: dict[str, Sheet] = {}
         self.preferences: list[tuple[Ints, Floats | float]] = []
+        self.switches: dict[Key, Switch] = {}  # of the committed units
+        self.cuts: list[Expression] = []  # never above 0 once the states are whole, and only their search needs them
         self._quantities: dict[Key, Expression | Callable[[], Expression]] = {}
 
     def __setitem__(self, key: Key, quantity: Expression | Callable[[], Expression]) -> None:

@@ -11,6 +11,7 @@ from hydro.model.expression import Expression
 from hydro.model.power import areas, lines, renewables, reserves, thermal
 from hydro.model.program import Entries, Program
 from hydro.model.rules import constraints, generation_limits, irrigation
+from hydro.model.switching import states
 from hydro.model.terms.table import CompiledTerms
 from hydro.model.water import (
     canals,
@@ -27,6 +28,7 @@ from hydro.model.water import (
 from hydro.scenario.scenario import Scenario
 
 FAMILIES: tuple[Callable[[Builder], None], ...] = (
+    states.add,
     reservoirs.add,
     evaporation.add,
     plants.add,
@@ -44,6 +46,7 @@ FAMILIES: tuple[Callable[[Builder], None], ...] = (
     flows.add_rules,
     capacity.add,
     routes.add_rules,
+    states.add_rules,
     constraints.add,
     end_value.add,
 )

@@ -79,9 +79,12 @@ def _table(sheet: Sheet, solution: Solution, count: int) -> Table:
 def _rule_values(block: Block, value: Floats, solution: Solution, discount: Floats) -> RuleValues:
     meaning = block.meaning
     shadow = shadow_prices(block, value, solution, discount)
-    return RuleValues(
-        meaning.key, meaning.quantity, block.first, block.last, block.min, block.max, value, shadow, meaning.name
-    )
+    least, most = block.min, block.max
+    if block.gate is not None:
+        is_on = block.gate.at(solution.values)[0] > 0.5
+        least, most = (np.where(is_on | np.isinf(bound), bound, 0.0) for bound in (least, most))
+        shadow = shadow * is_on
+    return RuleValues(meaning.key, meaning.quantity, block.first, block.last, least, most, value, shadow, meaning.name)
 
 
 def _cost_parts(model: Formulation, solution: Solution, values: Mapping[Block, Floats]) -> dict[str, Floats]:

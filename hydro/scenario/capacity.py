@@ -41,7 +41,7 @@ def _shortfall(scenario: Scenario, area: Area) -> str | None:
             return None
         if machine.area == area.name:
             hydro = hydro + (
-                _most_of_plant(machine, scenario) if isinstance(machine, Plant) else _gain(machine, scenario)
+                most_of_plant(machine, scenario) if isinstance(machine, Plant) else _gain(machine, scenario)
             )
     if not (short := np.flatnonzero(needed > hydro)).size:
         return None
@@ -61,7 +61,7 @@ def _shortfall(scenario: Scenario, area: Area) -> str | None:
     )
 
 
-def _most_of_plant(plant: Plant, scenario: Scenario) -> Floats:
+def most_of_plant(plant: Plant, scenario: Scenario) -> Floats:
     lake, formula, flow = scenario.reservoirs[plant.reservoir], plant.formula, plant.flow.max
     if isinstance(formula, PolynomialPower):
         volumes = volume_range(lake.storage)

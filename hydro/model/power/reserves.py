@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +13,15 @@ from hydro.basin.power import Provider, Reserve
 from hydro.model.blocks import Key, Kind, Meaning
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression, total
+from hydro.model.switching.states import unspoken
 from hydro.model.terms.machines import at_flow, plant_machine
 from hydro.model.water.flows import arcs_of
+from hydro.scenario.capacity import most_of_plant
 
 NOUNS = {"plants": "plant", "thermal": "thermal unit"}
 DIRECTIONS = {"up": ("up",), "down": ("down",), "both": ("up", "down")}
+
+Limit = tuple[Key, Expression, Floats]
 
 
 def add(builder: Builder) -> None:
@@ -44,6 +49,8 @@ def _add_share(builder: Builder, reserve: Reserve, provider: Provider) -> Expres
     )
     share = builder.add_variable(meaning, 0.0, provider.most, source=("reserves", label, "power"))
     builder.sheet("reserves", power="power").show(*label, power=share)
+    if (switch := builder.switches.get((provider.section, provider.name))) is not None and provider.most < np.inf:
+        builder.cuts.append(share.value - switch.on * provider.most)
     return share.value
 
 
@@ -60,13 +67,18 @@ def _add_room(builder: Builder, section: str, name: str, is_up: bool, held: Expr
     """power + upward reserve <= each of a provider's ceilings, and power - downward reserve >= each of its floors."""
     reach = builder[section, name, "power"] + (held if is_up else -held)
     law = "bounds its power plus its upward reserve" if is_up else "bounds its power less its downward reserve"
-    for key, limit, bound in _limits(builder, section, name, is_up):
+    limits = _limits(builder, section, name, is_up)
+    if (switch := builder.switches.get((section, name))) is not None:
+        limits = _switched_limits(builder, switch.key, switch.on, is_up, held, limits)
+    for key, limit, bound in limits:
         if np.isfinite(bound).any():
             meaning = Meaning(key, "power", (Kind.LAW, Kind.LAW), NOUNS[section], words=("", ""), law=law)
+            if key[2] == "power" and switch is None:
+                meaning = Meaning(key[:3], "power", (Kind.SUPPLY, Kind.SUPPLY), NOUNS[section])
             builder.add_rows(meaning, reach - limit, *((-np.inf, bound) if is_up else (bound, np.inf)))
 
 
-def _limits(builder: Builder, section: str, name: str, is_up: bool) -> Iterator[tuple[Key, Expression, Floats]]:
+def _limits(builder: Builder, section: str, name: str, is_up: bool) -> Iterator[Limit]:
     """Each limit is the sum of an expression and a bound, which is infinite where there is no limit."""
     part, word = getattr(builder.scenario, section)[name], "max" if is_up else "min"
     power: Band | None = part.power
@@ -78,6 +90,30 @@ def _limits(builder: Builder, section: str, name: str, is_up: bool) -> Iterator[
             _true_power(builder, part, np.where(is_finite, flow, 0.0)),
             np.where(is_finite, 0.0, flow),
         )
+
+
+def _switched_limits(
+    builder: Builder, unit: Key, on: Expression, is_up: bool, held: Expression, limits: Iterator[Limit]
+) -> Iterator[Limit]:
+    """The same limits while the unit is on, and no reserve while it is off.
+
+    A limit that moves with the head cannot be multiplied by the state. The most that it can be stands in for it there.
+    """
+    for key, limit, bound in limits:
+        holds = np.isfinite(bound)
+        if not len(limit.place):
+            yield key, on * np.where(holds, limit.constant + bound, 0.0), np.where(holds, 0.0, bound)
+            continue
+        plant = builder.scenario.plants[unit[1]]
+        flow = plant.flow.max if is_up else plant.flow.min
+        greatest = most_of_plant(replace(plant, flow=Band(flow, flow), power=None), builder.scenario)
+        if is_up:
+            yield key, limit, bound
+            yield key, on * greatest, bound
+        else:
+            yield key, limit - (1.0 - on) * greatest, bound
+            most = most_of_plant(plant, builder.scenario)
+            builder.add_rows(unspoken(unit, "reserve"), held - on * most, -np.inf, 0.0)
 
 
 def _true_power(builder: Builder, plant: Plant, flow: Floats) -> Expression:

@@ -1,11 +1,16 @@
 """What the flows of plants, pumps and canals have in common."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from hydro.arrays import Ints
 from hydro.basin.bands import Band
 from hydro.basin.water import Route
 from hydro.model.blocks import Block, Kind, Meaning
 from hydro.model.builder import Builder
-from hydro.model.ramps import add_ramp
+from hydro.model.ramps import add_ramp, add_switched_ramp
+from hydro.model.switching.states import add_switched_band
 from hydro.model.water.routes import destination
 
 NOUNS = {"plants": "plant", "pumps": "pump", "canals": "canal"}
@@ -24,6 +29,8 @@ def add_flow(builder: Builder, section: str, name: str, lake: str, route: Route 
         growth=("", f"{noun} {{}}"),
     )
     heads = net.tailwater[lake] if route is None else destination(builder, route)
+    if (section, name) in builder.switches:
+        band = replace(band, min=np.zeros(builder.count))
     block = builder.add_flow(meaning, net.nodes[lake], heads, band, source=(section, (name,), "flow"))
     if route is None:
         net.outflow[lake].append(arcs_of(block))
@@ -45,6 +52,11 @@ def add_rules(builder: Builder) -> None:
     for section in NOUNS:
         for name, part in getattr(builder.scenario, section).items():
             block = builder.net.bands[section, name, "flow"]
+            if (switch := builder.switches.get((section, name))) is not None:
+                block = add_switched_band(builder, switch, block.meaning, block.value, part.flow)
             if part.flow.min.any():
                 builder.listed.append(block)
-            add_ramp(builder, block.meaning, block.value, part.flow)
+            if switch is None:
+                add_ramp(builder, block.meaning, block.value, part.flow)
+            else:
+                add_switched_ramp(builder, switch, block.meaning, block.value - switch.on * part.flow.min, part.flow)

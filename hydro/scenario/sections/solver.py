@@ -18,6 +18,8 @@ class SolverSpec(Spec):
     max_iterations: Count | None = None
     time_limit: Amount | None = None
     """Seconds."""
+    gap: Amount | None = None
+    """The relative gap at which the search over on and off stops; 0.1 % by default."""
 
 
 def read_solver_options(reader: Reader, spec: SolverSpec) -> dict[str, Any]:
@@ -26,4 +28,8 @@ def read_solver_options(reader: Reader, spec: SolverSpec) -> dict[str, Any]:
         options["time_limit"] = reader.optional(spec.time_limit, reader.measures.seconds, ("solver", "time_limit"))
     if spec.tolerance is not None and not 0 < spec.tolerance < 1:
         reader.refuse(("solver", "tolerance"), f"expected a number between 0 and 1; found {shown(spec.tolerance)}")
+    if spec.gap is not None:
+        gap = options["gap"] = reader.number(spec.gap, reader.measures.fraction, ("solver", "gap"), signed=False)
+        if gap >= 1:
+            reader.refuse(("solver", "gap"), f"expected a fraction below 1, such as `0.5 %`; found {shown(spec.gap)}")
     return options

@@ -73,7 +73,7 @@ class Measures:
         volume, flow, currency = units.volume, units.flow, units.currency
         worth, gain = (MWH, "MWh") if objective == "energy" else (MONEY, currency)
 
-        self._worth = Measure("a value", gain, worth, currency=currency)
+        self.worth = Measure("a value", gain, worth, currency=currency)
 
         def measure(noun: str, label: str, inside: Size, plain: float = 1.0) -> Measure:
             return Measure(noun, label, inside, plain, currency, hourly=label.endswith(" per hour"))
@@ -103,7 +103,7 @@ class Measures:
 
     def worth_of(self, measure: Measure, hourly: bool = False) -> Measure:
         """That of a penalty for each unit of a quantity, or for each unit and hour."""
-        worth, span = self._worth, " per hour" if hourly else ""
+        worth, span = self.worth, " per hour" if hourly else ""
         inside = worth.inside.per(measure.inside).per(HOUR if hourly else ONE)
         label = f"{worth.label} per {measure.label or 'unit'}{span}"
         return Measure(

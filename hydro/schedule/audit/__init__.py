@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hydro.scenario.scenario import Scenario
+from hydro.schedule.audit import commitment
 from hydro.schedule.audit.basin import Basin, Totals
 from hydro.schedule.audit.cost import check_cost
 from hydro.schedule.audit.findings import Findings
@@ -43,10 +44,11 @@ FAMILIES: tuple[Callable[[Basin, Ledger], None], ...] = (
 def audit(scenario: Scenario, columns: Columns, totals: Totals) -> Findings:
     """Check every figure of the tables and the summary that follows from the scenario, and keep the worst breach."""
     with np.errstate(all="ignore"):  # a figure that is not finite is a finding, not a warning
-        basin = Basin(scenario, columns, totals)
+        basin = Basin(commitment.with_bands_in_force(scenario, columns), columns, totals)
         ledger = Ledger(basin)
         for check in FAMILIES:
             check(basin, ledger)
+        commitment.check(scenario, basin, ledger)
         check_limits_table(scenario, columns.limits, ledger.rules, ledger)
         check_cost(basin, ledger, totals)
     return ledger

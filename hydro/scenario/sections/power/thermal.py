@@ -16,6 +16,7 @@ from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.section import Section
 from hydro.scenario.reading.series import Series, read_series, series_or
 from hydro.scenario.reading.spec import Spec
+from hydro.scenario.sections.commitment import CommitmentSpec, describe_commitment, read_commitment, warn_of_commitment
 from hydro.scenario.sections.power.areas import read_area_of
 
 _STRAIGHT = 1e-9
@@ -37,12 +38,15 @@ class ThermalSpec(Spec):
     cost: Annotated[Any, Either(series_or("terms"), series=Series, terms=CostSpec)]
     """Per MWh, {fixed, linear, quadratic} or {points}."""
     area: Name | None = None
+    commitment: CommitmentSpec | None = None
 
 
 def _read(reader: Reader, name: str, spec: ThermalSpec) -> ThermalUnit:
     key, measures, cost = ("thermal", name), reader.measures, spec.cost
     power = read_band(reader, spec.power, measures.power, (*key, "power"))
-    unit = ThermalUnit(name, power, 0.0, reader.constant(0.0), 0.0, area=read_area_of(reader, spec.area, key))
+    area = read_area_of(reader, spec.area, key)
+    commitment = read_commitment(reader, spec.commitment, power, (*key, "power"))
+    unit = ThermalUnit(name, power, 0.0, reader.constant(0.0), 0.0, area=area, commitment=commitment)
     return _priced(reader, unit, cost, (*key, "cost"))
 
 
@@ -92,6 +96,11 @@ def _describe(facts: Facts, unit: ThermalUnit) -> Iterator[str]:
     terms += [f"{figure(unit.quadratic)} P^2 per hour"] if unit.quadratic else []
     terms += [measures.fixed_cost.show(unit.fixed)] if unit.fixed else []
     yield " + ".join(terms)
+    yield from describe_commitment(facts, unit.commitment)
 
 
-SECTION = Section("thermal", "Thermal units", _read, _describe)
+def _warn(reader: Reader, unit: ThermalUnit, _: ThermalSpec) -> None:
+    warn_of_commitment(reader, unit.commitment, not (unit.power.min.any() or unit.fixed), ("thermal", unit.name))
+
+
+SECTION = Section("thermal", "Thermal units", _read, _describe, warn=_warn)

@@ -21,6 +21,7 @@ from hydro.scenario.reading.fields import Name, Number, choice
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.section import Section
 from hydro.scenario.reading.series import Series, read_series
+from hydro.scenario.sections.commitment import CommitmentSpec, describe_commitment, read_commitment, warn_of_commitment
 from hydro.scenario.sections.power.areas import read_area_of
 from hydro.scenario.sections.water.outlets import (
     IntakeSpec,
@@ -59,6 +60,7 @@ class PlantSpec(RouteSpec):
     area: Name | None = None
     cost: Series = None
     """Per MWh generated."""
+    commitment: CommitmentSpec | None = None
 
 
 def _read(reader: Reader, name: str, spec: PlantSpec) -> Plant:
@@ -85,6 +87,7 @@ def _read(reader: Reader, name: str, spec: PlantSpec) -> Plant:
         formula=_formula(reader, spec, route, reservoirs, key),
         area=read_area_of(reader, spec.area, key),
         cost=None if spec.cost is None else read_series(reader, spec.cost, measures.per_energy, (*key, "cost")),
+        commitment=read_commitment(reader, spec.commitment, flow, (*key, "flow")),
     )
 
 
@@ -192,6 +195,8 @@ def _warn(reader: Reader, plant: Plant, spec: PlantSpec) -> None:
     warn_of_outlet(reader, plant.flow, spec.flow, lake, (*key, "flow"))
     if plant.power is not None and spec.power is not None:
         warn_of_averaging(reader, plant.power, spec.power.max, reader.measures.power, lake, (*key, "power", "max"))
+    has_min = plant.flow.min.any() or (plant.power is not None and (plant.power.min > 0).any())
+    warn_of_commitment(reader, plant.commitment, not has_min, ("plants", plant.name))
     if plant.route is not None:
         warn_of_delay(reader, plant.route, spec, key)
 
@@ -244,6 +249,7 @@ def _describe(facts: Facts, plant: Plant) -> Iterator[str]:
     yield f"at {plant.reservoir}" + (f", {facts.route(plant.route)}" if plant.route else "")
     if plant.area is not None:
         yield f"in {plant.area}"
+    yield from describe_commitment(facts, plant.commitment)
     if plant.cost is not None:
         yield f"costs {facts.series(plant.cost, measures.per_energy)}"
     yield f"flow {facts.band(plant.flow, measures.flow)}"

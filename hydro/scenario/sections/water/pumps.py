@@ -12,6 +12,12 @@ from hydro.scenario.reading.fields import Amount, Name
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.section import Section
 from hydro.scenario.reading.spec import Spec
+from hydro.scenario.sections.commitment import (
+    PumpCommitmentSpec,
+    describe_commitment,
+    read_commitment,
+    warn_of_commitment,
+)
 from hydro.scenario.sections.power.areas import read_area_of
 from hydro.scenario.sections.water.plants import check_efficiency, need_level
 from hydro.scenario.sections.water.ranges import surface_range
@@ -25,6 +31,7 @@ class PumpSpec(Spec):
     """MW per unit of flow."""
     efficiency: Amount | None = None
     area: Name | None = None
+    commitment: PumpCommitmentSpec | None = None
 
 
 def _read(reader: Reader, name: str, spec: PumpSpec) -> Pump:
@@ -42,11 +49,14 @@ def _read(reader: Reader, name: str, spec: PumpSpec) -> Pump:
         for end in dict.fromkeys((spec.source, spec.to)):
             need_level(reader, end, reader.parts["reservoirs"], (*key, "efficiency"))
     flow = read_band(reader, spec.flow, measures.flow, (*key, "flow"))
-    return Pump(name, spec.source, spec.to, flow, consumption, efficiency, read_area_of(reader, spec.area, key))
+    area = read_area_of(reader, spec.area, key)
+    commitment = read_commitment(reader, spec.commitment, flow, (*key, "flow"))
+    return Pump(name, spec.source, spec.to, flow, consumption, efficiency, area, commitment)
 
 
 def _warn(reader: Reader, pump: Pump, _: PumpSpec) -> None:
     reservoirs = reader.parts["reservoirs"]
+    warn_of_commitment(reader, pump.commitment, not pump.flow.min.any(), ("pumps", pump.name))
     if (
         pump.efficiency is not None
         and surface_range(reservoirs[pump.to])[1] < surface_range(reservoirs[pump.source])[0]
@@ -64,6 +74,7 @@ def _describe(facts: Facts, pump: Pump) -> Iterator[str]:
         yield f"takes {facts.measures.productivity.show(pump.consumption or 0)}"
     else:
         yield f"efficiency {figure(pump.efficiency)}"
+    yield from describe_commitment(facts, pump.commitment)
 
 
 SECTION = Section("pumps", "Pumps", _read, _describe, warn=_warn)

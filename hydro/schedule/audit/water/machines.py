@@ -6,6 +6,7 @@ from hydro.arrays import MW_PER_FLOW_METRE, Floats
 from hydro.basin.machines import HeadPower, PolynomialPower, ProductivityPower
 from hydro.schedule.audit.bands import Figures
 from hydro.schedule.audit.basin import Basin, each, peak
+from hydro.schedule.audit.commitment import states_of
 from hydro.schedule.audit.curves import evaluate
 from hydro.schedule.audit.findings import Subject
 from hydro.schedule.audit.ledger import Ledger
@@ -45,7 +46,7 @@ def _head_and_power(basin: Basin, surface: Floats, flows: Floats) -> tuple[Float
     _from_head(basin, surface, flows, head, power)
     _from_productivity(basin, surface, flows, power)
     _from_polynomial(basin, flows, power)
-    return head, power
+    return head, power * states_of(basin, "plants")
 
 
 def _from_head(basin: Basin, surface: Floats, flows: Floats, head: Floats, power: Floats) -> None:

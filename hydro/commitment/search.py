@@ -1,0 +1,282 @@
+"""What is tried after what, and when to stop.
+
+1. The decisions of an earlier schedule, if there is one.
+2. The relaxation on true head, which gives a bound; and its states, rounded.
+3. Rounds of HiGHS on the linear model, each round the best schedule so far.
+
+Every set of decisions is dispatched on true head, and only such a schedule counts. One that proves infeasible leaves a
+cut behind, which keeps the later rounds from repeating it.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import solver
+from hydro.arrays import Flags, Floats, Ints
+from hydro.commitment.budget import LEAST_GAP, Budget
+from hydro.commitment.fleets import Fleets
+from hydro.commitment.highs import Outcome, solve_mixed
+from hydro.commitment.impasse import Impasse
+from hydro.commitment.linear_model import Cut, LinearModel, Point
+from hydro.commitment.patterns import nearest_states
+from hydro.commitment.relaxation import lagrangian_bound, with_envelopes
+from hydro.commitment.task import Task
+from hydro.errors import Infeasible
+from hydro.model.choices import settle_choices
+from hydro.model.thresholds import Solved, solve_with_thresholds
+from hydro.model.warm_start import Guess
+from hydro.model.windows import Window
+
+SEARCH_SHARE = 0.8
+"""Of the gap, that to which HiGHS searches a model that is not exact. The rest is for the model's error."""
+
+PROGRESS = 0.1
+"""A round that gains less than this share of the gap has gained nothing."""
+
+MOST_ROUNDS = 40
+"""One or two are usual. Each set of decisions that true head refuses takes another."""
+
+CURVE_ROUNDS, CURVE_NODES, MOST_CURVES = 4, 200, 3000
+"""Without `commitment` nobody asked for a long search. It gets so many rounds of so many nodes,
+if it has no more than so many plants and intervals with rising efficiency."""
+
+ROUND_UP = 0.3
+"""The relaxation's state is rounded up from here: a unit too many costs a little, and one too few may cost a shortage."""
+
+
+class Found(NamedTuple):
+    """`summary` has the `bound` on the solver's objective, the `gap`, and whether the bound is `proved`."""
+
+    result: solver.Result
+    summary: dict[str, Any]
+
+
+def search(window: Window, start: Any, gap: float, options: Mapping[str, Any]) -> Found:
+    """The best schedule with whole decisions. An infeasible or unbounded result is that of the relaxation.
+
+    Raises `Infeasible` if it is only the whole numbers that cannot obey the rules.
+    """
+    return _Search(Task(window), gap, Budget(options)).run(start)
+
+
+class _Search:
+    def __init__(self, task: Task, gap: float, budget: Budget) -> None:
+        self.task = task
+        self.budget = budget
+        self.asked = gap
+        self.gap = max(gap, LEAST_GAP)
+        self.best: solver.Result | None = None
+        self.latest: solver.Result | None = None  # what there is to show, if no schedule is found
+        self.relaxed: solver.Result | None = None
+        self.floor = -math.inf, False  # the relaxation's bound, and whether it is proved
+        self.bound = -math.inf, False
+        self.pins: list[Floats] = []
+        self.cuts: list[Cut] = []
+
+    def run(self, start: Any) -> Found:
+        try:
+            verdict = self._search(start)
+        except KeyboardInterrupt:
+            if self.budget.interrupted or self.latest is None:
+                raise
+            self.budget.interrupted = True
+            verdict = None
+        result = verdict or self._answer()
+        bound, proved = self.bound if self.best is None else (min(self.bound[0], self.best.objective), self.bound[1])
+        summary = {"bound": bound, "gap": self._gap_to(bound), "proved": proved}
+        return Found(replace(result, statistics=result.statistics | self.budget.statistics()), summary)
+
+    def _search(self, start: Any) -> solver.Result | None:
+        """Returns the result that shows that there is no schedule, if one does."""
+        task = self.task
+        if start is not None and start.x.ravel()[task.on].any():
+            self._round(start, threshold=0.5)
+        if task.has_terms or not task.units:
+            relaxed = self._relax(start if task.units and not task.turbines.rises.any() else None)
+            if relaxed.status in ("infeasible", "unbounded") and self.best is None:
+                return relaxed
+            if relaxed.feasible and not self._is_done() and not self.budget.interrupted:
+                self._round(relaxed, ROUND_UP)
+        rounds = MOST_ROUNDS if task.units else CURVE_ROUNDS * (task.turbines.rises.sum() <= MOST_CURVES)
+        for _ in range(rounds):
+            if self._is_done() or self.budget.reason_to_stop(self._reserve()) or not self._branch():
+                break
+        if self.latest is None:
+            self._relax(None)
+        if self.best is None and not task.units and not self.budget.reason_to_stop():
+            return self._dispatch(np.zeros(task.on.shape, bool), None)
+        return (
+            self.relaxed
+            if self.relaxed and self.relaxed.status in ("infeasible", "unbounded") and not self.best
+            else None
+        )
+
+    def _answer(self) -> solver.Result:
+        """Without `commitment`, a local optimum is `optimal` whatever the gap, unless a limit cut the search short."""
+        result = self.best or self.latest
+        assert result is not None
+        reason = self.budget.reason_to_stop(self._reserve())
+        if self.best is not None and (self._is_done() or not (self.task.units or reason)):
+            return result
+        if self.best is None:
+            message = f"{reason or 'the search ended'} before any schedule with whole decisions was found"
+        else:
+            gap = self._gap_to(self.bound[0])
+            message = (reason or "the search could get no further") + f" at a gap of {100 * gap:.2g} %" * (
+                gap < math.inf
+            )
+        return replace(
+            result, status=solver.Status.STOPPED, message=message, feasible=self.best is not None, conflict=None
+        )
+
+    def _gap_to(self, bound: float, objective: float | None = None) -> float:
+        if objective is None:
+            objective = math.inf if self.best is None else self.best.objective
+        if not math.isfinite(objective):
+            return math.inf
+        return max(objective - bound, 0.0) / max(abs(objective + self.task.window.constant), 1.0)
+
+    def _is_done(self) -> bool:
+        return self._gap_to(self.bound[0]) <= self.gap
+
+    def _reserve(self) -> float:
+        """The seconds that the last dispatch is likely to need."""
+        return self.budget.seconds_in("dispatch") / max(self.budget.counts["dispatches"], 1)
+
+    def _publish(self) -> None:
+        if self.best is not None:
+            self.budget.standing = self.best.objective, self._gap_to(self.bound[0])
+
+    def _relax(self, start: Any) -> solver.Result:
+        """An envelope gives more power than its curve, which can break a rule. The true curves then take its place."""
+        task = self.task
+        with self.budget.phase("relaxation"):
+            objective = with_envelopes(task)
+            result = self.budget.minimize(objective, task.problem, start)
+            if result.conflict is not None and not result.conflict.proved and objective is not task.objective:
+                objective = task.objective
+                result = self.budget.minimize(objective, task.problem, start)
+            if result.status == "optimal":
+                self.floor = self.bound = lagrangian_bound(task, objective, result), not task.depends_on_head
+        self.relaxed = self.latest = result
+        self._publish()
+        return result
+
+    def _round(self, near: Any, threshold: float) -> None:
+        with self.budget.phase("rounding"):
+            states = nearest_states(self.task, near.x.ravel()[self.task.on], threshold)
+        if states is not None:
+            self._dispatch(states, near if self.task.units else near.x)
+
+    def _dispatch(
+        self, states: Flags, start: Any, closed: Ints | None = None, is_limited: bool = True
+    ) -> solver.Result:
+        """The schedule on true head that has these decisions, and in which the `closed` columns are 0."""
+        task, budget = self.task, self.budget
+
+        def minimize(window: Window, start: Any) -> solver.Result:
+            return budget.minimize(window.objective, window.problem, start, is_limited, tiebreak=window.tiebreak)
+
+        def choose(window: Window, start: Any) -> Solved:
+            return settle_choices(window, minimize(window, start), minimize)
+
+        with budget.phase("dispatch"):
+            window = replace(task.window, problem=task.holding(states, closed))
+            result = solve_with_thresholds(window, start, choose)[1]
+        budget.counts["dispatches"] += 1
+        self.latest = result
+        if result.conflict is not None and task.units:
+            self.cuts.append(Cut.of(states, result.conflict.bound_duals.ravel()[task.on], result.conflict.shortfall))
+        if result.feasible and result.status != "unbounded":
+            self.pins.append(result.x.ravel())
+            if self.best is None or result.objective < self.best.objective:
+                self.best = result
+        self._publish()
+        return result
+
+    def _point(self) -> Point:
+        """The first model is built round the relaxation, and later ones round the best schedule, or the latest try."""
+        task, rounds = self.task, self.budget.counts["rounds"]
+        priced = (self.best or self.relaxed) if rounds else (self.relaxed or self.best)
+        if priced is None:
+            nowhere = np.clip(0.0, task.problem.lower, task.problem.upper).ravel()
+            return Point(nowhere, np.zeros(len(task.side.lb)), math.nan)
+        near = self.latest if rounds and self.best is None and self.latest is not None else priced
+        return Point(near.x.ravel(), priced.side_duals, max(abs(priced.objective + task.window.constant), 1.0))
+
+    def _branch(self) -> bool:
+        """One round. Returns whether another could help."""
+        task, budget, before = self.task, self.budget, (self.best, self.bound[0])
+        with budget.phase("search"):
+            model = LinearModel(task, self._point(), self.pins, self.cuts, self.gap)
+            outcome = self._solve(model)
+        budget.counts.update(rounds=1, nodes=outcome.nodes)
+        budget.interrupted |= outcome.status == "interrupted"
+        if outcome.status == "infeasible":
+            return self.best is None and bool(task.units) and self._break_impasse(model)
+        self._take_bound(outcome.bound - task.window.constant, model.is_relaxation)
+        if outcome.x is None or self._is_done():
+            return False
+        x = outcome.x[: task.size]
+        self.pins.append(x)
+        result = self._dispatch(x[task.on] > 0.5, self._start_at(x), model.closed(outcome.x), is_limited=False)
+        if outcome.status != "optimal" or not result.feasible or self._is_done():
+            return outcome.status == "optimal" or not task.units
+        assert self.best is not None
+        if before[0] is None or self._gap_to(self.best.objective, before[0].objective) > PROGRESS * self.gap:
+            return True
+        if model.is_relaxation or budget.counts["rounds"] == 1:
+            return True
+        # What the model still promises, true head has just refused. So only the gap within the model is real.
+        self._take_bound(self.best.objective - (outcome.objective - outcome.bound), False)
+        return False
+
+    def _take_bound(self, bound: float, proved: bool) -> None:
+        """A proof stands for good. An estimate gives way to the next."""
+        if proved:
+            self.floor = max(self.floor, (bound, True))
+        self.bound = max(self.floor, (bound, proved))
+        self._publish()
+
+    def _solve(self, model: LinearModel) -> Outcome:
+        """HiGHS's answer, as a point of the model."""
+        budget, constant = self.budget, self.task.window.constant
+        fleets = Fleets(self.task, model.program)
+        start = None if self.best is None else fleets.summed(*model.whole_values(self.best.x.ravel()))
+        in_hand = math.inf if self.best is None else self.best.objective
+
+        def watch(objective: float, bound: float) -> bool:
+            least = max(bound - constant, self.floor[0])
+            if (best := min(objective - constant, in_hand)) < math.inf:
+                budget.standing = best, self._gap_to(least, best)
+            budget.tell()
+            return self._gap_to(bound - constant) <= self.gap
+
+        share = 1.0 - LEAST_GAP if model.is_exact else SEARCH_SHARE ** (1 + budget.counts["rounds"] // 2)
+        seconds, nodes = budget.seconds_left - self._reserve(), None if self.task.units else CURVE_NODES
+        outcome = solve_mixed(fleets.program, self.asked * share, start, seconds, nodes, watch)
+        return outcome if outcome.x is None else replace(outcome, x=fleets.dealt(outcome.x))
+
+    def _start_at(self, x: Floats) -> Any:
+        """With prices the solver may start by barrier steps, which could carry a plant out of its zone."""
+        flows, priced = x.reshape(self.task.problem.shape), self.best or self.relaxed
+        if priced is None or self.task.turbines.rises.any():
+            return flows
+        return Guess(flows, priced.potentials, priced.side_duals, priced.mutual_duals)
+
+    def _break_impasse(self, model: LinearModel) -> bool:
+        """The model has no whole point. True head may still allow the decisions that come nearest."""
+        task = self.task
+        if (self.relaxed or self._relax(None)).status != "optimal":
+            return False
+        with self.budget.phase("conflict"):
+            impasse = Impasse(model, self.budget)
+        if not model.is_relaxation and impasse.nearest is not None:
+            x = impasse.nearest[: task.size]
+            if self._dispatch(x[task.on] > 0.5, self._start_at(x)).feasible:
+                return True
+        raise Infeasible(impasse.explain())

@@ -1,0 +1,1 @@
+"""On and off, as variables and rows. `hydro.commitment` searches them."""

@@ -41,11 +41,11 @@ MOST_ROUNDS = 40
 """One or two are usual. Each set of decisions that true head refuses takes another."""
 
 CURVE_ROUNDS, CURVE_NODES, MOST_CURVES = 4, 200, 3000
-"""Without `commitment` nobody asked for a long search. It gets so many rounds of so many nodes,
-if it has no more than so many plants and intervals with rising efficiency."""
+"""Without `commitment` nobody asked for a long search. It gets so many rounds of so many nodes, if no more than so
+many plants and intervals have a rising efficiency."""
 
 ROUND_UP = 0.3
-"""The relaxation's state is rounded up from here: a unit too many costs a little, and one too few may cost a shortage."""
+"""A state is rounded up from here: a unit too many costs a little, and one too few may cost a shortage."""
 
 
 class Found(NamedTuple):

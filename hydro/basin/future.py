@@ -9,12 +9,6 @@ import pandas as pd
 
 from hydro.arrays import Floats
 
-SAMPLES = 100
-"""Points at each of the `SPREADS` at which a weighted sum of cuts is made exact."""
-
-SPREADS = (0.02, 0.1, 0.3, 1.0)
-"""How far those points lie from the centre, as shares of each lake's range. Most horizons move a lake little."""
-
 
 class Carried(NamedTuple):
     """One thing that a stage hands on, in hm3 or MWh.
@@ -94,21 +88,12 @@ def weighted_cuts(
     """Sets that add up to the future cost at any time: interpolated, and by default weighted over the classes."""
     return [
         boundary.on_water(each, names).times(share * chance)
-        for boundary, share in around(boundaries, time)
+        for boundary, share in _around(boundaries, time)
         for each, chance in _classes(boundary, wetness)
     ]
 
 
-def sum_of(parts: Sequence[CutSet], points: Floats) -> CutSet:
-    """A sum of maxima has too many pieces to list. These are the pieces that count at the `points`."""
-    if len(parts) == 1:
-        return parts[0]
-    counting = [part.highest(points) for part in parts]
-    table = np.unique(sum(np.column_stack([each.constants, each.values]) for each in counting), axis=0)
-    return CutSet(table[:, 0], table[:, 1:])
-
-
-def around(boundaries: Sequence[Boundary], time: pd.Timestamp) -> list[tuple[Boundary, float]]:
+def _around(boundaries: Sequence[Boundary], time: pd.Timestamp) -> list[tuple[Boundary, float]]:
     """The boundary at a time, or those on either side of it, each with its share."""
     after = next(place for place, boundary in enumerate(boundaries) if boundary.time >= time)
     if boundaries[after].time == time:
@@ -116,13 +101,6 @@ def around(boundaries: Sequence[Boundary], time: pd.Timestamp) -> list[tuple[Bou
     earlier, later = boundaries[after - 1], boundaries[after]
     share = (time - earlier.time) / (later.time - earlier.time)
     return [(earlier, 1 - share), (later, share)]
-
-
-def points_near(centre: Floats, least: Floats, most: Floats) -> Floats:
-    """The centre, points ever further from it, and the line from all lakes empty to all full."""
-    draws = np.random.default_rng(0).uniform(-1, 1, (len(SPREADS), SAMPLES, len(centre)))
-    near = np.concatenate(draws * np.reshape(SPREADS, (-1, 1, 1))) * (most - least) + centre
-    return np.vstack([centre, near.clip(least, np.maximum(most, centre)), np.linspace(least, most, SAMPLES)])
 
 
 def _classes(boundary: Boundary, wetness: int | None) -> list[tuple[int, float]]:

@@ -3,11 +3,16 @@
 import numpy as np
 
 from hydro.arrays import Floats
-from hydro.basin.future import Boundary, CutSet, points_near
+from hydro.basin.future import Boundary, CutSet
 from hydro.basin.water import Reservoir
 from hydro.model.terms.machines import integral
 from hydro.policies.training.course import Setting, Trained
 from hydro.policies.training.pool import CutPool
+
+SPREADS = (0.02, 0.1, 0.3, 1.0)
+SAMPLES = 100
+"""A sum over the lakes has too many pieces to list as cuts. Those are kept that count at so many points within each
+of the `SPREADS` of the typical volumes, as shares of each lake's range."""
 
 
 def boundaries_from(setting: Setting, trained: Trained) -> list[Boundary]:
@@ -37,7 +42,7 @@ def _mean(samples: Floats) -> Floats:
 
 def _cuts(pool: CutPool, floor: float) -> CutSet:
     if floor > -np.inf:
-        pool += CutPool.of(floor, np.zeros(pool.all.values.shape[1]), 0)
+        pool += CutPool.of(CutSet(np.array([floor]), np.zeros((1, pool.all.values.shape[1]))), 0)
     return pool[~pool.is_limit].all
 
 
@@ -48,7 +53,7 @@ def _at_the_end(setting: Setting, boundaries: list[Boundary], typical: Floats) -
     lakes = [scenario.reservoirs[name] for name in names]
     bands = [lake.storage.bounds for lake in lakes if lake.storage]
     least, most = np.reshape([(band.min[-1], band.max[-1]) for band in bands], (-1, 2)).T
-    points = points_near(typical, least, most)
+    points = _points_near(typical, least, most)
     dearest = np.vstack([np.abs(cuts.values) for cuts in boundaries[-1].cuts]).max(axis=0)
     costs, values = np.zeros(len(points)), np.zeros(points.shape)
     for place, lake in enumerate(lakes):
@@ -63,6 +68,13 @@ def _at_the_end(setting: Setting, boundaries: list[Boundary], typical: Floats) -
     cuts = CutSet(costs[firsts] + (values * points[firsts]).sum(axis=1), values)
     no_limits = CutSet(np.zeros(0), np.zeros((0, len(lakes))))
     return Boundary(scenario.horizon.edges[-1], boundaries[0].carried, typical, np.ones(1), (cuts,), (no_limits,))
+
+
+def _points_near(centre: Floats, least: Floats, most: Floats) -> Floats:
+    """The centre, points ever further from it, and the line from all lakes empty to all full."""
+    draws = np.random.default_rng(0).uniform(-1, 1, (len(SPREADS), SAMPLES, len(centre)))
+    near = np.concatenate(draws * np.reshape(SPREADS, (-1, 1, 1))) * (most - least) + centre
+    return np.vstack([centre, near.clip(least, most), np.linspace(least, most, SAMPLES)])
 
 
 def _left_in(lake: Reservoir, volumes: Floats, hard_price: float) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydro import words
 from hydro.arrays import Floats
-from hydro.basin.future import CutSet, around, points_near, sum_of, weighted_cuts
+from hydro.basin.future import CutSet
 from hydro.model.expression import Expression
 from hydro.model.formulation import Formulation, formulate
 from hydro.policies.record import wetness_of
@@ -25,34 +25,16 @@ class Future(NamedTuple):
 
 
 def future_at(policy: Policy, model: Formulation, edge: int, inflow: Floats) -> Future:
-    """Just before the interval `edge`, given the m3/s of each reservoir in the intervals before it."""
-    state = Crossings(model).at(edge)
-    edges = policy.edges
-    ended = int(np.searchsorted(edges, edge, side="right")) - 1
-    wetness = None
-    if ended > 0:
-        seen = wetness_of(inflow, model.builder.net.volume_per_flow, edges[ended - 1 : ended + 1])
-        thresholds = np.array(policy.summary["boundaries"][ended]["thresholds"])
-        wetness = int((seen / policy.summary["hm3_per_volume_unit"] > thresholds).sum())
-    if edges[ended] == edge:
-        boundary = policy.boundaries[ended]
-        value = state.value[np.array([state.carried.index(each) for each in boundary.carried], np.int64)]
-        cuts, limits = boundary.cuts[wetness or 0], boundary.limits[wetness or 0]
-    else:
-        names = list(model.scenario.reservoirs)
-        water = np.flatnonzero([each.is_water for each in state.carried])
-        lakes = np.array([names.index(state.carried[place].name) for place in water], np.int64)
-        value = state.value.mapped(lakes, water, 1.0, len(names))
-        cuts, limits = _between_stages(policy, model.scenario, edge, wetness), CutSet(np.zeros(0), np.zeros((0, 0)))
-    return Future(_on(value, cuts.times(model.builder.discount[edge])), _on(value, limits))
-
-
-def _between_stages(policy: Policy, scenario: Scenario, edge: int, wetness: int | None) -> CutSet:
-    names, time = list(scenario.reservoirs), scenario.horizon.edges[edge]
-    centre = sum(share * boundary.typical_water(names) for boundary, share in around(policy.boundaries, time))
-    stores = [lake.storage for lake in scenario.reservoirs.values()]
-    least, most = np.array([(each.bounds.min[edge], each.bounds.max[edge]) if each else (0, 0) for each in stores]).T
-    return sum_of(weighted_cuts(policy.boundaries, time, wetness, names), points_near(np.asarray(centre), least, most))
+    """At the stage's end just before the interval `edge`, given each reservoir's m3/s in the intervals before it."""
+    edges, state = policy.edges, Crossings(model).at(edge)
+    ended = edges.tolist().index(edge)
+    boundary = policy.boundaries[ended]
+    seen = wetness_of(inflow, model.builder.net.volume_per_flow, edges[ended - 1 : ended + 1])
+    thresholds = np.array(policy.summary["boundaries"][ended]["thresholds"])
+    wetness = int((seen / policy.summary["hm3_per_volume_unit"] > thresholds).sum())
+    value = state.value[np.array([state.carried.index(each) for each in boundary.carried], np.int64)]
+    cuts = boundary.cuts[wetness].times(model.builder.discount[edge])
+    return Future(_on(value, cuts), _on(value, boundary.limits[wetness]))
 
 
 def _on(state: Expression, cuts: CutSet) -> Expression:

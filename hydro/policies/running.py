@@ -31,8 +31,9 @@ from hydro.policies.watching import Watch
 from hydro.scenario import Scenario, ScenarioError
 from hydro.scenario.capacity import capacity_shortfall
 from hydro.scenario.lengths import Length, as_text
+from hydro.scenario.values.years import list_years
 from hydro.studies.ensemble.fingerprints import fingerprint
-from hydro.studies.ensemble.members import list_members
+from hydro.studies.ensemble.members import Member
 from hydro.studies.ensemble.template import Template
 
 
@@ -71,10 +72,8 @@ def policy(
     """
     _check_counts(states=states, iterations=iterations, workers=workers, seed=seed)
     _check_figures(risk_weight, risk_tail, time_limit)
-    if years is None:
-        raise ScenarioError("years: a policy needs the years of a record, such as 1931-1990")
-    members, template = list_members(years, None), Template(scenario, overrides or {})
-    first = template.scenario(members[0])
+    record, template = list_years(years), Template(scenario, overrides or {})
+    first = template.scenario(Member(record[0], ()))
     check_trainable(first)
     if shortfall := capacity_shortfall(first):
         raise Infeasible(shortfall)
@@ -83,11 +82,10 @@ def policy(
         check_destination(first, folder)
     text = as_text("stage", stage)
     edges = np.arange(first.horizon.count + 1) if text is None else Length("stage", text, first.horizon).marks()
-    inflows = np.array([inflow_of(first), *(inflow_of(template.scenario(member)) for member in members[1:])])
+    inflows = np.array([inflow_of(first), *(inflow_of(template.scenario(Member(year, ()))) for year in record[1:])])
     model = formulate(first)
     chain = count_chain(wetness_of(inflows, model.builder.net.volume_per_flow, edges), states)
     setting = Setting(Crossings(model), edges, inflows, chain, Risk(float(risk_weight), float(risk_tail)), int(seed))
-    record = [member.year or 0 for member in members]
     watch = Watch(model.sign, progress)
     with closing(Crew(workers, scheduler, watch.tick)) as crew, watch.watching():
         if folder is not None:

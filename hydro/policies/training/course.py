@@ -12,7 +12,7 @@ from hydro.policies.record import Chain
 from hydro.policies.state import Crossings
 from hydro.policies.training.checkpoint import read_checkpoint, write_checkpoint
 from hydro.policies.training.convex import Convexifier, LinearModel, Usual
-from hydro.policies.training.crew import Crew
+from hydro.policies.training.crew import Crew, TimeIsUpError
 from hydro.policies.training.simulation import Simulation, foreseen_costs, inflows_along, simulate
 from hydro.policies.training.stages import Cutter
 from hydro.policies.training.sweep import Risk, Trial
@@ -41,6 +41,9 @@ PILOT_PASSES = Budget(2e7, 4, 30)
 PILOT_PATHS = Budget(2e6, 30, 200)
 EXPLORING_PASSES = Budget(1e7, 2, 40)
 """From other initial volumes, so that water has a value at those too."""
+
+SIDE_BY_SIDE = 4
+"""The paths in one sweep of a pilot or of exploring. They are few, so each should soon learn from the others."""
 
 SIMULATED_PATHS = Budget(8e6, 100, 2000)
 FORESEEN_PATHS = Budget(2e7, 0, 200)
@@ -131,7 +134,7 @@ class Course:
             standing, news = trainer.iterate(trainer.begin())
             while standing.passes < PILOT_PASSES.count(trainer.work) and time.monotonic() < deadline:
                 self._tell(news, None)
-                path = trainer.paths(standing.passes, 2)
+                path = trainer.paths(standing.passes, min(1 + standing.passes // 4, SIDE_BY_SIDE))
                 standing, news = trainer.sweep_whole(standing, [Trial(each, self._initial) for each in path])
             if len(flows := self._simulate(trainer, standing, PILOT_PATHS).feasible().flows):
                 usual = self._convexifier.usual(flows)
@@ -151,13 +154,15 @@ class Course:
                     further, news = trainer.sweep_whole(standing, failed[:MOST_MENDED])
                     failed = []
                 else:
-                    further, news = trainer.iterate(standing, self._deadline - time.monotonic())
+                    further, news = trainer.iterate(standing, self._deadline)
                 news = news._replace(seconds=self._earlier_seconds + time.monotonic() - self._began)
                 standing = replace(further, history=[*standing.history, news])
                 self._tell(news, len(standing.history))
                 if time.monotonic() > self._saved + SAVE_SECONDS:
                     self._save(usual, standing)
             return standing, None
+        except TimeIsUpError:
+            return standing, "the time limit"
         except KeyboardInterrupt:
             if not standing.history:
                 raise
@@ -185,7 +190,9 @@ class Course:
         fills = (together + random.uniform(-0.25, 0.25, (count, len(bands)))).clip(0, 1)
         starts = least + fills * (np.where(most < np.inf, most, 2 * self._initial) - least)
         trials = [Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, count), starts, strict=True)]
-        explored, news = trainer.sweep_whole(standing, trials)
+        explored = standing
+        for first in range(0, count, SIDE_BY_SIDE):
+            explored, news = trainer.sweep_whole(explored, trials[first : first + SIDE_BY_SIDE])
         return replace(explored, history=[*standing.history[:-1], standing.history[-1]._replace(bound=news.bound)])
 
     def _simulate(self, trainer: Trainer, standing: Standing, budget: Budget, extremes: bool = False) -> Simulation:

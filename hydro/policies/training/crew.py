@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,10 @@ WORTH_WORKERS = 5.0
 """Seconds of training after which workers that were not asked for are started. Each takes a second or two to load."""
 
 
+class TimeIsUpError(Exception):
+    """The deadline passed during an iteration, which is given up."""
+
+
 class Crew:
     """`tick` is called now and then with whether anyone is at work, and may raise to end the work."""
 
@@ -28,72 +33,81 @@ class Crew:
         self._pool: Pool | None = None
         self._may_grow = workers is None and scheduler is None
         self._worked = 0.0
+        self._deadline = np.inf
         if scheduler is not None or (workers or 1) > 1:
             self._pool = open_pool(workers, scheduler)
 
     def warm_up(self, tasks: int) -> None:
         """Load the compiled solver here and on as many workers as there will be tasks, before the clock starts."""
-        count = min(self._pool.capacity(), tasks) if self._pool else 0
-        calls = [self._pool.submit(_warm_up) for _ in range(count) if self._pool]
+        if self._pool is not None:
+            self._share_out(self._pool, [(_warm_up,)] * min(self._pool.capacity(), tasks))
         _warm_up()
-        for call in calls:
-            self._collect_one([call])
 
-    def run(self, tasks: list[Task]) -> list[Answer]:
+    def run(self, tasks: list[Task], deadline: float) -> list[Answer]:
+        """A single task is done here, where it need not be sent."""
+        self._deadline = deadline
         if self._may_grow and self._worked > WORTH_WORKERS:
             self._may_grow = False
             pool = open_pool(None, None)
             self._pool = pool if pool.capacity() > 1 else None
-        if self._pool is not None:
-            return self._share_out(self._pool, tasks)
+        if self._pool is not None and len(tasks) > 1:
+            return self._share_out(self._pool, [(sweep, task) for task in tasks])
         began = time.monotonic()
-        answers = [sweep(task, lambda: self._tick(True)) for task in tasks]
+        answers = [sweep(task, self._check) for task in tasks]
         self._worked += time.monotonic() - began
         return answers
 
     def close(self) -> None:
+        """Whatever remains to be done is done here."""
         if self._pool is not None:
             self._pool.close()
+        self._pool = None
 
-    def _share_out(self, pool: Pool, tasks: list[Task]) -> list[Answer]:
-        """Errors too are raised in the order of the tasks, so that they are the same with any number of workers."""
-        waiting = list(range(len(tasks)))
-        crashes = [0] * len(tasks)
-        running: dict[Future[Answer], int] = {}
-        done: dict[int, Answer | Exception] = {}
-        while waiting or running:
-            while waiting and len(running) < pool.capacity():
-                running[pool.submit(sweep, tasks[waiting[0]])] = waiting[0]
-                waiting.pop(0)
-            call, answer = self._collect_one(list(running))
-            if call is None:
-                continue
-            number = running.pop(call)
-            if isinstance(answer, Crash) and crashes[number] < MOST_CRASHES:
-                crashes[number] += 1
-                waiting.append(number)
-            else:
-                done[number] = answer
-        return [_unless_error(done[number]) for number in range(len(tasks))]
+    def _check(self, at_work: bool = True) -> None:
+        self._tick(at_work)
+        if time.monotonic() > self._deadline:
+            raise TimeIsUpError
 
-    def _collect_one(self, calls: list[Future]) -> tuple[Future | None, Answer | Exception]:
-        """The first call to end, with its answer or its error. With no calls, it waits a moment for workers."""
-        assert self._pool is not None
-        while True:
-            self._tick(bool(calls) and self._pool.capacity() > 0)
-            if not calls:
-                time.sleep(TICK_SECONDS)
-                return None, Crash()
-            for call in wait(calls, TICK_SECONDS, FIRST_COMPLETED).done:
-                try:
-                    return call, self._pool.result(call)
-                except ConnectionError:
-                    raise
-                except Exception as error:
-                    return call, error
+    def _share_out(self, pool: Pool, calls: list[tuple[Any, ...]]) -> list[Any]:
+        """Errors too are raised in the order of the calls, so that they are the same with any number of workers."""
+        waiting = list(range(len(calls)))
+        crashes = [0] * len(calls)
+        running: dict[Future[Any], int] = {}
+        done: dict[int, Any] = {}
+        try:
+            while waiting or running:
+                while waiting and len(running) < pool.capacity():
+                    number = waiting.pop(0)
+                    running[pool.submit(*calls[number])] = number
+                for future in self._finished(pool, list(running)):
+                    number = running.pop(future)
+                    done[number] = _answer_or_error(pool, future)
+                    if isinstance(done[number], Crash) and crashes[number] < MOST_CRASHES:
+                        crashes[number] += 1
+                        waiting.append(number)
+        except BaseException:
+            self.close()
+            raise
+        return [_unless_error(done[number]) for number in range(len(calls))]
+
+    def _finished(self, pool: Pool, futures: list[Future[Any]]) -> set[Future[Any]]:
+        """Those that end within a moment."""
+        self._check(pool.capacity() > 0)
+        if not futures:
+            time.sleep(TICK_SECONDS)
+        return wait(futures, TICK_SECONDS, FIRST_COMPLETED).done
 
 
-def _unless_error(answer: Answer | Exception) -> Answer:
+def _answer_or_error(pool: Pool, future: Future[Any]) -> Any:
+    try:
+        return pool.result(future)
+    except ConnectionError:
+        raise
+    except Exception as error:
+        return error
+
+
+def _unless_error(answer: Any) -> Any:
     if isinstance(answer, Crash):
         raise ChildProcessError("A worker died each time it took up the same stages. Try fewer, to save memory.")
     if isinstance(answer, Exception):

@@ -31,9 +31,10 @@ class CutPool:
         return cls(CutSet(np.zeros(0), np.zeros((0, width))), np.zeros(0, bool), np.zeros(0, np.int64))
 
     @classmethod
-    def of(cls, constant: float, values: Floats, now: int, cause: Cause | None = None) -> "CutPool":
-        cuts = CutSet(np.array([constant]), values[None])
-        return cls(cuts, np.array([cause is not None]), np.array([now]), () if cause is None else (cause,))
+    def of(cls, cuts: CutSet, now: int, cause: Cause | None = None) -> "CutPool":
+        """With a cause, they are limits."""
+        causes = () if cause is None else (cause,) * len(cuts)
+        return cls(cuts, np.full(len(cuts), cause is not None), np.full(len(cuts), now), causes)
 
     def __len__(self) -> int:
         return len(self.used)
@@ -54,8 +55,8 @@ class CutPool:
     def has_cut(self) -> bool:
         return len(self) > len(self.causes)
 
-    def future_cost(self, state: Floats) -> float:
-        return float(self.all.heights(state).max(where=~self.is_limit, initial=-np.inf))
+    def future_cost(self, states: Floats) -> Floats:
+        return self.all.heights(states).max(axis=-1, where=~self.is_limit, initial=-np.inf)
 
     def with_news(self, copy: "CutPool", shared: int) -> "CutPool":
         """With what a worker has added to its copy of the first `shared` cuts, and the use that it made of those."""

@@ -52,7 +52,7 @@ def simulate(
                 x[own] = batch.x
                 costs[own] += batch.objectives - batch.x[:, -1]
                 margins[own[:, None], stage.rows] = batch.side_duals
-        costs += (states[-1] * stage.state_cost).sum(axis=1) + stage.constant
+        costs += stage.fixed_cost(states[-1])
         arcs, firsts = np.unique(stage.arcs, return_index=True)
         flows[:, arcs] = np.add.reduceat(x[:, : len(stage.arcs)], firsts, axis=1)
         states.append((stage.carried @ x.T).T)

@@ -35,6 +35,10 @@ class Stage:
     rows: Ints  # and for each row; -1 where it has none
     floor: float = 0.0  # the future costs no less
 
+    def fixed_cost(self, states: Floats) -> Floats:
+        """What it costs from each of these states, whatever is decided."""
+        return (states * self.state_cost).sum(axis=-1) + self.constant
+
     @property
     def size(self) -> int:
         """What a solve costs, roughly, counted in arcs."""

@@ -4,7 +4,6 @@ A sweep starts from fresh solvers. So its answer depends on nothing but its task
 on what that worker did before.
 """
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +12,7 @@ import numpy as np
 
 import solver
 from hydro.arrays import Floats, Ints
+from hydro.basin.future import CutSet
 from hydro.policies.training.pool import Cause, CutPool
 from hydro.policies.training.stages import Stage
 from hydro.policies.training.subproblem import Subproblem
@@ -27,7 +27,7 @@ MARGIN = 1e-7
 """A limit that a state misses by less than this share of its size is moved by as much, so that it surely cuts."""
 
 MOST_RETREATS = 200
-"""For each stage of a path: how often the forward pass goes back a stage to obey a new limit, before it gives up."""
+"""For each stage: how often the forward pass may go back to obey a new limit, before it gives up its paths."""
 
 
 class Risk(NamedTuple):
@@ -52,6 +52,17 @@ class Trial(NamedTuple):
     cost: float = 0.0  # NaN if it was not drawn at random, and so tells nothing of the mean
 
 
+class Walk(NamedTuple):
+    """A trial within a sweep: the state before each stage that it has reached, and the cost of each done."""
+
+    trial: Trial
+    states: list[Floats]
+    costs: list[float]
+
+    def onward(self) -> Trial:
+        return Trial(self.trial.path, self.states[-1], self.trial.cost + sum(self.costs))
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     first: int  # the number of its first stage
@@ -61,7 +72,6 @@ class Task:
     risk: Risk
     now: int  # the passes made so far
     initial: Floats  # the state at the horizon's start
-    seconds: float = np.inf  # after which it begins no further trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,64 +102,85 @@ class Sweep:
         self._slopes = [stage.response.T.tocsr() for stage in task.stages]
 
     def run(self) -> Answer:
-        task, began = self._task, time.monotonic()
-        finished = []
-        for trial in task.trials:
-            states, costs = self._forward(trial)
-            if len(costs) == len(task.stages):
-                finished.append(Trial(trial.path, states.pop(), trial.cost + sum(costs)))
-            for stage in reversed(range(self._is_start(0, trial.state), len(states))):
-                self._backward(stage, states[stage])
-            if time.monotonic() - began > task.seconds:
-                break
-        bound = self._backward(0, task.initial) if task.first == 0 else np.nan
-        return Answer([self._entry, *([each.pool for each in stage] for stage in self._subproblems)], finished, bound)
+        """All paths go forward and back side by side, so that each stage's solver is called twice and no more."""
+        task, count = self._task, len(self._task.stages)
+        walks = [Walk(trial, [trial.state], []) for trial in task.trials]
+        self._forward(walks)
+        for number in reversed(range(count)):
+            states = [walk.states[number] for walk in walks if number < len(walk.states)]
+            if states := [state for state in states if not self._is_start(number, state)]:
+                self._backward(number, np.array(list({state.tobytes(): state for state in states}.values())))
+        bound = self._backward(0, task.initial[None])[0, 0] if task.first == 0 else np.nan
+        pools = [self._entry, *([each.pool for each in stage] for stage in self._subproblems)]
+        return Answer(pools, [walk.onward() for walk in walks if len(walk.costs) == count], float(bound))
 
-    def _forward(self, trial: Trial) -> tuple[list[Floats], list[float]]:
-        """The states along a path, and its stages' costs. From a stage that is infeasible it goes back by one."""
-        task = self._task
-        states, costs = [trial.state], list[float]()
-        for _ in range(MOST_RETREATS * len(task.stages)):
-            if (number := len(costs)) == len(task.stages):
+    def _forward(self, walks: list[Walk]) -> None:
+        """The paths that are furthest behind go next. One that meets an infeasible stage goes back by one."""
+        count = len(self._task.stages)
+        for _ in range(MOST_RETREATS * count):
+            walks = [walk for walk in walks if 0 < len(walk.states) <= count]
+            if not walks:
                 break
-            stage, outcome = task.stages[number], trial.path[task.first + number]
-            batch = self._subproblems[number][stage.classes[outcome]].solve(states[-1], np.array([outcome]), task.now)
-            if batch.failures:
-                self._cut_off(number, states.pop(), outcome, batch.failures[0])
-                if not costs:
-                    break
-                costs.pop()
-            else:
-                x = batch.x[0]
-                costs.append(batch.objectives[0] - x[-1] + (stage.state_cost * states[-1]).sum() + stage.constant)
-                states.append(stage.carried @ x)
-        return states, costs
+            number = min(len(walk.costs) for walk in walks)
+            stage, place = self._task.stages[number], self._task.first + number
+            behind = [walk for walk in walks if len(walk.costs) == number]
+            for wetness in range(len(stage.tours)):
+                if own := [walk for walk in behind if stage.classes[walk.trial.path[place]] == wetness]:
+                    self._step(number, wetness, own)
 
-    def _backward(self, number: int, state: Floats) -> float:
-        """Solve a stage for every outcome, and give each class before it a cut. Returns the first one's future cost."""
+    def _step(self, number: int, wetness: int, walks: list[Walk]) -> None:
         self._check()
-        stage, now = self._task.stages[number], self._task.now
-        costs = np.zeros(len(stage.classes))
-        duals = np.zeros((len(costs), stage.response.shape[0]))
-        failures: dict[int, solver.Result] = {}
-        for subproblem, tour in zip(self._subproblems[number], stage.tours, strict=True):
-            if len(tour):
-                batch = subproblem.solve(state, tour, now)
-                costs[tour] = batch.objectives if subproblem.is_bounded else np.nan
-                duals[tour] = np.hstack([batch.potentials, batch.side_duals])
-                failures |= {int(tour[case]): result for case, result in batch.failures.items()}
-        self._cut_off_worst(number, state, failures)
+        task, stage = self._task, self._task.stages[number]
+        states = np.array([walk.states[-1] for walk in walks])
+        outcomes = np.array([walk.trial.path[task.first + number] for walk in walks])
+        batch = self._subproblems[number][wetness].solve(states, outcomes, task.now)
+        costs = batch.objectives - batch.x[:, -1] + stage.fixed_cost(states)
+        reached = (stage.carried @ batch.x.T).T
+        for case, walk in enumerate(walks):
+            if case in batch.failures:
+                self._cut_off(number, walk.states.pop(), outcomes[case], batch.failures[case])
+                del walk.costs[-1:]
+            else:
+                walk.states.append(reached[case])
+                walk.costs.append(costs[case])
+
+    def _backward(self, number: int, states: Floats) -> Floats:
+        """Give each class before a stage a cut at each state. Returns their heights there, NaN where there is none."""
+        stage = self._task.stages[number]
+        costs, duals = self._all_outcomes(number, states)
         unknown = np.isnan(costs)
         costs[unknown] = duals[unknown] = 0.0
-        weights = self._task.risk.weigh(stage.chances, costs)
-        means = np.einsum("ck,k->c", weights, costs) + (stage.state_cost * state).sum() + stage.constant
-        means[stage.chances[:, unknown].any(axis=1)] = np.nan
-        slopes = (self._slopes[number] @ np.einsum("ck,kn->nc", weights, duals)).T + stage.state_cost
-        for before, (mean, slope) in enumerate(zip(means, slopes, strict=True)):
-            if mean - GAIN * abs(mean) > self._pool(number, before).future_cost(state):
-                values = -_without_noise(slope)
-                self._add(number, before, CutPool.of(mean + (values * state).sum(), values, now))
-        return float(means[0])
+        weights = np.array([self._task.risk.weigh(stage.chances, each) for each in costs])
+        means = np.einsum("sck,sk->cs", weights, costs) + stage.fixed_cost(states)
+        means[np.einsum("ck,sk->cs", stage.chances, unknown) > 0] = np.nan
+        for before, heights in enumerate(means):
+            better = heights - GAIN * np.abs(heights) > self._pool(number, before).future_cost(states)
+            if better.any():
+                mean_duals = np.einsum("sk,skn->ns", weights[:, before], duals)[:, better]
+                values = -_without_noise((self._slopes[number] @ mean_duals).T + stage.state_cost)
+                cuts = CutSet(heights[better] + (values * states[better]).sum(axis=1), values)
+                self._add(number, before, CutPool.of(cuts, self._task.now))
+        return means
+
+    def _all_outcomes(self, number: int, states: Floats) -> tuple[Floats, Floats]:
+        """The cost and the duals for each state and outcome. Each tour is taken there and back again."""
+        stage = self._task.stages[number]
+        costs = np.zeros((len(states), len(stage.classes)))
+        duals = np.zeros((*costs.shape, stage.response.shape[0]))
+        failures: list[dict[int, solver.Result]] = [{} for _ in states]
+        for subproblem, tour in zip(self._subproblems[number], stage.tours, strict=True):
+            if len(tour):
+                self._check()
+                origins = np.repeat(np.arange(len(states)), len(tour))
+                outcomes = np.resize(np.append(tour, tour[::-1]), len(origins))
+                batch = subproblem.solve(states[origins], outcomes, self._task.now)
+                costs[origins, outcomes] = batch.objectives if subproblem.is_bounded else np.nan
+                duals[origins, outcomes] = np.hstack([batch.potentials, batch.side_duals])
+                for case, result in batch.failures.items():
+                    failures[origins[case]][int(outcomes[case])] = result
+        for state, own in zip(states, failures, strict=True):
+            self._cut_off_worst(number, state, own)
+        return costs, duals
 
     def _cut_off_worst(self, number: int, state: Floats, failures: dict[int, solver.Result]) -> None:
         """In each class, the outcome that is furthest from feasible. Its limit mostly covers the others'."""
@@ -168,7 +199,7 @@ class Sweep:
         if not slope.any() or self._is_start(number, state):
             raise NoPolicyError(self._task.first + number, cause)
         shortfall = max(shortfall, MARGIN * (1 + np.abs(slope * state).sum()))
-        limit = CutPool.of(shortfall - (slope * state).sum(), -slope, self._task.now, cause)
+        limit = CutPool.of(CutSet(np.array([shortfall - (slope * state).sum()]), -slope[None]), self._task.now, cause)
         for before in np.flatnonzero(stage.chances[:, outcome]).tolist():
             self._add(number, before, limit)
 
@@ -195,6 +226,6 @@ class Sweep:
             self._entry[before] += cuts
 
 
-def _without_noise(slope: Floats) -> Floats:
-    sizes = np.abs(slope)
-    return np.where(sizes > NOISE * sizes.max(initial=0.0), slope, 0.0)
+def _without_noise(slopes: Floats) -> Floats:
+    sizes = np.abs(slopes)
+    return np.where(sizes > NOISE * sizes.max(axis=1, initial=0.0, keepdims=True), slopes, 0.0)

@@ -2,7 +2,7 @@
 
 The stages are split into a few runs, which are swept at the same time. In each iteration a run takes up the paths that
 the run before it has just handed on, and the cuts that the run after it has just made. Within a run this is plain
-SDDP, with one path after another. The split does not depend on the workers, and so neither does the policy.
+SDDP. The split does not depend on the workers, and so neither does the policy.
 """
 
 from dataclasses import dataclass, field, replace
@@ -80,22 +80,22 @@ class Trainer:
         ends = [[CutPool.empty(stage.carried.shape[0])] * self.chain.count for stage in self.stages]
         return Standing([[CutPool.empty(len(self.initial))], *ends])
 
-    def iterate(self, standing: Standing, seconds: float = np.inf) -> tuple[Standing, Iteration]:
-        """One iteration, of about so many seconds at most. The first goes on until every stage has a future cost."""
+    def iterate(self, standing: Standing, deadline: float = np.inf) -> tuple[Standing, Iteration]:
+        """One iteration. The first heeds no deadline, and goes on until every stage has a future cost."""
         if standing.history:
             count = min(1 + standing.passes // PASSES_FOR_A_PATH, MOST_PATHS)
             trials = standing.waiting | {0: self._sampled(standing.passes, count)}
-            return self._sweep(standing, {run: trials[run[0]] for run in self._runs if trials.get(run[0])}, seconds)
+            return self._sweep(standing, {run: trials[run[0]] for run in self._runs if trials.get(run[0])}, deadline)
         standing, news = self.sweep_whole(standing, [Trial(self.chain.extremes()[0], self.initial, np.nan)])
         while np.isnan(news.bound) or np.isnan(news.simulated) or not self._is_bounded(standing):
             standing, news = self.sweep_whole(standing, self._sampled(standing.passes, 1))
         return standing, news
 
     def sweep_whole(
-        self, standing: Standing, trials: list[Trial], seconds: float = np.inf
+        self, standing: Standing, trials: list[Trial], deadline: float = np.inf
     ) -> tuple[Standing, Iteration]:
         """Take these paths through all stages at once."""
-        swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, seconds)
+        swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, deadline)
         return replace(swept, waiting=standing.waiting), news
 
     def has_settled(self, standing: Standing) -> bool:
@@ -123,9 +123,9 @@ class Trainer:
         return all(stage.floor > -np.inf or pool.has_cut for stage, pools in ends for pool in pools)
 
     def _sweep(
-        self, standing: Standing, trials: dict[tuple[int, int], list[Trial]], seconds: float
+        self, standing: Standing, trials: dict[tuple[int, int], list[Trial]], deadline: float
     ) -> tuple[Standing, Iteration]:
-        pools, share = standing.pools, seconds / len(trials)
+        pools = standing.pools
         tasks = [
             Task(
                 first,
@@ -135,11 +135,10 @@ class Trainer:
                 self._risk,
                 standing.passes,
                 self.initial,
-                share,
             )
             for (first, end), own in trials.items()
         ]
-        answers = self._crew.run(tasks)
+        answers = self._crew.run(tasks, deadline)
         passes = standing.passes + len(tasks[0].trials)
         pools = [[pool.used_since(passes - IDLE_PASSES) for pool in each] for each in _merged(pools, tasks, answers)]
         waiting = {end: answer.trials for (_, end), answer in zip(trials, answers, strict=True)}

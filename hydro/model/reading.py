@@ -16,7 +16,7 @@ from hydro.model.operation import Operation, RuleValues
 from hydro.model.program import SEA
 from hydro.model.shadow_prices import shadow_prices
 from hydro.model.solution import Solution
-from hydro.model.water.routes import arrivals
+from hydro.model.water.routes import in_transit
 from hydro.scenario.scenario import inflows
 
 USUAL_PARTS = {
@@ -29,8 +29,6 @@ USUAL_PARTS = {
 def read_operation(model: Formulation, result: solver.Result, statistics: Mapping[str, Any]) -> Operation:
     builder, solution = model.builder, read_solution(model, result)
     tables = {name: _table(sheet, solution, builder.count) for name, sheet in builder.sheets.items()}
-    arriving = arrivals(builder.net, solution.flows)
-    tables["reservoirs"].columns["arrivals"][:] = arriving[..., :-1] / builder.net.volume_per_flow
     values = {block: block(solution) for block in builder.listed}
     tables["reservoirs"].columns["inflow"][:] = inflows(model.scenario)
     parts = _cost_parts(model, solution, values)
@@ -41,7 +39,7 @@ def read_operation(model: Formulation, result: solver.Result, statistics: Mappin
         objective=sum(costs.values()),
         costs=costs,
         tables=tables,
-        in_transit=arriving[..., -1],
+        in_transit=in_transit(builder.net, solution.flows),
         rules=tuple(_rule_values(block, value, solution, builder.discount) for block, value in values.items()),
         statistics=statistics,
         warm_start=result,

@@ -139,3 +139,12 @@ def test_keep_is_named_in_a_conflict(scenario_from):
 def test_a_river_left_under_half_full_gets_a_warning_unless_its_water_is_valued(solved, changes, warned):
     warnings = solved(CASCADE, changes).summary["warnings"]
     assert ["`reservoirs.a`" in warning and "in_transit" in warning for warning in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize("less", [0.1, 0.3])
+def test_a_week_of_hours_with_split_delays_keeps_a_sound_basis(shared, less):
+    """A basis that chains the forks together needs thousands of pivots, if it recovers at all."""
+    scenario = hydro.load(shared / "cases/medium-hourly.yaml")
+    delays = {name: lake.route.delay - less for name, lake in scenario.reservoirs.items() if lake.route.delay}
+    split = scenario.replace({f"reservoirs.{name}.delay": f"{delay} h" for name, delay in delays.items()})
+    assert hydro.solve(split, max_iterations=300).status == "optimal"

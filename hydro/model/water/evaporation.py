@@ -25,7 +25,7 @@ def _add_loss(builder: Builder, lake: Reservoir, evaporation: Evaporation) -> Ex
     metres = evaporation.depth * builder.hours / 24 / 1000  # a metre over a km2 is a hm3
     if lake.storage is None or evaporation.area.is_constant:
         fixed = metres * evaporation.area(0.0)
-        program.add_supply(net.nodes[name], -np.tile(fixed, (len(lake.inflow), 1)))
+        program.add_supply(net.nodes[name], -np.tile(fixed, (len(program.probabilities), 1)))
         return Expression.fixed(fixed)
     area = builder.terms.curve_of(evaporation.area, net.storage[name], builder.each)
     loss = (at_start(lake.storage, area, evaporation.area) + area) * (metres / 2)

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from hydro.arrays import Floats, Ints
+from hydro.arrays import Ints
 from hydro.basin.bands import Band, Range
 from hydro.basin.curves import Curve
 from hydro.basin.water import Reservoir, Storage
@@ -13,9 +13,9 @@ from hydro.model.builder import Builder
 from hydro.model.expression import Expression
 from hydro.model.program import SEA
 from hydro.model.ramps import add_ramp
-from hydro.model.solution import Solution
 from hydro.model.terms.machines import integral
 from hydro.model.water.flows import arcs_of
+from hydro.model.water.readings import show_reservoirs
 from hydro.model.water.routes import destination
 from hydro.model.water.soft import add_soft_arcs
 
@@ -30,19 +30,7 @@ def add(builder: Builder) -> None:
         _add_nodes(builder, lake, lake.water_value is not None or lake.name in in_cuts)
     for lake in lakes:
         _add_releases(builder, lake)
-    builder.sheet(
-        "reservoirs",
-        volume_start="volume",
-        volume_end="volume",
-        level="level",
-        inflow="flow",
-        arrivals="flow",
-        spill="flow",
-        outflow="flow",
-        water_value="water value",
-    )
-    for lake in lakes:
-        _show(builder, lake)
+    show_reservoirs(builder)
 
 
 def _add_nodes(builder: Builder, lake: Reservoir, is_valued: bool) -> None:
@@ -196,31 +184,3 @@ def _final(builder: Builder, name: str, final: Range, soft: list[Block]) -> Bloc
         return builder.add_rows(meaning, volume.value[last], least, most, penalty, (last, last), due=builder.at_end)
     arcs = builder.net.storage[name][:, -1:]
     return builder.record(meaning, arcs, least, most, due=builder.at_end, beside=(volume, *soft))
-
-
-def _show(builder: Builder, lake: Reservoir) -> None:
-    """All but the arrivals, which are read for all reservoirs at once."""
-    net, name = builder.net, lake.name
-
-    def volumes(solution: Solution) -> Floats:
-        held = np.zeros((len(solution.flows), builder.count + 1))
-        if lake.storage is not None:
-            held[:, 1:] = net.bands["reservoirs", name, "volume"](solution)
-            held[:, 0] = held[:, -1] if lake.storage.initial is None else lake.storage.initial
-        return held
-
-    def surface(solution: Solution) -> Floats:
-        assert lake.level is not None
-        levels = lake.level(volumes(solution))
-        return (levels[:, :-1] + levels[:, 1:]) / 2
-
-    builder.sheet("reservoirs").show(
-        name,
-        volume_start=lambda solution: volumes(solution)[:, :-1],
-        volume_end=lambda solution: volumes(solution)[:, 1:],
-        level=np.nan if lake.level is None else surface,
-        inflow=lake.inflow,
-        spill=net.bands["reservoirs", name, "spill"],
-        outflow=lambda solution: solution.flows[:, net.outflow[name]].sum(axis=1) / net.volume_per_flow,
-        water_value=lambda solution: solution.node_values[:, net.nodes[name]] / builder.discount[:-1],
-    )

@@ -1,5 +1,7 @@
 """Where released water arrives, and when."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats, Ints
@@ -36,7 +38,8 @@ def _add_forks(builder: Builder, lake: str, passage: Passage, heads: Ints) -> In
     """A release that arrives over several intervals goes to a fork, with an arc to each of them.
 
     A row ties each of those arcs but the first to the one before it: arc * share before = arc before * share.
-    The rows leave them no freedom, so they need no bounds.
+    The rows alone would keep the arcs from going negative, but free arcs all enter the solver's trees first. That
+    chains the forks together, and an error then grows by the ratio of two shares from each interval to the next.
     """
     net, program = builder.net, builder.program
     pieces = np.bincount(passage.released)
@@ -47,7 +50,7 @@ def _add_forks(builder: Builder, lake: str, passage: Passage, heads: Ints) -> In
 
     chosen = pieces[passage.released] > 1
     released, share = passage.released[chosen], passage.share[chosen]
-    arcs = program.add_arcs(entries[released], heads[chosen], -np.inf, np.inf, released)
+    arcs = program.add_arcs(entries[released], heads[chosen], 0.0, np.inf, released)
     net.passing.append((arcs, share))
 
     later = np.flatnonzero(np.diff(released) == 0) + 1
@@ -110,8 +113,19 @@ def arrivals(net: RiverNetwork, flows: Floats) -> Floats:
     for route, parts in net.releases:
         if route.to is None:
             continue
-        into, passage = arriving[:, place[route.to]], net.passage(route)
+        into = arriving[:, place[route.to]]
+        if route.delay == 0:
+            for arcs in parts:
+                into[:, :-1] += flows.take(arcs, axis=1)
+            continue
+        passage = net.passage(route)
         into += _prior_volumes(route, passage)
         for hydrology, released in enumerate(flows[:, parts].sum(axis=1)):
             into[hydrology] += np.bincount(passage.arrives, released[passage.released] * passage.share, count + 1)
     return arriving
+
+
+def in_transit(net: RiverNetwork, flows: Floats) -> Floats:
+    """hm3 on their way to each reservoir at the horizon's end."""
+    delayed = [release for release in net.releases if release[0].delay]
+    return arrivals(replace(net, releases=delayed), flows)[..., -1]

@@ -21,7 +21,8 @@ def add_soft_arcs(
     soft minimum, and one pays it beyond the soft maximum.
     """
     (lower, upper), (least, most) = hard, soft
-    low, high = np.clip(least, lower, upper), np.clip(most, lower, upper)
+    low = np.minimum(np.maximum(least, lower), upper)
+    high = np.minimum(np.maximum(most, lower), upper)
     pieces = [builder.program.add_arcs(tails, heads, lower, lower + (high - low), builder.each)]
     breach = Expression.fixed(np.maximum(least - lower, 0.0) + np.maximum(lower - most, 0.0))
     if (low > lower).any():

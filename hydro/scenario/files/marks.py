@@ -12,9 +12,9 @@ from hydro.scenario.files.cells import Cell, as_text
 from hydro.scenario.files.layouts.layout import Layout
 from hydro.scenario.files.numbers import is_number
 from hydro.scenario.files.record import Marks, Record
-from hydro.scenario.files.words import means
+from hydro.scenario.files.words import mentions
 from hydro.scenario.values.measures import Measure
-from hydro.scenario.values.units import HOUR, METRE, SECOND, Size, currencies_in, is_currency, parse_unit
+from hydro.scenario.values.units import CUMEC, HOUR, METRE, SECOND, Size, currencies_in, is_currency, parse_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _UNIT_SUFFIX = re.compile(
@@ -22,6 +22,7 @@ _UNIT_SUFFIX = re.compile(
 )
 _SPELT_OUT = re.compile(r"(?i)(?:, |\b(?:in|en|em|i) )([^,;()\[\]|]{1,40}?)\.?(?: ?[,;()\]|]|$)")
 _JOINED = re.compile(r"(?i)_(m3|ft3|l|ml|[a-z]{3}|ct)_?(?:per_)?(s|d|day|[kmg]wh)$")
+_PLAINLY_A_UNIT = re.compile(r"(?i)k?cfs|cumecs?|\S{1,6}/(?:s|sec|d|day|[km]wh)")
 _LABELLED = re.compile(r"(?i)(?:units?(?: of measure(?:ment)?)?|einheit|unidade?s?|unité|enhet|eenheid)\b:? *(.*)")
 _IN_CUBIC_FEET = re.compile(r"(?i)(?:\bin |[(\[])(?:cfs\b|cubic feet per second)")
 _USGS_DISCHARGE = re.compile(r"(?:^|_)00060(?:_\d{5})?$")  # that agency's code for cubic feet per second
@@ -32,7 +33,12 @@ class Heading:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.columns = [j for j, title in enumerate(layout.header) if means(title, "unit") or means(title, "currency")]
+        first = [as_text(cell) for cell in layout.grid.rows[layout.first]]
+        self.labels = [j for j, cell in enumerate(first) if j not in layout.time.values() and not is_number(cell)]
+        self.columns = (
+            [j for j in self.labels if mentions(layout.title(j), "unit") or _PLAINLY_A_UNIT.fullmatch(first[j])],
+            [j for j in self.labels if mentions(layout.title(j), "currency")],
+        )
         self.lines = [" ".join(as_text(cell) for cell in row if cell != "")[:1000] for row in layout.notes()]
         self.labelled = [row for row in layout.above if _LABELLED.fullmatch(as_text(row[0]))]
         self.in_cubic_feet = bool(_IN_CUBIC_FEET.search(" ".join(as_text(row[0]) for row in layout.above)))
@@ -56,14 +62,15 @@ class Heading:
         texts += [f"{amount}/{per}" for amount, per in _JOINED.findall(title)]
         if _USGS_DISCHARGE.search(title) or (not any(texts) and self.in_cubic_feet):
             texts.append("cfs")
-        return Marks(title, tuple(dict.fromkeys(filter(None, texts))), self._beside(column, rows), self.hints)
+        in_rows = [text for j in self.labels for text in _BRACKETS.findall(layout.grid.texts(j, rows[:1])[0])]
+        own = tuple(dict.fromkeys(filter(None, texts + in_rows * bool(layout.unfolded))))
+        return Marks(title, own, self._beside(column, rows), (*self.hints, *in_rows))
 
     def _beside(self, column: int, rows: list[int]) -> tuple[str, ...]:
         """The entries of the columns of units and of currencies that follow the values, or else precede them."""
         cells: dict[Cell, None] = {}
-        for meaning in ("unit", "currency"):
-            columns = [j for j in self.columns if j != column and means(self.layout.title(j), meaning)]
-            for nearest in sorted(columns, key=lambda j: (j < column, abs(j - column)))[:1]:
+        for columns in self.columns:
+            for nearest in sorted(set(columns) - {column}, key=lambda j: (j < column, abs(j - column)))[:1]:
                 cells |= dict.fromkeys(self.layout.grid.column(nearest, rows))
         return tuple(as_text(cell) for cell in list(cells)[:100] if cell != "" and not is_number(cell))
 
@@ -80,7 +87,7 @@ class Reading(NamedTuple):
 def heed_marks(record: Record, reading: Reading) -> str | None:
     """Raises if the file names another unit or currency than the scenario's; gives a warning if it only may."""
     marks, measure = record.marks, reading.measure
-    if len({size for text in marks.beside if (size := _size(text, measure)) and any(size.dimensions)}) > 1:
+    if len({_size(text, measure) for text in marks.beside if _meaning(text, record, measure)}) > 1:
         raise UnreadableError(f"{record.name} has rows in {listed(marks.beside, 'and')}; pick one kind with `where`")
     may_be_foreign = measure.inside.money and not currencies_in(reading.unit, measure.currency)
     if may_be_foreign and (warning := _heed_currency(record, reading)):
@@ -90,6 +97,9 @@ def heed_marks(record: Record, reading: Reading) -> str | None:
     for texts in (marks.own, marks.beside):
         if found := [(text, *meaning) for text in texts if (meaning := _meaning(text, record, measure))]:
             return _compare(record, reading, found, firm=True)
+    depths = [text for text in marks.own if (size := _size(text, measure)) and size.length == 1 and not size.power]
+    if depths and measure.inside == CUMEC and reading.scale == 1:
+        return f"{record.name} is marked {shown(depths[0])}, which is no flow, and is read in {measure.label}"
     found = [(text, *meaning) for text in marks.around if (meaning := _meaning(text, record, measure))]
     found = [each for each in found if each[1] == each[0] and each[2] is not None]
     return None if any(_agrees(factor, measure) for *_, factor in found) else _compare(record, reading, found, False)

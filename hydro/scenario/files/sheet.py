@@ -5,9 +5,10 @@ from collections.abc import Collection
 
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.cells import RECALCULATE, Grid, as_text
-from hydro.scenario.files.layouts.across import Fold, find_folds, unfold
+from hydro.scenario.files.layouts.across import Fold, find_folds
 from hydro.scenario.files.layouts.down import find_layout
 from hydro.scenario.files.layouts.layout import Stated
+from hydro.scenario.files.layouts.unfolding import unfold
 from hydro.scenario.files.numbers import is_number
 from hydro.scenario.files.record import Doubt, Record, Request
 from hydro.scenario.files.table import NoSuchColumnError, Table
@@ -48,8 +49,7 @@ class Sheet:
         for each in folds if name else ():
             if fold(name or "") in (fold(each.run.name), fold(before_bracket(each.run.name))) and not self._has(name):
                 return Choice(self._across(each), request._replace(column=None))
-        is_transposed = bool(folds) and folds[0].part in ("date", "year")
-        if name and folds and (is_transposed or self._stated.across or not self._has(name)):
+        if name and folds and (folds[0].part == "date" or self._stated.across or not self._has(name)):
             return self._by_row(folds[0], name, request)
         return self._by_column(request)
 
@@ -95,5 +95,9 @@ class Sheet:
                     return Choice(table, request._replace(column=None, where=where))
             labels += [cell for cell in cells[:1000] if cell and not is_number(cell)]
         labels += [as_text(title) for title in layout.header[-1:] if title]
-        hint = suggestion(name, labels) if labels else "leave `column` out"
+        hint = (
+            suggestion(name, labels)
+            if labels
+            else "leave `column` out" + ", and choose with `year`" * (each.part == "year")
+        )
         raise NoSuchColumnError(f"has {each.description}, and no series {shown(name)}; {hint}")

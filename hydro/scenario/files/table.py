@@ -171,7 +171,8 @@ class Table:
             return {row for row in self.layout.rows if len(rows[row]) != len(header)}
         named = max((column + 1 for column, title in enumerate(header) if title != ""), default=0)
         width = max(named, len(header) - 1)  # a separator may close the header
-        return {row for row in self.layout.rows if len(rows[row]) > width and any(rows[row][width:])}
+        long = (row for row in self.layout.rows if len(rows[row]) > width and any(rows[row][width:]))
+        return {row for row in long if any(rows[row][named : named + 2])}  # further off, it is a note in the margin
 
     @functools.cached_property
     def _marks(self) -> set[str]:

@@ -53,7 +53,8 @@ _EVERYDAY = (
     (CUMEC, {"mgd": 1e6 * _GALLON / 86400}),
     (SECOND, {"s sec secs second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600}),
     (SECOND, {"d day days": 86400, "w wk week weeks": 604800, "yr year years": 365.25 * 86400}),
-    (Size(1, months=1), {"mo month months": 1}),
+    (SECOND, {"seg sek": 1, "hora heure std": 3600, "dia día jour tag giorno dag døgn dygn": 86400}),
+    (Size(1, months=1), {"mo month months mes mês mois monat": 1}),
     (MONEY, {"ct cent cents øre öre ore pence": 0.01}),
     (MW, {"kw": 1e-3, "mw mwmed": 1, "gw": 1e3}),
     (MWH, {"wh": 3.6e-3, "kwh": 3.6, "mwh": 3600, "gwh": 3.6e6, "twh": 3.6e9}),
@@ -81,6 +82,7 @@ _PHRASES = (
 _SYMBOLS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "r$": "BRL", "us$": "USD", "₹": "INR"}
 _SYMBOLS |= {"zł": "PLN", "kč": "CZK", "₺": "TRY"}
 _SHARED_SYMBOLS = {"$": "USD CAD AUD NZD MXN CLP COP ARS SGD UYU", "kr": "NOK SEK DKK ISK", "¥": "JPY CNY"}
+_SHARED_SYMBOLS["dollar"] = "USD CAD AUD NZD SGD $"
 # Codes that are no other word in lower case, and those that are.
 _CURRENCIES = (
     "EUR USD GBP CHF NOK SEK DKK ISK PLN CZK HUF BGN UAH RSD BRL CLP MXN UYU AUD NZD JPY CNY KRW INR ZAR SGD VND"
@@ -88,7 +90,7 @@ _CURRENCIES = (
 _CAPITALS_ONLY = "CAD COP ARS PEN RON TRY RUB GEL PHP BAM MKD"
 _MONEY = re.compile(
     rf"(?<![A-Z])(?:{'|'.join((_CURRENCIES + ' ' + _CAPITALS_ONLY).split())})(?![A-Za-z])"
-    rf"|(?i:(?<![^\W_])(?:{'|'.join(_CURRENCIES.split())}|euros?|kr|zł|kč)(?![^\W_])|(?:r|us)?\$)|[€£¥₹₺]"
+    rf"|(?i:(?<![^\W_])(?:{'|'.join(_CURRENCIES.split())}|euros?|kr|zł|kč)(?![^\W_])|(?:r|us)?\$)|[Dd]ollar|[€£¥₹₺]"
 )
 _MONEY_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "c": 0.01}
 

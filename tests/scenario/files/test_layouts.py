@@ -61,6 +61,7 @@ def read(tmp_path):
         ("data;Q", lambda t: f"{t.day} {['lutego', 'marca'][t.month - 2]} {t.year}"),
         ("pvm;Q", lambda t: f"{t.day}. {['helmikuuta', 'maaliskuuta'][t.month - 2]} {t.year}"),
         ("date;Q", lambda t: f"{'1er' if t.day == 1 else t.day} {['février', 'mars'][t.month - 2]} {t.year}"),
+        ("Mes;Dia;Q", "%Y-%m;%d"),
         ("OBS_DATE;Q", "%Y%m%d"),
         ("date;Q", "%Y-%m-%d 12:00"),
         ("date;Q", "%Y-%m-%d 23:59:59"),
@@ -86,6 +87,9 @@ def test_ways_to_write_days(read, header, form):
         ("", lambda t: f"{t:%d.%m.%Y};{t.hour + 1}", "60min"),
         ("YYYY;MM;DD;hh;mm;Q", "%Y;%m;%d;%H;%M", "30min"),
         ("Year;Day;Time;Q", lambda t: f"{t:%Y;%j};{100 * t.hour + t.minute}", "30min"),
+        ("MES_REFERENCIA;DIA;HORA;Q", "%Y%m;%d;%H", "60min"),
+        ("Date;Hour;Block;Q", lambda t: f"{t:%F};{t.hour + 1};{4 * t.hour + t.minute // 15 + 1}", "15min"),
+        ("Date;Hour;Slot;Q", lambda t: f"{t:%F};{t.hour + 1};{t:%H:%M} - {t + pd.Timedelta('15min'):%H:%M}", "15min"),
         ("Datum;Uhrzeit;Q", "%d.%m.%Y;%H:%M Uhr", "60min"),
         ("Datum;bis;Q", lambda t: f"{t:%d.%m.%Y};{t + pd.Timedelta('15min'):%H:%M}", "15min"),
         ("time;Q", lambda t: f"{t:%F} {(t.hour + 1) % 24}:00", "60min"),
@@ -101,7 +105,8 @@ def test_ways_to_write_days(read, header, form):
 )
 def test_ways_to_divide_a_day(read, header, form, step):
     count = 2 * 1440 // int(step[:-3])
-    assert read(down(header, form, step, count), step=step, count=count) == counting(count)
+    column = "Q" if "Hour;" in header else None
+    assert read(down(header, form, step, count), step=step, count=count, column=column) == counting(count)
 
 
 HOURS = {
@@ -229,6 +234,9 @@ def test_a_water_year_must_say_which_year_names_it(read, refusal):
     assert "`layout: {water_year: end}`" in refusal(read, table(2010, 2011), *horizon)
     assert read(table(2010, 2011), *horizon, layout={"water_year": "end"}) == counting(24)
     assert read(table(2009, 2010), *horizon, layout={"water_year": "start"}) == counting(24)
+    long = lines("Year;Month;Q", ([2010 + index // 12, (index + 9) % 12 + 1, index + 0.5] for index in range(24)))
+    assert "`layout: {water_year: end}`" in refusal(read, long, *horizon)
+    assert read(long, *horizon, layout={"water_year": "end"}) == counting(24)
 
 
 def day_value(year, month, day, filler=""):
@@ -266,6 +274,21 @@ DAILY = {
         f"Daily means in {year}\n" + lines(";".join(["Day", *ENGLISH]), [*by_month(year, "*"), ["Max", *[9] * 12]])
         for year in (2023, 2024)
     ),
+    "days across under the year": "".join(
+        f"Año {year}\n"
+        + lines(
+            "Mes;" + ";".join(map(str, range(1, 32))),
+            ([name, *(day_value(year, month, day) for day in range(1, 32))] for month, name in enumerate(ENGLISH, 1)),
+        )
+        for year in (2023, 2024)
+    ),
+    "years across beside dates without one": lines(
+        "Dato;2023;2024",
+        (
+            [f"{t:%d.%m.}", *(day_value(year, t.month, t.day) for year in (2023, 2024))]
+            for t in pd.date_range("2024-01-01", "2024-12-31")
+        ),
+    ),
     "years across": lines(
         "month;day;2023;2024",
         (
@@ -295,6 +318,19 @@ def test_dates_across_with_a_series_in_each_row(read, refusal):
 def test_dates_across_with_hours_down(read):
     rows = ([f"{hour:02} - {hour + 1:02}", *(24 * day + hour + 0.5 for day in range(3))] for hour in range(24))
     assert read(lines(";27.02.2024;28.02.2024;29.02.2024", rows), step="1 h", count=72) == counting(72)
+
+
+def test_a_title_gives_the_date_or_the_month(read):
+    hours = ";" + ";".join(map(str, range(1, 25)))
+    text = "".join(
+        f"Issued:26/02/2024 13:30;;{27 + day}/02/2024;Prices\n"
+        + lines(hours, [["Spain (MW)", *counting(24, 24 * day)], ["Portugal (MW)", *[7] * 24]])
+        for day in range(2)
+    )
+    assert read(text, step="1 h", count=48, column="Spain") == counting(48)
+    rows = ([hour + 1, *(24 * day + hour + 0.5 for day in range(29))] for hour in range(24))
+    text = "Febrero de 2024\n" + lines("Hora;" + ";".join(map(str, range(1, 30))), rows)
+    assert read(text, "2024-02-01", "1 h", 29 * 24) == counting(29 * 24)
 
 
 def test_a_row_of_a_table_across_is_picked_by_its_name(read):
@@ -365,6 +401,9 @@ def test_numbered_stations_are_not_taken_for_hours(read, refusal):
 def test_columns_that_only_look_like_times_are_read_as_they_were(read):
     members = lines("date;1991;1992;1993", ([f"2024-02-{27 + day}", 1, day + 0.5, 3] for day in range(3)))
     assert read(members, count=3, column="1992") == counting(3)
+    issues = members.replace("1991;1992;1993", "2024-01-13;2024-01-14;2024-01-15")
+    assert read(issues, count=3, column="2024-01-14") == counting(3)
+    assert read("date;Q;;\n2024-02-27;0.5;;;a note\n2024-02-28;1.5;;\n", count=2) == counting(2)
     blocks = lines(
         "date;period;Q", ([f"2024-02-{27 + day}", p, day + p / 48] for day in range(3) for p in range(1, 49))
     )

@@ -47,6 +47,10 @@ def read(tmp_path):
         (table("date,flow_ML/day"), "ML/day"),
         (table("date,q_ft3_s"), "ft3/s"),
         (table("date,cfs"), "cfs"),
+        (table("date,q,Result/MeasureUnitCode", beside=",af"), "af/day"),
+        (table("date,q,remark", beside=",ft3/s"), "ft3/s"),
+        (table("date,Caudal (m3/día)"), "m3/día"),
+        ("name,2024-05-01,2024-05-02,2024-05-03,2024-05-04,2024-05-05\nq (cfs),62.5,68.1,45.8,46.0,58.9", "cfs"),
         (table("date,inflow_af"), "af/day"),
     ],
 )
@@ -81,6 +85,10 @@ def test_notes_that_raise_no_alarm(read, text):
     assert read(text) == FLOWS
 
 
+def test_a_depth_is_no_flow(read):
+    assert "`mm/d`, which is no flow" in read(table("date,runoff (mm/d)"))[-1]
+
+
 def test_a_scale_that_converts_the_unit_is_enough(read, refusal):
     text = table("date,q,units", beside=",CFS")
     assert read(text, scale=0.0283) == approx([0.0283 * flow for flow in FLOWS])
@@ -109,6 +117,7 @@ def test_another_currency(read, refusal, text):
 
 def test_currencies_that_only_get_a_warning_or_none(read, refusal):
     assert "is in $" in read(table("date,LMP ($/MWh)"), "price")[-1]
+    assert "is in Dollar" in read(table("date,DollarsPerMegawattHour"), "price")[-1]
     assert "is in EUR" in read(table("Prices in EUR/MWh\ndate,p"), "price", "PLN")[-1]
     assert read(table("date,LMP ($/MWh)"), "price", "AUD") == read(table("date,PLD (R$/MWh)"), "price", "BRL") == FLOWS
     assert read(table("date,Europe"), "price", "NOK") == read(table("date,EUR"), "inflow", "NOK") == FLOWS
@@ -140,7 +149,9 @@ def test_a_code_for_a_missing_value_is_a_gap(read, refusal, note, code):
         assert read(text, missing="none") == with_third(code)
 
 
-@pytest.mark.parametrize(("key", "value"), [("inflow", 999), ("inflow", 888), ("inflow", -111), ("price", 9999)])
+@pytest.mark.parametrize(
+    ("key", "value"), [("inflow", 999), ("inflow", 888), ("inflow", -111), ("inflow", -901), ("price", 9999)]
+)
 def test_a_value_that_may_be_a_code_gets_a_warning(read, refusal, key, value):
     *values, warning = read(table(values=with_third(value)), key)
     assert values == with_third(value) and f"{value} on line 4" in warning

@@ -36,6 +36,8 @@ def find_layout(grid: Grid, stated: Stated, filters: Collection[str]) -> Layout:
     given = stated_parts(grid, stated)
     layout = _with_dates(grid, given, filters)
     of_day = {part: column for part, column in given.items() if part in ("hour", "minute", "period")}
+    if layout.time.keys() == {"date"} and (day := _day_column(layout, filters)) is not None:
+        layout.time["day"] = day
     if "end" not in layout.time:
         layout.time.update(of_day or _time_of_day(layout, filters))
     if zones := [column for column, title in enumerate(layout.header) if means(title, "zone")]:
@@ -141,9 +143,8 @@ def _numbered_columns(grid: Grid, sample: range) -> list[int]:
     last = grid.rows[sample[-1]]
     first = next(j for j, cell in enumerate(last) if cell != "")
     recent = re.fullmatch(r"[2-5]\d{4}(?:[.,]\d+)?|(?:19|20)\d{6}(?:\d\d){0,3}", as_text(last[first]))
-    mentioned = [
-        j for j, cell in head if mentions(cell, "date") and re.fullmatch(r"\d{8,14}", grid.texts(j, sample[-1:])[0])
-    ]
+    digits = {j for j, cell in enumerate(last) if re.fullmatch(r"(?:19|20)\d{4,12}", as_text(cell))}
+    mentioned = [j for j, cell in head if j in digits and (mentions(cell, "date") or mentions(cell, "month"))]
     return list(dict.fromkeys([*named, *([first] if recent and len(last) > first + 1 else []), *mentioned]))
 
 
@@ -209,6 +210,18 @@ def _is_unit(cell: str) -> bool:
 def _columns_named(header: list[Cell], names: Collection[str]) -> set[int]:
     folded = set(map(fold, names))
     return {column for column, title in enumerate(header) if fold(title) in folded or str(column + 1) in folded}
+
+
+def _day_column(layout: Layout, filters: Collection[str]) -> int | None:
+    """The column of days, where the dates are only months."""
+    day = named_parts(layout.header, {*layout.time.values(), *_columns_named(layout.header, filters)}).get("day")
+    if day is None:
+        return None
+    rows = layout.rows[:200]
+    dates = [tidy(text) for text in layout.grid.texts(layout.time["date"], rows)]
+    periods = [read_period(from_number(date) if layout.numeric else date) for date in set(dates)]
+    are_months = len(periods) < len(dates) and all(period[0].day == 0 for period in periods if period)
+    return day if are_months and any(map(whole, layout.grid.texts(day, rows))) else None
 
 
 def _time_of_day(layout: Layout, filters: Collection[str]) -> dict[str, int]:

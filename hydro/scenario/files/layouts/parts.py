@@ -12,6 +12,8 @@ from hydro.scenario.files.stamps import read_clock, read_period, tidy
 from hydro.scenario.files.words import ROMAN_MONTHS, fold, means, mentions, month_number
 
 SAMPLE_ROWS = 3000  # enough to see a count begin again, even among several stacked series
+_HEAD = 200  # rows that show what a column holds
+_PERIODS_IN_AN_HOUR = [list(range(1, count + 1)) for count in (2, 4, 6, 12)]
 
 PERIODS_IN_A_DAY = {3600: range(23, 26), 1800: range(46, 51), 900: range(92, 101), 600: range(138, 151)}
 PERIODS_IN_A_DAY |= {300: range(276, 301)}
@@ -92,7 +94,7 @@ def counted_parts(grid: Grid) -> tuple[int, dict[str, int]] | None:
         rows = [i for i, text in enumerate(head) if year_in(text) and len(grid.rows[i]) > 1]
         years = [year_in(head[i]) or 0 for i in rows]
         steps = [abs(after - before) for before, after in pairwise(years)]
-        is_years = 2 * len(rows) > len(head) - rows[0] and sum(step <= 1 for step in steps) > 0.7 * len(steps) > 1
+        is_years = sum(step <= 1 for step in steps) > 0.7 * len(steps) > 1 and 2 * len(rows) > len(head) - rows[0]
         if is_years and (parts := _beside_the_year(grid, rows, column, steps.count(0) > len(steps) / 2)):
             return rows[0], parts
     return None
@@ -134,50 +136,64 @@ def time_of_day(layout: Layout, filters: Collection[int]) -> dict[str, int]:
 
     `filters` are the columns that `where` names. Unless called the hour outright, they tell series apart, not times.
     """
-    rows = layout.rows
-    dates = list(zip(*(layout.grid.column(column, rows) for column in layout.time.values()), strict=True))
-    repeated = len(set(dates[:200])) < len(dates[:200])
+    days = _Days(layout)
     free = [j for j in range(len(layout.grid.rows[layout.first])) if j not in layout.time.values()]
-    hour = next((j for j in free if _holds_clocks(layout, j, rows, repeated)), None)
-    free = [j for j in free if j not in filters and j != hour] if repeated else []
-
-    def counts(column: int) -> list[int]:
-        """The numbers of a column, if they are whole and change within a day."""
-        texts = layout.grid.texts(column, layout.rows)
-        numbers = {whole(text) for text in set(texts) if text[:1].isdigit()}
-        changes = len(set(zip(dates, texts, strict=True))) > len(set(dates))
-        return sorted(number or 0 for number in numbers) if changes and None not in numbers else []
-
-    def fills_a_day(column: int) -> bool:
-        numbers = counts(column)
-        return bool(period_seconds(len(numbers))) and numbers[0] <= 1 and numbers[-1] - numbers[0] <= len(numbers)
-
+    hour = next((j for j in free if _holds_clocks(layout, j, days.repeat)), None)
+    free = [j for j in free if j not in filters and j != hour] if days.repeat else []
     if hour is None:
         unnamed = max(layout.time.values()) + 1
         hours = (j for j in free if mentions(layout.title(j), "hour") or (j == unnamed and not layout.title(j)))
-        hour = next(filter(fills_a_day, hours), None)
-    periods = (j for j in free if j != hour and mentions(layout.title(j), "period"))
-    period = next((j for j in periods if counts(j)), None)
+        hour = next(filter(days.are_filled_by, hours), None)
+    period = next((j for j in free if j != hour and mentions(layout.title(j), "period") and days.counts(j)), None)
     if hour is None:
         return {} if period is None else {"period": period}
-    if not any(":" in text for text in layout.grid.texts(hour, rows[:200])):
-        minutes = counts(hour + 1) if hour + 1 in free and _may_be_minutes(layout.title(hour + 1)) else []
-        if minutes and minutes[-1] <= 60 and not any(minute % 5 for minute in minutes):
-            return {"hour": hour, "minute": hour + 1}
-        if period is not None and counts(period) in ([1, 2], [1, 2, 3, 4], list(range(1, 7)), list(range(1, 13))):
-            return {"hour": hour, "period": period}
-    return {"hour": hour}
+    if any(":" in text for text in layout.grid.texts(hour, layout.rows[:_HEAD])) or not days.repeat_with(hour):
+        return {"hour": hour}
+    minutes = days.counts(hour + 1) if hour + 1 in free and _may_be_minutes(layout.title(hour + 1)) else []
+    if minutes and minutes[-1] <= 60 and not any(minute % 5 for minute in minutes):
+        return {"hour": hour, "minute": hour + 1}
+    if period is not None and days.counts(period) in _PERIODS_IN_AN_HOUR:
+        return {"hour": hour, "period": period}
+    if period is not None and days.are_filled_by(period):
+        return {"period": period}
+    finer = (j for j in free if j != hour and _holds_clocks(layout, j, True) and not days.repeat_with(j))
+    return {"hour": next(finer, hour)}
+
+
+class _Days:
+    """The date of each row, and what the other columns do within a day."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.dates = list(zip(*(layout.grid.column(j, layout.rows) for j in layout.time.values()), strict=True))
+        self.repeat = len(set(self.dates[:_HEAD])) < len(self.dates[:_HEAD])
+
+    def repeat_with(self, column: int) -> bool:
+        """Whether most rows share their date and this column with another."""
+        texts = self.layout.grid.texts(column, self.layout.rows[:_HEAD])
+        return 1.5 * len(set(zip(self.dates, texts, strict=False))) < len(texts)
+
+    def counts(self, column: int) -> list[int]:
+        """The numbers of a column, if they are whole and change within a day."""
+        texts = self.layout.grid.texts(column, self.layout.rows)
+        numbers = {whole(text) for text in set(texts) if text[:1].isdigit()}
+        changes = len(set(zip(self.dates, texts, strict=True))) > len(set(self.dates))
+        return sorted(number or 0 for number in numbers) if changes and None not in numbers else []
+
+    def are_filled_by(self, column: int) -> bool:
+        numbers = self.counts(column)
+        return bool(period_seconds(len(numbers))) and numbers[0] <= 1 and numbers[-1] - numbers[0] <= len(numbers)
 
 
 def _may_be_minutes(title: str) -> bool:
     return not title or means(title, "minute")
 
 
-def _holds_clocks(layout: Layout, column: int, rows: range, repeated: bool) -> bool:
+def _holds_clocks(layout: Layout, column: int, repeated: bool) -> bool:
     named = means(layout.title(column), "hour")
     if not (named or repeated):
         return False
-    cells = [tidy(text) for text in layout.grid.texts(column, rows[:200])]
+    cells = [tidy(text) for text in layout.grid.texts(column, layout.rows[:_HEAD])]
     if not (named and repeated) and not any(":" in cell for cell in cells):
         return False
     starts = [re.sub(r"^he? ?|(?<=\d)[abx]$", "", re.split(" ?[-–] ?", cell)[0]) for cell in cells if cell]

@@ -11,7 +11,7 @@ from hydro.scenario.files.layouts.parts import is_date, year_in
 from hydro.scenario.files.stamps import read_clock, tidy
 from hydro.scenario.files.words import ROMAN_MONTHS, mentions, month_number
 
-_SHORTEST = 3  # two columns in a row may be chance
+_SHORTEST = 3  # two columns in a row may be chance, unless they are years
 _CLOCK = re.compile(r"\d\d?[:h]\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?[-–] ?\d\d?[:h]\d\d)?|\d\d? ?[-–] ?\d\d?|\d\d? ?[ap]m")
 _NUMBERED = re.compile(r"(\D*?)(\d{1,4})(?:[abx*]| ?bis)?((?![^\W\d_])\D*|\D{2,}|[hH])", re.IGNORECASE)
 _INITIALS = ("jfmamjjasond", "efmamjjasond", "gfmamglasond")
@@ -49,9 +49,14 @@ def _runs(index: int, row: list[Cell]) -> Iterator[Run]:
         groups["months", ""] = [(start + month, str(month + 1)) for month in range(12)]
     for (kind, name), members in groups.items():
         columns, labels = [column for column, _ in members], [label for _, label in members]
-        others = [text for column, text in enumerate(texts) if column not in columns] if len(members) > 2 else []
+        others = [text for column, text in enumerate(texts) if column not in columns] if len(members) > 1 else []
         is_data = kind != "months" and any(is_date(text) or year_in(text) for text in others[:4])
-        if len(members) >= _SHORTEST and not is_data and not mentions(name, "flag") and _counts_on(kind, labels):
+        if (
+            len(members) >= _SHORTEST - (kind == "years")
+            and not is_data
+            and not mentions(name, "flag")
+            and _counts_on(kind, labels)
+        ):
             yield Run(index, kind, name, columns, labels)
 
 

@@ -2,12 +2,13 @@
 
 import datetime
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from hydro.scenario.document.errors import UnreadableError, shown
 from hydro.scenario.files.layouts.layout import Layout, Stated
 from hydro.scenario.files.layouts.parts import month_in, period_seconds, whole, year_in
-from hydro.scenario.files.stamps import from_number, tidy
+from hydro.scenario.files.stamps import from_number, read_written, tidy
 from hydro.scenario.files.words import words_of
 
 _WEEK = datetime.timedelta(7)
@@ -27,11 +28,11 @@ def time_texts(layout: Layout, stated: Stated, with_zone: bool) -> Times:
     cells = {part: list(map(tidy, layout.grid.texts(column, layout.rows))) for part, column in layout.time.items()}
     if "date" in cells:
         dates = [from_number(text, layout.grid.epoch) for text in cells["date"]] if layout.numeric else cells["date"]
-        times = Times(dates)
+        times = Times(_with_days(dates, cells["day"]) if "day" in cells else dates)
     elif "week" in cells:
         times = _weeks(cells, stated.weeks, layout.title(layout.time["week"]))
     else:
-        times = Times(_dates(cells))
+        times = Times(_dates(cells, stated))
     if "hour" in cells or "period" in cells:
         clocks = _clocks(cells, stated, layout.title(layout.time.get("period", layout.time.get("hour", 0))))
         times = clocks._replace(texts=_with_clocks(times.texts, clocks.texts))
@@ -60,7 +61,35 @@ def _years(texts: list[str]) -> list[str]:
     return [spelt[text] for text in texts]
 
 
-def _dates(cells: dict[str, list[str]]) -> list[str]:
+def _with_days(months: list[str], days: list[str]) -> list[str]:
+    written = {text: read_written(text) for text in set(months)}
+    spelt = {text: f"{month.year}-{month.month}" if month else text for text, month in written.items()}
+    return [f"{spelt[month]}-{whole(day) or day}" for month, day in zip(months, days, strict=True)]
+
+
+def _calendar_years(years: list[str], months: list[int | None], rule: str | None) -> list[str]:
+    """Where January follows December under the same year, that is a water year."""
+    dated = [(year, month) for year, month in zip(years, months, strict=True) if month and year.isdigit()]
+    steps = [(a, b, after == before) for (before, a), (after, b) in pairwise(dated) if (before, a) != (after, b)]
+    if (12, 1, True) not in steps or any((b - a) % 12 != 1 for a, b, same in steps if same):
+        return years
+    first = next((b for a, b, same in steps if not same and (b - a) % 12 == 1), dated[0][1])
+    if rule is None:
+        raise water_year_doubt(dated[0][0])
+    return [
+        str(int(year) + (month < first) - (rule == "end")) if month and year.isdigit() else year
+        for year, month in zip(years, months, strict=True)
+    ]
+
+
+def water_year_doubt(year: object) -> UnreadableError:
+    return UnreadableError(
+        f"has months that run into a second year; say whether {year} is the year in which they start or end: "
+        "`layout: {water_year: start}` or `layout: {water_year: end}`"
+    )
+
+
+def _dates(cells: dict[str, list[str]], stated: Stated) -> list[str]:
     days = cells.get("day") and _filled_down(cells["day"], cells.get("hour") or cells.get("period"))
     months = cells.get("month") and _filled_down(cells["month"], days)
     years = _years(_filled_down(cells["year"], months or days))
@@ -68,8 +97,9 @@ def _dates(cells: dict[str, list[str]]) -> list[str]:
         return [f"{year}-01" if year.isdigit() else year for year in years]
     if not months:
         return [_day_of_year(year, day) for year, day in zip(years, days or (), strict=True)]
-    numbers = {text: str(month_in(text) or text) for text in set(months)}
-    texts = [f"{year}-{numbers[month]}" for year, month in zip(years, months, strict=True)]
+    numbers = {text: month_in(text) for text in set(months)}
+    years = _calendar_years(years, [numbers[month] for month in months], stated.water_year)
+    texts = [f"{year}-{numbers[month] or month}" for year, month in zip(years, months, strict=True)]
     return [f"{text}-{whole(day) or day}" for text, day in zip(texts, days, strict=True)] if days else texts
 
 

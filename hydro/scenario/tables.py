@@ -27,7 +27,8 @@ from hydro.scenario.reading.spec import Spec
 from hydro.scenario.validation import keys_at
 from hydro.scenario.values.units import NUMBER
 
-_REMARKS = ("note", "notes", "comment", "comments", "description")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+_SUMS = ("total", "totals", "totalt", "totale", "sum", "summe", "soma", "suma", "gesamt", "average", "mean")
 _SERIES_FILE = re.compile(r"(?i).+\.(?:csv|tsv|txt|rdb|xlsx?|xlsm)")
 _WITH_UNIT = re.compile(r"([-+]?\d[\d.,]*)( ?%| [^\W\d].*)")
 
@@ -100,7 +101,12 @@ class _TableReader:
         rows = listing.kept(tuple((self.spec.where or {}).items()))
         if len(rows) > limits.ELEMENTS:
             raise UnreadableError(f"has {len(rows):,} rows; the limit is {limits.ELEMENTS:,} elements")
+        if not rows:
+            raise UnreadableError("has a header and no rows")
         listing.refuse_ragged(rows)
+        if len(rows) > 1 and fold(last := self.grid.texts(named, rows[-1:])[0]).rstrip(":") in _SUMS:
+            advice = "delete it, or move it up if it is an element"
+            self.refuse(self.grid.lines[rows[-1]], (last,), f"seems to sum up the rows above it; {advice}")
         for line, cells in self.grid.comments:
             if line > listing.line and len(cells) == len(listing.header) > 1 and as_text(cells[0])[:1].isdigit():
                 self.refuse(line, (), "begins with `#`, which makes it a comment; put the name in quotes")

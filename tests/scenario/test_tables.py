@@ -171,6 +171,8 @@ def test_extends_merges_over_rows_and_rows_over_what_is_extended(scenario):
         (UNITS.replace("power.min", "Power.Max"), "row 1: thermal: has two columns for `power.max`"),
         (UNITS.replace("power.min", ""), "row 1: thermal: column 2 has values and no header"),
         (UNITS.replace("gas", "coal"), "row 3: thermal.coal: is in rows 2 and 3"),
+        (UNITS + "Total,10,1500.5,79.25\n", "row 4: thermal.Total: seems to sum up the rows above it"),
+        ("name,cost\n", "has a header and no rows"),
         (UNITS.replace("gas", ""), "row 3: thermal: has values and no name"),
         (UNITS.replace("gas", "#2"), "row 3: thermal: begins with `#`"),
         (UNITS.replace("300", '"[1, 2"'), "row 3: thermal.gas.power.max: not valid YAML"),

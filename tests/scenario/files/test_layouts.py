@@ -189,6 +189,11 @@ def test_a_year_whose_short_day_skips_an_hour_and_whose_long_day_counts_on(read)
     assert read(text, "2024-03-30", "1 h", 24 * len(days), MADRID) == counting(24 * len(days))
 
 
+def test_a_row_of_totals_is_no_period(read):
+    text = down("Year;Month;Day;Period;Q", lambda t: f"{t:%Y;%m;%d};{t.hour + 1}", "h", 24) + "Total;48;648;300;288\n"
+    assert read(text, step="1 h", count=24) == counting(24)
+
+
 def test_a_blank_hour_across_is_a_gap_and_a_25th_needs_a_zone(read, refusal):
     header = "date;" + ";".join(map(str, range(1, 26)))
     for blank in (4, 23):
@@ -404,6 +409,8 @@ def test_columns_that_only_look_like_times_are_read_as_they_were(read):
     issues = members.replace("1991;1992;1993", "2024-01-13;2024-01-14;2024-01-15")
     assert read(issues, count=3, column="2024-01-14") == counting(3)
     assert read("date;Q;;\n2024-02-27;0.5;;;a note\n2024-02-28;1.5;;\n", count=2) == counting(2)
+    stacked = lines("date;block;area;Q", ([f"2024-02-{27 + i // 2}", i + 1, "AB"[i % 2], i / 2] for i in range(6)))
+    assert read(stacked, count=3, column="Q", where={"area": "B"}) == counting(3)
     blocks = lines(
         "date;period;Q", ([f"2024-02-{27 + day}", p, day + p / 48] for day in range(3) for p in range(1, 49))
     )

@@ -12,6 +12,7 @@ from hydro.scenario.files.layouts.parts import (
     counted_parts,
     is_date,
     named_parts,
+    one_series,
     sound_parts,
     stated_column,
     time_of_day,
@@ -77,7 +78,10 @@ def _in_named_parts(grid: Grid, filters: Collection[str]) -> Layout | None:
     for index, row in enumerate(grid.rows[: min(HEAD_ROWS, len(grid.rows) - 1)]):
         if "year" in (parts := named_parts(row)):
             rows = range(index + 1, min(len(grid.rows), index + SAMPLE_ROWS))
-            if len(parts := sound_parts(grid, rows, parts, _columns_named(row, filters))) > 1:
+            has_years = any(
+                re.fullmatch(r"\d\d|[12][., ]?\d{3}\D?.*", text) for text in grid.texts(parts["year"], rows[:20])
+            )
+            if has_years and len(parts := sound_parts(grid, rows, parts, _columns_named(row, filters))) > 1:
                 return _below_header(grid, index, parts)
     return None
 
@@ -217,7 +221,7 @@ def _day_column(layout: Layout, filters: Collection[str]) -> int | None:
     day = named_parts(layout.header, {*layout.time.values(), *_columns_named(layout.header, filters)}).get("day")
     if day is None:
         return None
-    rows = layout.rows[:200]
+    rows = one_series(layout, _columns_named(layout.header, filters))[:200]
     dates = [tidy(text) for text in layout.grid.texts(layout.time["date"], rows)]
     periods = [read_period(from_number(date) if layout.numeric else date) for date in set(dates)]
     are_months = len(periods) < len(dates) and all(period[0].day == 0 for period in periods if period)

@@ -136,9 +136,10 @@ def time_of_day(layout: Layout, filters: Collection[int]) -> dict[str, int]:
 
     `filters` are the columns that `where` names. Unless called the hour outright, they tell series apart, not times.
     """
-    days = _Days(layout)
+    days = _Days(layout, one_series(layout, filters))
+    is_stacked = bool(filters) and _Days(layout, layout.rows[:_HEAD]).repeat
     free = [j for j in range(len(layout.grid.rows[layout.first])) if j not in layout.time.values()]
-    hour = next((j for j in free if _holds_clocks(layout, j, days.repeat)), None)
+    hour = next((j for j in free if _holds_clocks(layout, j, days.repeat or (is_stacked and j in filters))), None)
     free = [j for j in free if j not in filters and j != hour] if days.repeat else []
     if hour is None:
         unnamed = max(layout.time.values()) + 1
@@ -160,22 +161,32 @@ def time_of_day(layout: Layout, filters: Collection[int]) -> dict[str, int]:
     return {"hour": next(finer, hour)}
 
 
-class _Days:
-    """The date of each row, and what the other columns do within a day."""
+def one_series(layout: Layout, filters: Collection[int]) -> Sequence[int]:
+    """The rows that `where` would keep, if it asked for what the first row has."""
+    rows: Sequence[int] = layout.rows
+    for column in filters:
+        cells = layout.grid.column(column, rows)
+        rows = [row for row, cell in zip(rows, cells, strict=True) if cell == cells[0]]
+    return rows
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.dates = list(zip(*(layout.grid.column(j, layout.rows) for j in layout.time.values()), strict=True))
+
+class _Days:
+    """The date of each of some rows, and what the other columns do within a day."""
+
+    def __init__(self, layout: Layout, rows: Sequence[int]) -> None:
+        self.grid = layout.grid
+        self.rows = rows
+        self.dates = list(zip(*(self.grid.column(j, rows) for j in layout.time.values()), strict=True))
         self.repeat = len(set(self.dates[:_HEAD])) < len(self.dates[:_HEAD])
 
     def repeat_with(self, column: int) -> bool:
         """Whether most rows share their date and this column with another."""
-        texts = self.layout.grid.texts(column, self.layout.rows[:_HEAD])
+        texts = self.grid.texts(column, self.rows[:_HEAD])
         return 1.5 * len(set(zip(self.dates, texts, strict=False))) < len(texts)
 
     def counts(self, column: int) -> list[int]:
         """The numbers of a column, if they are whole and change within a day."""
-        texts = self.layout.grid.texts(column, self.layout.rows)
+        texts = self.grid.texts(column, self.rows)
         numbers = {whole(text) for text in set(texts) if text[:1].isdigit()}
         changes = len(set(zip(self.dates, texts, strict=True))) > len(set(self.dates))
         return sorted(number or 0 for number in numbers) if changes and None not in numbers else []

@@ -57,7 +57,11 @@ def _years(texts: list[str]) -> list[str]:
     spelt = {}
     for text in set(texts):
         short = len(text) == 2 and text.isdigit()
-        spelt[text] = str(int(text) + (2000 if int(text) < 69 else 1900) if short else year_in(text) or text)
+        spelt[text] = str(
+            int(text) + (2000 if int(text) < 69 else 1900)
+            if short
+            else year_in(re.sub(r"^([12])[., ]", r"\1", text)) or text
+        )
     return [spelt[text] for text in texts]
 
 
@@ -155,7 +159,9 @@ def _week(year: int, week: int, rule: str, has_53: bool) -> tuple[datetime.date,
 
 
 def _clocks(cells: dict[str, list[str]], stated: Stated, title: str) -> Times:
-    written = cells.get("hour") or cells["period"]
+    totals = {text for text in set(cells.get("date") or cells["year"]) if text and not re.search(r"\d", text)}
+    is_dated = (text not in totals for text in cells.get("date") or cells["year"])
+    written = [text * dated for text, dated in zip(cells.get("hour") or cells["period"], is_dated, strict=True)]
     plain = {text: re.sub(r"^he? ?(?=\d)|(?<=\d)[abx]$", "", text) for text in set(written)}  # as in HE01 and 3B
     counted = {text: whole(each) for text, each in plain.items() if each[:1].isdigit()}
     numbers = {text: number for text, number in counted.items() if number is not None}

@@ -18,6 +18,11 @@ def visible(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def printable(text: str) -> str:
+    """As `visible`, and on one line, so that it cannot steer a terminal or pass for another message."""
+    return visible(text).replace("\n", "\\n")
+
+
 def number(value: float | None, digits: int = 4) -> str:
     """So many significant digits, or all those before the point: 0.01235, 12.35, 1,234,568."""
     if value is None or not math.isfinite(value):
@@ -73,10 +78,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural}"
 
 
-def listed(items: Sequence[str], most: int = 4) -> str:
+def joined(parts: Sequence[str], last: str = "and") -> str:
     """a, b and c."""
-    shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else list(items)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def listed(items: Sequence[str], most: int = 4, last: str = "and") -> str:
+    """a, b, c and 5 more. The items that matter most should come first."""
+    shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else list(items)
+    return joined(shown, last)
 
 
 def moment(time: pd.Timestamp, clock: bool = False) -> str:

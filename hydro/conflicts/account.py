@@ -9,9 +9,10 @@ from hydro.basin.units import base_of
 from hydro.basin.water import delayed_routes
 from hydro.conflicts.isolation import Conflict, is_cut
 from hydro.conflicts.limits import MIN, Limit
-from hydro.conflicts.words import Words, joined, named, quoted
+from hydro.conflicts.words import Words, named, quoted
 from hydro.model.blocks import Kind
-from hydro.scenario.document.errors import counted, figure
+from hydro.scenario.document.errors import figure
+from hydro.words import counted, joined
 
 MOST_ALIKE = 3
 """Beyond this many, limits that differ only in whose they are share a line."""

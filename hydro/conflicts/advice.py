@@ -9,8 +9,8 @@ from hydro.conflicts.limits import MIN, Limit
 from hydro.conflicts.remedies import Move, Remedy, Softening
 from hydro.conflicts.words import Words, decimals, named, quoted
 from hydro.model.blocks import Kind
-from hydro.scenario.document.errors import printable
 from hydro.scenario.scenario import unit_of
+from hydro.words import printable
 
 ROUNDING, CURVED_MARGIN = 1e-12, 1e-7
 """Shares of a bound: what is rounding error, and what a solve with true MW may be off by."""

@@ -7,11 +7,12 @@ import numpy as np
 
 import solver
 from hydro.arrays import Floats
-from hydro.conflicts.words import Words, joined, named, quoted
+from hydro.conflicts.words import Words, named, quoted
 from hydro.model.blocks import Key, Kind
 from hydro.model.formulation import Formulation
-from hydro.scenario.document.errors import figure, printable
+from hydro.scenario.document.errors import figure
 from hydro.scenario.scenario import unit_of
+from hydro.words import joined, printable
 
 NOISE = 1e-6
 """Of the ray's largest entry."""

@@ -1,7 +1,7 @@
 """Keys, names, dates and amounts as the planner would write them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,10 @@ import pandas as pd
 from hydro.arrays import Ints
 from hydro.basin.units import Quantity, total_of
 from hydro.model.blocks import Key
-from hydro.scenario.document.errors import dotted, figure, printable
+from hydro.scenario.document.errors import dotted, figure
 from hydro.scenario.scenario import Scenario, unit_of
 from hydro.scenario.values import clock
+from hydro.words import joined, listed, printable
 
 MOST_NAMES, MOST_SPANS = 5, 3
 DIGITS = 4
@@ -21,16 +22,9 @@ def quoted(name: str | Key) -> str:
     return f"`{printable(name if isinstance(name, str) else dotted(name))}`"
 
 
-def joined(parts: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
 def named(names: Iterable[str | Key], last: str = "and") -> str:
     """A long list is cut short, so the names that matter most should come first."""
-    parts = [quoted(name) for name in names]
-    if len(parts) > MOST_NAMES + 1:
-        parts[MOST_NAMES:] = [f"{len(parts) - MOST_NAMES} more"]
-    return joined(parts, last)
+    return listed([quoted(name) for name in names], MOST_NAMES + 1, last)
 
 
 def decimals(change: float) -> int:

@@ -10,11 +10,12 @@ import numpy as np
 from hydro.arrays import MW_PER_FLOW_METRE, Floats
 from hydro.basin.machines import HeadPower, Plant, PolynomialPower, Pump
 from hydro.basin.power import Area
-from hydro.scenario.document.errors import figure, listed, printable, shown
+from hydro.scenario.document.errors import figure, listed, shown
 from hydro.scenario.scenario import Scenario, balances
 from hydro.scenario.sections.water.ranges import surface_range, volume_range
 from hydro.scenario.values import clock
 from hydro.scenario.values.shapes import LARGEST_FLOW, extremes
+from hydro.words import printable
 
 
 def capacity_shortfall(scenario: Scenario) -> str | None:

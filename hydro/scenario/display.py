@@ -5,13 +5,14 @@ from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
-from hydro.scenario.document.errors import counted, figure, printable
+from hydro.scenario.document.errors import figure
 from hydro.scenario.reading.facts import Facts, time
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.sections import SECTIONS
 from hydro.scenario.sections.power.market import describe_market
 from hydro.scenario.sections.water.end_value import describe_end_value
 from hydro.scenario.values.measures import Measures
+from hydro.words import counted, printable
 
 _FOLDED_ABOVE = 12
 

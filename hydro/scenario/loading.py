@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from hydro.scenario.building import build
-from hydro.scenario.document.errors import Key, Mistake, ScenarioError, printable
+from hydro.scenario.document.errors import Key, Mistake, ScenarioError
 from hydro.scenario.document.tree import Branch, Origin, Place, from_python, value_at
 from hydro.scenario.files.account import describe_uses
 from hydro.scenario.files.library import Library
 from hydro.scenario.layers import extended, file_origin, overridden, read_layers, tables_of
 from hydro.scenario.scenario import Scenario
 from hydro.scenario.source import Source
+from hydro.words import printable
 
 
 def load(path: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[Any, Any] | None = None) -> Scenario:

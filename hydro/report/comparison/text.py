@@ -81,7 +81,7 @@ def series_lines(comparison: Comparison) -> list[dict[str, Any]]:
 
 def as_text(comparison: Comparison) -> str:
     """It adds only ASCII to what the planner typed, for the sake of old terminals."""
-    return "\n".join(words.visible(line).replace("\n", "\\n").rstrip() for line in _lines(comparison))
+    return "\n".join(words.printable(line).rstrip() for line in _lines(comparison))
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from hydro import words
+
 Key = tuple[str | int, ...]
 """A place in a scenario, such as ("reservoirs", "upper", "inflow", 3)."""
 
@@ -25,7 +27,7 @@ class Mistake:
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}, {'row' if self.in_table else 'line'} {self.line}"
         text = ": ".join(part for part in (place, self.key, self.message) if part)
-        return printable(text)
+        return words.printable(text)
 
 
 class ScenarioError(ValueError):
@@ -44,11 +46,6 @@ class ScenarioError(ValueError):
 
 class UnreadableError(ValueError):
     """A value or a file that cannot be read. Whoever catches this knows the key, and makes it a `Mistake`."""
-
-
-def printable(text: str) -> str:
-    """The text with control characters spelt out, so that it cannot steer a terminal or pass for another line."""
-    return "".join(ascii(c)[1:-1] if c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" else c for c in text)
 
 
 def dotted(key: Key) -> str:
@@ -70,11 +67,8 @@ def shown(value: Any) -> str:
 
 
 def listed(names: Iterable[Any], last: str = "or", most: int = 12) -> str:
-    names = list(names)
-    quoted = [shown(name) for name in names[:most]]
-    if len(names) > most:
-        return f"{', '.join(quoted)} {last} {len(names) - most:,} more"
-    return f" {last} ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+    """Values as a message quotes them."""
+    return words.listed([shown(name) for name in names], most + 1, last)
 
 
 def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -100,8 +94,3 @@ def suggestion(word: str, names: Iterable[str]) -> str:
 def figure(number: float) -> str:
     """A number for reading: six significant digits, or all those before the point."""
     return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number + 0.0:,.6g}"
-
-
-def counted(count: int, noun: str) -> str:
-    plural = f"{noun[:-1]}ies" if noun.endswith("gy") else f"{noun}s"
-    return f"{count:,} {noun if count == 1 else plural}"

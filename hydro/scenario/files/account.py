@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro.scenario.document.errors import counted, listed, shown
+from hydro.scenario.document.errors import listed, shown
 from hydro.scenario.files.record import Record
 from hydro.scenario.files.timeline import Timeline
 from hydro.scenario.values import clock
 from hydro.scenario.values.clock import DAY
+from hydro.words import counted
 
 _SIDES = {
     "start": "each time opens its period",

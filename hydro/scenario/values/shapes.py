@@ -19,7 +19,10 @@ def polynomial(coefficients: ArrayLike) -> Curve:
 
 
 def through_points(x: Floats, y: Floats) -> Curve:
-    """The monotone cubic of Fritsch and Butland, continued in straight lines. `x` rises."""
+    """The monotone cubic of Fritsch and Butland, continued in straight lines. `x` rises.
+
+    SciPy's PCHIP gives the same pieces, but importing `scipy.interpolate` would add a seventh to every command's start.
+    """
     width = np.diff(x)
     secant = np.diff(y) / width
     slope = _knot_slopes(width, secant)

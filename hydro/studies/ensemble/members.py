@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hydro.scenario import ScenarioError, parse_overrides
-from hydro.scenario.document.errors import dotted, printable, shown
+from hydro.scenario.document.errors import dotted, shown
+from hydro.words import printable
 
 LAST_YEAR = 9000
 MOST_MEMBERS = 1_000_000

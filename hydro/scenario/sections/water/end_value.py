@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from hydro.basin.water import Cuts
-from hydro.scenario.document.errors import Key, UnreadableError, counted, shown, suggestion
+from hydro.scenario.document.errors import Key, UnreadableError, shown, suggestion
 from hydro.scenario.files.cells import as_text
 from hydro.scenario.files.listing import Listing
 from hydro.scenario.files.numbers import why_no_number
@@ -17,6 +17,7 @@ from hydro.scenario.reading.fields import Amount, Count, Either, Number, Text, c
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.spec import Spec
 from hydro.scenario.sections.water.policy_value import cuts_from_policy
+from hydro.words import counted
 
 
 class CutSpec(Spec):

@@ -10,10 +10,11 @@ import pandas as pd
 from hydro import words
 from hydro.basin.future import Boundary, weighted_cuts
 from hydro.basin.water import delayed_routes
-from hydro.scenario.document.errors import UnreadableError, counted, listed
+from hydro.scenario.document.errors import UnreadableError, listed
 from hydro.scenario.files.policy import boundaries_of, read_future
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.values import clock
+from hydro.words import counted
 
 KEY = ("end_value", "policy")
 

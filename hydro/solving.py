@@ -11,8 +11,8 @@ import numpy as np
 
 import solver
 from hydro.errors import Infeasible, Unbounded
+from hydro.model.answer.reading import read_operation
 from hydro.model.formulation import Formulation
-from hydro.model.reading import read_operation
 from hydro.model.reuse import reformulate
 from hydro.model.warm_start import guess_from
 from hydro.model.windows import whole

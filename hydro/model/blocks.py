@@ -9,8 +9,8 @@ import pandas as pd
 from hydro.arrays import Floats, Ints
 from hydro.basin.tables import Label
 from hydro.basin.units import Quantity
+from hydro.model.answer.solution import Solution
 from hydro.model.expression import Expression
-from hydro.model.solution import Solution
 
 Key = tuple[str, ...]
 """A place in the scenario, such as ("reservoirs", "upper", "outflow")."""

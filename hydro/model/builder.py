@@ -10,11 +10,11 @@ from hydro.arrays import HM3_PER_FLOW_HOUR, Floats, Ints
 from hydro.basin.bands import Band
 from hydro.basin.tables import Label
 from hydro.basin.units import Quantity
+from hydro.model.answer.solution import Reading, Solution
 from hydro.model.blocks import Block, Choice, Key, Meaning
 from hydro.model.expression import Expression
 from hydro.model.network import RiverNetwork
 from hydro.model.program import SEA, Program
-from hydro.model.solution import Reading, Solution
 from hydro.model.switching.switch import Switch
 from hydro.model.terms.table import TermTable
 from hydro.scenario.scenario import Scenario

@@ -10,8 +10,8 @@ import numpy as np
 import solver
 from hydro.conflicts.words import Words
 from hydro.errors import Infeasible, Unbounded
+from hydro.model.answer.reading import read_operation
 from hydro.model.formulation import formulate
-from hydro.model.reading import read_operation
 from hydro.model.windows import Cutter, Window
 from hydro.operate.course import Course
 from hydro.operate.forecast import Forecast

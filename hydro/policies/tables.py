@@ -7,9 +7,9 @@ import pandas as pd
 
 from hydro.arrays import Floats
 from hydro.basin.future import Boundary, Carried
+from hydro.model.answer.solution import Solution
 from hydro.model.expression import Expression
 from hydro.model.formulation import Formulation
-from hydro.model.solution import Solution
 from hydro.policies.training.simulation import Simulation
 from hydro.scenario import Scenario
 from hydro.scenario.files.policy import LEADING, unit_sizes

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hydro import __version__
-from hydro.model.operation import Operation
+from hydro.model.answer.operation import Operation
 from hydro.scenario.scenario import Scenario, unit_of
 from hydro.schedule.audit import Totals, audit
 from hydro.schedule.audit.basin import Basin

@@ -8,7 +8,7 @@ import numpy as np
 from hydro.arrays import Floats, Ints
 from hydro.basin.tables import Table
 from hydro.basin.units import Quantity
-from hydro.model.operation import Operation, RuleValues
+from hydro.model.answer.operation import Operation, RuleValues
 from hydro.scenario.scenario import Scenario, unit_of
 
 Key = tuple[str, ...]

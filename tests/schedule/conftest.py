@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hydro.basin.tables import Table
-from hydro.model.operation import Operation, RuleValues
+from hydro.model.answer.operation import Operation, RuleValues
 from hydro.schedule import build_schedule
 
 BASIN = """

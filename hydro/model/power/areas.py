@@ -7,11 +7,11 @@ import numpy as np
 from hydro.arrays import Floats
 from hydro.basin.power import Area, Market
 from hydro.basin.units import Quantity
+from hydro.model.answer.solution import Reading, Solution
 from hydro.model.blocks import Block, Kind, Meaning, Source
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression, total
 from hydro.model.program import SEA
-from hydro.model.solution import Reading, Solution
 from hydro.scenario.scenario import balances
 
 SECTIONS = {"hydro": "plants", "pumping": "pumps", "thermal": "thermal", "renewables": "renewables"}

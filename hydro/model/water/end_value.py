@@ -6,10 +6,10 @@ import numpy as np
 
 from hydro.arrays import Floats
 from hydro.basin.water import Cuts
+from hydro.model.answer.solution import Solution
 from hydro.model.builder import Builder, Charge
 from hydro.model.expression import Expression, total
 from hydro.model.program import SEA
-from hydro.model.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from hydro.arrays import Ints
 from hydro.basin.machines import Plant
+from hydro.model.answer.solution import Reading
 from hydro.model.blocks import Kind, Meaning
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression
-from hydro.model.solution import Reading
 from hydro.model.switching.states import add_switched_band
 from hydro.model.terms.machines import plant_machine
 from hydro.model.terms.physics import FLOW

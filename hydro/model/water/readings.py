@@ -6,9 +6,9 @@ import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.basin.curves import Curve
+from hydro.model.answer.solution import Solution
 from hydro.model.builder import Builder
 from hydro.model.network import RiverNetwork
-from hydro.model.solution import Solution
 from hydro.model.water.routes import arrivals
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hydro.arrays import Floats
+from hydro.model.answer.solution import Solution
 from hydro.model.blocks import Block
-from hydro.model.solution import Solution
 
 BINDING = 1e-7
 """A value this close to a bound, as a share of both, is on it."""

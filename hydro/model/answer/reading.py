@@ -8,14 +8,14 @@ import numpy as np
 import solver
 from hydro.arrays import Floats, Ints
 from hydro.basin.tables import Table
+from hydro.model.answer.operation import Operation, RuleValues
+from hydro.model.answer.shadow_prices import shadow_prices
+from hydro.model.answer.solution import Solution
 from hydro.model.blocks import Block
 from hydro.model.builder import Sheet
 from hydro.model.expression import Expression
 from hydro.model.formulation import Formulation
-from hydro.model.operation import Operation, RuleValues
 from hydro.model.program import SEA
-from hydro.model.shadow_prices import shadow_prices
-from hydro.model.solution import Solution
 from hydro.model.water.routes import in_transit
 from hydro.scenario.scenario import inflows
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -39,8 +40,10 @@ PILOTS = Budget(2e7, 1, 3)
 
 PILOT_PASSES = Budget(2e7, 4, 30)
 PILOT_PATHS = Budget(2e6, 30, 200)
-EXPLORING_PASSES = Budget(1e7, 2, 40)
-"""From other initial volumes, so that water has a value at those too."""
+EXPLORING_PASSES = Budget(5e6, 4, 40)
+NUDGED_PASSES = Budget(5e6, 0, 240)
+NUDGES = (0.1, 0.3, 0.03)
+"""By how much those misjudge the value of water, in turn: from a tie broken otherwise to a far wrong head."""
 
 SIDE_BY_SIDE = 4
 """The paths in one sweep of a pilot or of exploring. They are few, so each should soon learn from the others."""
@@ -181,19 +184,30 @@ class Course:
             self._saved = time.monotonic()
 
     def _explore(self, trainer: Trainer, standing: Standing) -> Standing:
-        """The last iteration ends with passes from lakes that start anywhere from empty to full."""
-        scenario, count = self._setting.crossings.model.scenario, EXPLORING_PASSES.count(trainer.work)
-        bands = [lake.storage.bounds for lake in scenario.reservoirs.values() if lake.storage]
+        """The last iteration ends with passes that leave the beaten track, where cuts promise too little cost.
+
+        Some start from other volumes, so that water has a value at those too. The others misjudge its value a little,
+        as an operation on true head will, and so find the decisions that only seem nearly as good as the best.
+        """
+        count = EXPLORING_PASSES.count(trainer.work)
+        starts = [*self._other_starts(count), *[self._initial] * NUDGED_PASSES.count(trainer.work)]
+        trials = [
+            Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, len(starts)), starts, strict=True)
+        ]
+        explored = standing
+        for first, nudge in zip(range(0, len(trials), SIDE_BY_SIDE), cycle(NUDGES)):
+            explored, news = trainer.sweep_whole(explored, trials[first : first + SIDE_BY_SIDE], nudge)
+        return replace(explored, history=[*standing.history[:-1], standing.history[-1]._replace(bound=news.bound)])
+
+    def _other_starts(self, count: int) -> Floats:
+        """From all lakes nearly empty to all nearly full, each somewhat off that line."""
+        lakes = self._setting.crossings.model.scenario.reservoirs.values()
+        bands = [lake.storage.bounds for lake in lakes if lake.storage]
         least, most = np.reshape([(band.min[0], band.max[0]) for band in bands], (-1, 2)).T
         random = np.random.default_rng(self._setting.seed)
         together = (random.permutation(count)[:, None] + 0.5) / count
         fills = (together + random.uniform(-0.25, 0.25, (count, len(bands)))).clip(0, 1)
-        starts = least + fills * (np.where(most < np.inf, most, 2 * self._initial) - least)
-        trials = [Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, count), starts, strict=True)]
-        explored = standing
-        for first in range(0, count, SIDE_BY_SIDE):
-            explored, news = trainer.sweep_whole(explored, trials[first : first + SIDE_BY_SIDE])
-        return replace(explored, history=[*standing.history[:-1], standing.history[-1]._replace(bound=news.bound)])
+        return least + fills * (np.where(most < np.inf, most, 2 * self._initial) - least)
 
     def _simulate(self, trainer: Trainer, standing: Standing, budget: Budget, extremes: bool = False) -> Simulation:
         setting = self._setting

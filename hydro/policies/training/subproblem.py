@@ -1,5 +1,7 @@
 """One stage in one wetness class, on a solver that is kept while cuts are added to it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -51,6 +53,17 @@ class Subproblem:
             _raise_unless_infeasible(failure)
         self.pool = replace(self.pool, used=np.where(batch.binding[rules:] > 0, now, self.pool.used))
         return batch
+
+    @contextmanager
+    def nudged(self, shares: Floats) -> Iterator[None]:
+        """Meanwhile each thing that is handed on costs a share of its usual value more."""
+        values = np.abs(self.pool.all.values[~self.pool.is_limit])
+        usual = np.median(values, axis=0) if len(values) else 0.0
+        self._solver().update(cost=self.stage.cost + self._handed_on @ (shares * usual))
+        try:
+            yield
+        finally:
+            self._solver().update(cost=self.stage.cost)
 
     def cause(self, conflict: Conflict, outcome: int) -> Cause:
         """If limits take part, the fault lies further on: with the one that looks furthest."""

@@ -5,6 +5,7 @@ on what that worker did before.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ from hydro.arrays import Floats, Ints
 from hydro.basin.future import CutSet
 from hydro.policies.training.pool import Cause, CutPool
 from hydro.policies.training.stages import Stage
-from hydro.policies.training.subproblem import Subproblem
+from hydro.policies.training.subproblem import Subproblem, UnboundedStageError
+from solver.batch import Batch
 
 GAIN = 1e-9
 """A cut is kept only if it raises the future cost at its own state by this share. Less is rounding."""
@@ -72,6 +74,7 @@ class Task:
     risk: Risk
     now: int  # the passes made so far
     initial: Floats  # the state at the horizon's start
+    nudge: float = 0.0  # by about this share, the forward pass misjudges what it hands on
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +99,7 @@ class Sweep:
     def __init__(self, task: Task, check: Callable[[], None]) -> None:
         self._task = task
         self._check = check
+        self._random = np.random.default_rng(task.now)
         self._entry = list(task.pools[0])
         pairs = zip(task.stages, task.pools[1:], strict=True)
         self._subproblems = [[Subproblem(stage, pool) for pool in pools] for stage, pools in pairs]
@@ -133,7 +137,7 @@ class Sweep:
         task, stage = self._task, self._task.stages[number]
         states = np.array([walk.states[-1] for walk in walks])
         outcomes = np.array([walk.trial.path[task.first + number] for walk in walks])
-        batch = self._subproblems[number][wetness].solve(states, outcomes, task.now)
+        batch = self._decide(self._subproblems[number][wetness], states, outcomes)
         costs = batch.objectives - batch.x[:, -1] + stage.fixed_cost(states)
         reached = (stage.carried @ batch.x.T).T
         for case, walk in enumerate(walks):
@@ -143,6 +147,14 @@ class Sweep:
             else:
                 walk.states.append(reached[case])
                 walk.costs.append(costs[case])
+
+    def _decide(self, subproblem: Subproblem, states: Floats, outcomes: Ints) -> Batch:
+        task = self._task
+        if task.nudge:
+            shares = self._random.normal(0.0, task.nudge, subproblem.stage.carried.shape[0])
+            with suppress(UnboundedStageError), subproblem.nudged(shares):
+                return subproblem.solve(states, outcomes, task.now)
+        return subproblem.solve(states, outcomes, task.now)
 
     def _backward(self, number: int, states: Floats) -> Floats:
         """Give each class before a stage a cut at each state. Returns their heights there, NaN where there is none."""

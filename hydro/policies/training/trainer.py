@@ -29,7 +29,9 @@ PASSES_FOR_A_PATH = 8
 """An iteration has one more path for each so many passes made. Early cuts change much, and should not wait."""
 
 IDLE_PASSES = 150
-"""A cut that has had no dual for so many passes is dropped. If it is needed after all, it is found again."""
+FEW_CUTS = 100
+"""From a pool of more than a few, a cut is dropped that has had no dual for so many passes, nor in the `LAST_SHARE` of
+them. If it is needed after all, it is found again."""
 
 LAST_SHARE = 1 / 3
 """The bound has settled when it has risen by less than a tolerance over this share of the passes."""
@@ -85,17 +87,16 @@ class Trainer:
         if standing.history:
             count = min(1 + standing.passes // PASSES_FOR_A_PATH, MOST_PATHS)
             trials = standing.waiting | {0: self._sampled(standing.passes, count)}
-            return self._sweep(standing, {run: trials[run[0]] for run in self._runs if trials.get(run[0])}, deadline)
+            busy = {run: trials[run[0]] for run in self._runs if trials.get(run[0])}
+            return self._sweep(_without_idle_cuts(standing), busy, deadline)
         standing, news = self.sweep_whole(standing, [Trial(self.chain.extremes()[0], self.initial, np.nan)])
         while np.isnan(news.bound) or np.isnan(news.simulated) or not self._is_bounded(standing):
             standing, news = self.sweep_whole(standing, self._sampled(standing.passes, 1))
         return standing, news
 
-    def sweep_whole(
-        self, standing: Standing, trials: list[Trial], deadline: float = np.inf
-    ) -> tuple[Standing, Iteration]:
+    def sweep_whole(self, standing: Standing, trials: list[Trial], nudge: float = 0.0) -> tuple[Standing, Iteration]:
         """Take these paths through all stages at once."""
-        swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, deadline)
+        swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, nudge=nudge)
         return replace(swept, waiting=standing.waiting), news
 
     def has_settled(self, standing: Standing) -> bool:
@@ -123,29 +124,31 @@ class Trainer:
         return all(stage.floor > -np.inf or pool.has_cut for stage, pools in ends for pool in pools)
 
     def _sweep(
-        self, standing: Standing, trials: dict[tuple[int, int], list[Trial]], deadline: float
+        self,
+        standing: Standing,
+        trials: dict[tuple[int, int], list[Trial]],
+        deadline: float = np.inf,
+        nudge: float = 0.0,
     ) -> tuple[Standing, Iteration]:
-        pools = standing.pools
+        shared = (self._risk, standing.passes, self.initial, nudge)
         tasks = [
-            Task(
-                first,
-                self.stages[first:end],
-                pools[first : end + 1],
-                own,
-                self._risk,
-                standing.passes,
-                self.initial,
-            )
+            Task(first, self.stages[first:end], standing.pools[first : end + 1], own, *shared)
             for (first, end), own in trials.items()
         ]
         answers = self._crew.run(tasks, deadline)
         passes = standing.passes + len(tasks[0].trials)
-        pools = [[pool.used_since(passes - IDLE_PASSES) for pool in each] for each in _merged(pools, tasks, answers)]
+        pools = _merged(standing.pools, tasks, answers)
         waiting = {end: answer.trials for (_, end), answer in zip(trials, answers, strict=True)}
         costs = [trial.cost for trial in waiting.pop(len(self.stages), []) if not np.isnan(trial.cost)]
         limits = sum(len(pool.causes) for each in pools for pool in each)
         news = Iteration(0.0, answers[0].bound, float(np.mean(costs)) if costs else np.nan, passes, limits)
         return Standing(pools, waiting, standing.history, passes), news
+
+
+def _without_idle_cuts(standing: Standing) -> Standing:
+    then = standing.passes - max(IDLE_PASSES, int(LAST_SHARE * standing.passes))
+    pools = [[pool.used_since(then) if len(pool) > FEW_CUTS else pool for pool in each] for each in standing.pools]
+    return replace(standing, pools=pools)
 
 
 def _merged(pools: list[list[CutPool]], tasks: list[Task], answers: list[Answer]) -> list[list[CutPool]]:

@@ -15,12 +15,12 @@ __version__ = "0.2.0"
 if TYPE_CHECKING:
     from hydro.errors import Infeasible
     from hydro.policies import Policy, read_policy
-    from hydro.policies.running import policy
     from hydro.scenario import Scenario, ScenarioError, load
     from hydro.schedule import Schedule, read
     from hydro.solving import solve
     from hydro.studies.comparison import Comparison, compare
     from hydro.studies.ensemble import Ensemble, ensemble
+    from hydro.training.running import policy
 
 __all__ = [
     "Comparison",
@@ -50,7 +50,7 @@ _HOMES = {
     "compare": "hydro.studies.comparison",
     "ensemble": "hydro.studies.ensemble",
     "load": "hydro.scenario",
-    "policy": "hydro.policies.running",
+    "policy": "hydro.training.running",
     "read": "hydro.schedule",
     "read_policy": "hydro.policies",
     "solve": "hydro.solving",

@@ -1,4 +1,4 @@
-"""Policies: what water is worth when the inflows to come are unknown. `running.policy` trains one."""
+"""Policies: what water is worth when the inflows to come are unknown. `hydro.training` makes one."""
 
 from hydro.policies.result import Policy
 from hydro.policies.storage import read_policy

@@ -11,9 +11,9 @@ from hydro.basin.frozen import FrozenMapping
 from hydro.errors import Infeasible, Unbounded
 from hydro.model.blocks import Kind
 from hydro.model.formulation import Formulation
-from hydro.policies.training.pool import Cause
 from hydro.scenario import Scenario
 from hydro.solving import solve
+from hydro.training.sddp.pool import Cause
 
 MOST_RUNS = 6
 """Of stages from one year, that are named when a path is described."""

@@ -8,10 +8,10 @@ from hydro.arrays import Floats, Ints
 from hydro.model.program import Program
 from hydro.policies.record import count_chain
 from hydro.policies.state import Crossings
-from hydro.policies.training.convex import LinearModel
-from hydro.policies.training.pool import CutPool
-from hydro.policies.training.stages import Cutter, Stage
-from hydro.policies.training.subproblem import Subproblem
+from hydro.training.model.convex import LinearModel
+from hydro.training.model.stages import Cutter, Stage
+from hydro.training.sddp.pool import CutPool
+from hydro.training.sddp.subproblem import Subproblem
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 import solver
-from hydro.policies.training.sweep import Answer, Task, sweep
 from hydro.studies.workers import Crash, Pool, open_pool
 from hydro.studies.workers.compile_lock import take_turns_compiling
+from hydro.training.sddp.sweep import Answer, Task, sweep
 from solver.batch import solve_each
 
 TICK_SECONDS = 0.2

@@ -16,7 +16,7 @@ from scipy.sparse import coo_array, csr_array
 from hydro.arrays import Flags, Floats, Ints
 from hydro.model.terms.physics import FLOW, OTHER_OUTFLOW
 from hydro.policies.state import Crossings
-from hydro.policies.training.pieces import GRID, Polyline, concave_envelope, tangents
+from hydro.training.model.pieces import GRID, Polyline, concave_envelope, tangents
 
 SPILLING = 1e-6
 """hm3. Less spill than this is rounding."""

@@ -14,9 +14,9 @@ import numpy as np
 import solver
 from hydro.arrays import Floats, Ints
 from hydro.basin.future import CutSet
-from hydro.policies.training.pool import Cause, CutPool
-from hydro.policies.training.stages import Stage
-from hydro.policies.training.subproblem import Subproblem, UnboundedStageError
+from hydro.training.model.stages import Stage
+from hydro.training.sddp.pool import Cause, CutPool
+from hydro.training.sddp.subproblem import Subproblem, UnboundedStageError
 from solver.batch import Batch
 
 GAIN = 1e-9

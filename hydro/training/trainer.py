@@ -14,10 +14,10 @@ import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.policies.record import Chain
-from hydro.policies.training.crew import Crew
-from hydro.policies.training.pool import CutPool
-from hydro.policies.training.stages import Stage
-from hydro.policies.training.sweep import Answer, Risk, Task, Trial
+from hydro.training.crew import Crew
+from hydro.training.model.stages import Stage
+from hydro.training.sddp.pool import CutPool
+from hydro.training.sddp.sweep import Answer, Risk, Task, Trial
 
 RUNS = 4
 """And so the most workers that can be kept busy. Each further run delays the news from later stages by an iteration."""

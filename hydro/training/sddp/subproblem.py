@@ -8,8 +8,8 @@ import numpy as np
 
 import solver
 from hydro.arrays import Floats, Ints
-from hydro.policies.training.pool import Cause, CutPool
-from hydro.policies.training.stages import Stage
+from hydro.training.model.stages import Stage
+from hydro.training.sddp.pool import Cause, CutPool
 from solver.batch import Batch, solve_each
 from solver.result import Conflict
 

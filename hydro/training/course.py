@@ -11,13 +11,13 @@ import numpy as np
 from hydro.arrays import Floats, Ints
 from hydro.policies.record import Chain
 from hydro.policies.state import Crossings
-from hydro.policies.training.checkpoint import read_checkpoint, write_checkpoint
-from hydro.policies.training.convex import Convexifier, LinearModel, Usual
-from hydro.policies.training.crew import Crew, TimeIsUpError
-from hydro.policies.training.simulation import Simulation, foreseen_costs, inflows_along, simulate
-from hydro.policies.training.stages import Cutter
-from hydro.policies.training.sweep import Risk, Trial
-from hydro.policies.training.trainer import RUNS, Iteration, Standing, Trainer
+from hydro.training.checkpoint import read_checkpoint, write_checkpoint
+from hydro.training.crew import Crew, TimeIsUpError
+from hydro.training.model.convex import Convexifier, LinearModel, Usual
+from hydro.training.model.stages import Cutter
+from hydro.training.sddp.simulation import Simulation, foreseen_costs, inflows_along, simulate
+from hydro.training.sddp.sweep import Risk, Trial
+from hydro.training.trainer import RUNS, Iteration, Standing, Trainer
 
 SAVE_SECONDS = 2.0
 """Between checkpoints: the most that a kill can lose, beside the iteration under way."""

@@ -9,12 +9,12 @@ import hydro
 from hydro import words
 from hydro.arrays import Floats
 from hydro.basin.future import Boundary, Carried
-from hydro.policies import tables
-from hydro.policies.boundaries import boundaries_from
 from hydro.policies.result import Policy
-from hydro.policies.training.course import Setting, Trained
 from hydro.scenario.files.policy import FORMAT, unit_sizes
 from hydro.scenario.scenario import unit_of
+from hydro.training.course import Setting, Trained
+from hydro.training.writing import tables
+from hydro.training.writing.boundaries import boundaries_from
 
 THIN_CLASS = 5
 """A class of fewer years than this gets a warning."""

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from hydro.basin.future import CutSet
-from hydro.policies.training.convex import Usual
-from hydro.policies.training.pool import Cause, CutPool
-from hydro.policies.training.sweep import Trial
-from hydro.policies.training.trainer import Iteration, Standing
 from hydro.studies.ensemble.store import write_whole
+from hydro.training.model.convex import Usual
+from hydro.training.sddp.pool import Cause, CutPool
+from hydro.training.sddp.sweep import Trial
+from hydro.training.trainer import Iteration, Standing
 
 
 def write_checkpoint(path: Path, inputs: str, usual: Usual, standing: Standing) -> None:

@@ -6,8 +6,8 @@ from hydro.arrays import Floats
 from hydro.basin.future import Boundary, CutSet
 from hydro.basin.water import Reservoir
 from hydro.model.terms.machines import integral
-from hydro.policies.training.course import Setting, Trained
-from hydro.policies.training.pool import CutPool
+from hydro.training.course import Setting, Trained
+from hydro.training.sddp.pool import CutPool
 
 SPREADS = (0.02, 0.1, 0.3, 1.0)
 SAMPLES = 100

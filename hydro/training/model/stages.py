@@ -10,7 +10,7 @@ from hydro.arrays import Floats, Ints
 from hydro.model.program import SEA
 from hydro.policies.record import Chain, inflow_of
 from hydro.policies.state import Crossings, State
-from hydro.policies.training.convex import LinearModel
+from hydro.training.model.convex import LinearModel
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,14 +20,6 @@ from hydro.policies.record import count_chain, inflow_of, wetness_of
 from hydro.policies.result import Policy
 from hydro.policies.state import Crossings, check_trainable
 from hydro.policies.storage import CHECKPOINT, check_destination
-from hydro.policies.summary import policy_from
-from hydro.policies.training.course import Course, Setting, Trained
-from hydro.policies.training.crew import Crew
-from hydro.policies.training.refusal import no_bound, no_policy
-from hydro.policies.training.simulation import inflows_along
-from hydro.policies.training.subproblem import UnboundedStageError
-from hydro.policies.training.sweep import NoPolicyError, Risk
-from hydro.policies.watching import Watch
 from hydro.scenario import Scenario, ScenarioError
 from hydro.scenario.capacity import capacity_shortfall
 from hydro.scenario.lengths import Length, as_text
@@ -35,6 +27,14 @@ from hydro.scenario.values.years import list_years
 from hydro.studies.ensemble.fingerprints import fingerprint
 from hydro.studies.ensemble.members import Member
 from hydro.studies.ensemble.template import Template
+from hydro.training.course import Course, Setting, Trained
+from hydro.training.crew import Crew
+from hydro.training.refusal import no_bound, no_policy
+from hydro.training.sddp.simulation import inflows_along
+from hydro.training.sddp.subproblem import UnboundedStageError
+from hydro.training.sddp.sweep import NoPolicyError, Risk
+from hydro.training.watching import Watch
+from hydro.training.writing.summary import policy_from
 
 
 def policy(

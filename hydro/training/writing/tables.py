@@ -10,9 +10,9 @@ from hydro.basin.future import Boundary, Carried
 from hydro.model.answer.solution import Solution
 from hydro.model.expression import Expression
 from hydro.model.formulation import Formulation
-from hydro.policies.training.simulation import Simulation
 from hydro.scenario import Scenario
 from hydro.scenario.files.policy import LEADING, unit_sizes
+from hydro.training.sddp.simulation import Simulation
 
 FILLS = np.linspace(0, 1, 11)
 """The shares of a lake's range at which its water value is listed."""

@@ -1,1 +1,0 @@
-"""Stochastic dual dynamic programming on a convex likeness of the scenario."""

@@ -1,0 +1,1 @@
+"""The scenario as one linear problem for each stage."""

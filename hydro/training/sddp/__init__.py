@@ -1,0 +1,1 @@
+"""Cuts, and the passes through the stages that make and follow them."""

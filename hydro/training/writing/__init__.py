@@ -1,0 +1,1 @@
+"""From what training has learnt to the tables and the summary of a Policy."""

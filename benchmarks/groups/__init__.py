@@ -1,7 +1,7 @@
 """Every table of the benchmark, in the order in which they run."""
 
 from benchmarks import ensembles, papers
-from benchmarks.groups import grids, growth, networks, schedules, warm
+from benchmarks.groups import grids, growth, networks, operating, schedules, warm
 
 GROUPS = (
     schedules.CASES,
@@ -15,6 +15,7 @@ GROUPS = (
     growth.PROCESS,
     schedules.VARIANTS,
     schedules.CURVES,
+    operating.OPERATING,
     ensembles.WORKERS,
     ensembles.STARTS,
     papers.PAPERS,

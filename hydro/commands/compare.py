@@ -10,7 +10,7 @@ from hydro.commands.terminal import say
 
 
 def compare(
-    a: Annotated[Path, typer.Argument(metavar="A", help="A folder of saved results.")],
+    a: Annotated[Path, typer.Argument(metavar="A", help="A folder of saved results, or of an ensemble.")],
     b: Annotated[Path, typer.Argument(metavar="B", help="The results to hold against them.")],
     out: Annotated[
         Path | None,
@@ -22,11 +22,13 @@ def compare(
 ) -> None:
     """Show what changed between two runs.
 
-    Inputs, costs and schedules are compared, in the terminal and as a page. Every change is B less A.
+    Inputs, costs and schedules are compared, in the terminal and as a page. Every change is B less A. Two ensembles
+    are compared member by member.
 
     \b
-    Example:
+    Examples:
       hydro compare results/first results/dear-gas
+      hydro compare results/replanned results/by-policy
     """
     comparison = hydro.compare(a, b)
     say(str(comparison))

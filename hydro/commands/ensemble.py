@@ -7,6 +7,7 @@ import typer
 
 import hydro
 from hydro.commands.exits import Exit, fail
+from hydro.commands.operating import Forecast, Lookahead, PolicyFolder, Rolling
 from hydro.commands.options import Quiet, ScenarioFile, Settings
 from hydro.commands.terminal import note, say, warn
 
@@ -34,6 +35,10 @@ def ensemble(
         Path | None, typer.Option(metavar="DIR", help="Where the results go.  [default: results/<scenario>-ensemble]")
     ] = None,
     settings: Settings = None,
+    policy: PolicyFolder = None,
+    rolling: Rolling = None,
+    lookahead: Lookahead = None,
+    forecast: Forecast = None,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Members solved at a time.  [default: one for each core]")
     ] = None,
@@ -50,6 +55,7 @@ def ensemble(
     \b
     Examples:
       hydro ensemble basin.yaml --years 1991-2020
+      hydro ensemble basin.yaml --years 1991-2020 --policy results/basin-policy
       hydro ensemble first.yaml --vary thermal.gas.cost.linear=40,60,80
     """
     from hydro.scenario import parse_overrides
@@ -65,6 +71,10 @@ def ensemble(
             ",".join(years) if years else None,
             parse_sweeps(vary or []),
             overrides=parse_overrides(settings or []),
+            policy=policy,
+            rolling=rolling,
+            lookahead=lookahead,
+            forecast=forecast,
             out=folder,
             workers=workers,
             scheduler=scheduler,

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from hydro import ScenarioError
-from hydro.studies.ensemble.members import list_members, parse_sweeps, parse_years
+from hydro.scenario.values.years import parse_years
+from hydro.studies.ensemble.members import list_members, parse_sweeps
 
 
 def test_years_are_ranges_and_lists():

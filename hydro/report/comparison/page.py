@@ -39,8 +39,11 @@ CHARTED = (("areas", "price"), ("lines", "flow"), ("renewables", "curtailed"), (
 
 
 def write_page(comparison: Comparison, path: Path) -> Path:
+    return write_html(_page(comparison), path)
+
+
+def write_html(page: str, path: Path) -> Path:
     """An earlier page is replaced whole or not at all."""
-    page = _page(comparison)
     draft = path.parent / f".hydro-comparing-{os.getpid()}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

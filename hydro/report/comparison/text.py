@@ -1,7 +1,7 @@
 """A comparison in words, for the terminal and for the page."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from rich.cells import cell_len
@@ -80,8 +80,12 @@ def series_lines(comparison: Comparison) -> list[dict[str, Any]]:
 
 
 def as_text(comparison: Comparison) -> str:
+    return plain_text(_lines(comparison))
+
+
+def plain_text(lines: Iterable[str]) -> str:
     """It adds only ASCII to what the planner typed, for the sake of old terminals."""
-    return "\n".join(words.printable(line).rstrip() for line in _lines(comparison))
+    return "\n".join(words.printable(line).rstrip() for line in lines)
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:
@@ -95,14 +99,14 @@ def _lines(comparison: Comparison) -> Iterator[str]:
     inputs = [
         f"  {key}: {change}" for key, change in zip(comparison.inputs["key"], comparison.inputs["change"], strict=True)
     ]
-    yield from ("", "Inputs", *_first(inputs or ["  the same"], INPUTS_SHOWN))
+    yield from ("", "Inputs", *first_few(inputs or ["  the same"], INPUTS_SHOWN))
 
     unit = " and ".join(dict.fromkeys(run.summary["units"]["objective"] for run in runs))
     rows = [[f"{cost_title(comparison)}, {unit}", "A", "B", "change"]]
-    rows += [[f"  {label}", *_figures(*row)] for label, *row in cost_rows(comparison)]
+    rows += [[f"  {label}", *figures_of(*row)] for label, *row in cost_rows(comparison)]
     rows += [["Energy and water", "", "", ""]]
-    rows += [[f"  {name}, {unit}", *_figures(*row)] for name, unit, *row in comparison.totals.itertuples()]
-    yield from ("", *_aligned(rows))
+    rows += [[f"  {name}, {unit}", *figures_of(*row)] for name, unit, *row in comparison.totals.itertuples()]
+    yield from ("", *aligned(rows))
 
     series = [
         f"  {line['what']}: {_plain(words.signed(line['change']))} {line['unit']}".rstrip() + f", {line['when']}"
@@ -111,11 +115,11 @@ def _lines(comparison: Comparison) -> Iterator[str]:
     yield from (
         "",
         "Largest changes in the schedule",
-        *_first(series or ["  none where both can be compared"], SERIES_SHOWN),
+        *first_few(series or ["  none where both can be compared"], SERIES_SHOWN),
     )
 
 
-def _figures(a: float, b: float, change: float) -> list[str]:
+def figures_of(a: float, b: float, change: float) -> list[str]:
     return [_plain(text) for text in (words.number(a), words.number(b), words.signed(change))]
 
 
@@ -123,11 +127,11 @@ def _plain(figure: str) -> str:
     return figure.replace("−", "-").replace(words.BLANK, "n/a")
 
 
-def _first(lines: list[str], most: int) -> list[str]:
+def first_few(lines: list[str], most: int) -> list[str]:
     return lines if len(lines) <= most + 1 else [*lines[:most], f"  ... and {len(lines) - most:,} more"]
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for label, *figures in rows:
         cells = [figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True)]

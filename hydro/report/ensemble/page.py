@@ -1,6 +1,7 @@
 """The page of an ensemble, and its short form for notebooks."""
 
 from dataclasses import replace
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -39,6 +40,25 @@ def ensemble_html(ensemble: "Ensemble") -> str:
     return render("ensemble-cell.html", **_facts(_as_shown(ensemble)))
 
 
+def made_by(summary: dict[str, Any]) -> str:
+    """How the members were solved, to follow "Each member is"."""
+    if not (operation := summary.get("operation")):
+        return "solved with foresight"
+    ways = []
+    if policy := operation["policy"]:
+        name = PurePath(policy["folder"]).name if policy["folder"] else policy["identity"][:8]
+        ways.append(f"operated by the policy {name}")
+    if operation["rolling"]:
+        ways.append(f"planned anew every {operation['rolling']}")
+    if operation["lookahead"] != operation["rolling"]:
+        ways.append(f"seeing {operation['lookahead']} ahead")
+    if operation["forecast"] == "known":
+        ways.append("knowing the later inflows")
+    elif isinstance(years := operation["forecast"], list):
+        ways.append(f"expecting the mean inflows of {words.counted(len(years), 'year')}")
+    return ", ".join(ways)
+
+
 def _as_shown(ensemble: "Ensemble") -> "Ensemble":
     """A producer's objective with its sign turned, as a profit."""
     if not ensemble._only_sells:
@@ -53,6 +73,8 @@ def _facts(ensemble: "Ensemble") -> dict[str, Any]:
     return {
         "summary": summary,
         "units": units,
+        "made_by": made_by(summary),
+        "foresees": summary.get("operation", {"forecast": "known"})["forecast"] == "known",
         "optimal": summary["members"] - summary["left_out"],
         "others": [f"{count:,} {status}" for status, count in summary["statuses"].items() if status != "optimal"],
         "by_year": "year" in summary["varied"],

@@ -1,4 +1,4 @@
-"""`hydro.compare`, and what it returns."""
+"""Two schedules compared."""
 
 import math
 from collections.abc import Iterator
@@ -9,20 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from hydro import words
-from hydro.schedule import Schedule, read
+from hydro.schedule import Schedule
 from hydro.schedule.analysis import totals
 from hydro.schedule.analysis.catalogue import NOUNS
 from hydro.schedule.analysis.figures import Figures
 from hydro.schedule.analysis.verdict import distance_from_bound, operation_sentence, verdict
 from hydro.studies.comparison.inputs import input_changes
 from hydro.studies.comparison.series import Pair, conversion, on_clock_of, pairs
-
-
-def compare(a: Schedule | str | PathLike[str], b: Schedule | str | PathLike[str]) -> "Comparison":
-    """Compare two schedules, or the folders in which they were saved. Every change is B less A."""
-    first, second = (run if isinstance(run, Schedule) else read(run) for run in (a, b))
-    names = [run.scenario.name if isinstance(run, Schedule) else Path(run).resolve().name for run in (a, b)]
-    return Comparison(first, second, (names[0], names[1]))
 
 
 class Comparison:

@@ -14,12 +14,15 @@ from hydro.schedule.storage.folder import SUMMARY
 from hydro.schedule.storage.released import is_released
 
 
-def fingerprint(scenario: Scenario) -> str:
-    """Changes with any figure that a solve reads, those from series files too, and with the program's version."""
+def fingerprint(scenario: Scenario, *others: str) -> str:
+    """Changes with any figure that a solve reads, those from series files too, and with the program's version.
+
+    `others` name anything else that bears on the answer, such as a policy.
+    """
     document = to_document(scenario)
     if _delays_fit(scenario):
         document.pop("delays", None)
-    return hashlib.sha256(json.dumps([hydro.__version__, document]).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([hydro.__version__, document, *others]).encode()).hexdigest()
 
 
 def released_fingerprint(folder: Path) -> str | None:

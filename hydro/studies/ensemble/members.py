@@ -6,20 +6,18 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hydro.scenario import ScenarioError, parse_overrides
 from hydro.scenario.document.errors import dotted, shown
+from hydro.scenario.values.years import list_years
 from hydro.words import printable
 
-LAST_YEAR = 9000
 MOST_MEMBERS = 1_000_000
 LONGEST_LABEL = 60
 
-_YEARS = re.compile(r"(\d{1,4})(?:\s*(?:-|–|\.\.|to)\s*(\d{1,4}))?")
 _PIECES = re.compile(r"""(?<!\w)"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", re.DOTALL)
 _UNSAFE = re.compile(r"[^a-z0-9_=.-]+|^[.-]+|\.{2,}|\.$")
 
@@ -58,25 +56,11 @@ def list_members(years: Iterable[int] | int | str | None, vary: Mapping[Any, Ite
     """Every combination of a year and a value of each key, the years changing fastest."""
     if years is None and not vary:
         raise ScenarioError("an ensemble needs `years`, or a key to `vary`, or both")
-    chosen: list[int | None] = [None] if years is None else [*_years(years)]
+    chosen: list[int | None] = [None] if years is None else [*list_years(years)]
     sweeps = [_choices(key, values) for key, values in (vary or {}).items()]
     if (count := np.prod([len(chosen), *map(len, sweeps)], dtype=object)) > MOST_MEMBERS:
         raise ScenarioError(f"these years and values make {count:,} members; the limit is {MOST_MEMBERS:,}")
     return [Member(year, choices) for choices in itertools.product(*sweeps) for year in chosen]
-
-
-def parse_years(text: str) -> list[int]:
-    """`1991-1993,2005` is 1991, 1992, 1993 and 2005."""
-    years: list[int] = []
-    for part in text.split(","):
-        span = _YEARS.fullmatch(part.strip())
-        if span is None:
-            raise ScenarioError(f"years: expected such as `1991-2020` or `1953,2001-2003`; found {shown(part.strip())}")
-        first, last = int(span[1]), int(span[2] or span[1])
-        if last < first:
-            raise ScenarioError(f"years: {shown(span[0])} runs backwards; write both years in full, the earlier first")
-        years += range(first, last + 1)
-    return years
 
 
 def parse_sweeps(texts: Iterable[str]) -> dict[str, list[Any]]:
@@ -103,16 +87,6 @@ def _split_at_commas(text: str) -> list[str]:
         else:
             values[-1] += piece
     return [value.strip() for value in values]
-
-
-def _years(given: Iterable[int] | int | str) -> list[int]:
-    years: list[Any] = (
-        parse_years(given) if isinstance(given, str) else [*given] if isinstance(given, Iterable) else [given]
-    )
-    for year in years or [None]:
-        if not isinstance(year, Integral) or not 1 <= int(year) <= LAST_YEAR:
-            raise ScenarioError(f"years: expected whole years such as 1995; found {shown(year)}")
-    return list(dict.fromkeys(map(int, years)))
 
 
 def _choices(key: Any, values: Iterable[Any]) -> list[Choice]:

@@ -19,6 +19,7 @@ class Job(NamedTuple):
     year: int | None = None  # to put in the payload's scenario
     anchor: bytes | None = None  # the payload of the member whose schedule is the start
     saved: str | None = None  # the fingerprint of the results that are already there
+    method: bytes | None = None  # the payload of the way to operate it, if not with foresight
 
 
 @dataclass

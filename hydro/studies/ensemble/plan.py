@@ -1,7 +1,9 @@
 """From members to jobs, one at a time."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,20 +11,27 @@ from hydro.scenario import Scenario, ScenarioError
 from hydro.studies.ensemble.members import Member
 from hydro.studies.ensemble.outcome import Job
 from hydro.studies.ensemble.template import Template
-from hydro.studies.workers.payload import pack
+from hydro.studies.workers.payload import pack, pack_any, without_records
+
+if TYPE_CHECKING:
+    from hydro.operate import Method
 
 LARGEST_PAYLOAD = 8_000_000
 """Records of more bytes than this cost more to send with each member than its year costs to cut out here."""
 
 
 class Plan:
-    """Raises the first member's ScenarioError if no member is valid."""
+    """Raises the first member's ScenarioError if no member is valid, or that of a `method` which does not suit it."""
 
-    def __init__(self, template: Template, members: Sequence[Member]) -> None:
+    def __init__(self, template: Template, members: Sequence[Member], method: "Method | None" = None) -> None:
         self.members = members
+        self.method = method
         self._template = template
         self.sample = self._first_valid(members)
-        self._anchor = self._choose_anchor()
+        if method is not None:
+            method.spans(self.sample)
+            method.fitted(self.sample)
+        self._anchor = self._choose_anchor() if method is None else None
         self._anchor_payload = pack(self._anchor) if self._anchor else None
 
     def jobs(self) -> Iterator[tuple[Member, Job | ScenarioError]]:
@@ -34,18 +43,22 @@ class Plan:
         process would keep only half a dozen of them busy."""
         first: Scenario | None = None
         whole = b""
+        method: bytes | None = None
         for member in members:
             whole = whole or (pack(first, records=True) if first else b"")
             if 0 < len(whole) <= LARGEST_PAYLOAD:
-                yield member, Job(whole, member.year)
+                yield member, Job(whole, member.year, method=method)
                 continue
             try:
-                first = self._template.scenario(member)
+                scenario = self._template.scenario(member)
+                if self.method is not None and method is None:
+                    method = _packed(self.method.fitted(scenario))
             except ScenarioError as error:
                 yield member, error
             else:
+                first = scenario
                 warm = self._anchor is not None and _same_inflows(first, self._anchor)
-                yield member, Job(pack(first), anchor=self._anchor_payload if warm else None)
+                yield member, Job(pack(first), anchor=self._anchor_payload if warm else None, method=method)
 
     def _choose_anchor(self) -> Scenario | None:
         """The middle of a sweep is a good start for the rest. One year's schedule is a poor start for another's."""
@@ -62,6 +75,12 @@ class Plan:
             except ScenarioError as error:
                 first = first or error
         raise first or ScenarioError("there are no members")
+
+
+def _packed(method: "Method") -> bytes:
+    if (policy := method.policy) is not None:
+        method = replace(method, policy=replace(policy, scenario=without_records(policy.scenario)))
+    return pack_any(method)
 
 
 def _same_inflows(one: Scenario, other: Scenario) -> bool:

@@ -8,9 +8,10 @@ import time
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
+from datetime import timedelta
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -32,7 +33,15 @@ from hydro.studies.ensemble.table import MemberTable, as_csv
 from hydro.studies.ensemble.template import Template
 from hydro.studies.workers import Pool, open_pool
 
+if TYPE_CHECKING:
+    from hydro.policies import Policy
+
 FORMAT = 1
+
+FORESIGHT = (
+    "In {:,} of {:,} members some windows were shown the later inflows, because a hard `final` or total went out of "
+    "reach. Give it a `penalty` for figures with no foresight at all."
+)
 
 
 def ensemble(
@@ -41,6 +50,10 @@ def ensemble(
     vary: Mapping[Any, Iterable[Any]] | None = None,
     *,
     overrides: Mapping[Any, Any] | None = None,
+    policy: "Policy | str | os.PathLike[str] | None" = None,
+    rolling: str | timedelta | None = None,
+    lookahead: str | timedelta | None = None,
+    forecast: Iterable[int] | int | str | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -56,13 +69,20 @@ def ensemble(
     solved again; without `out`, results last as long as the Ensemble does. They run in `workers` processes, by default
     one for each core, or on the Dask cluster at `scheduler`.
 
+    Each member sees all its inflows in advance, unless it is operated by a `policy` or `rolling`, as in `hydro.solve`.
+
     A member with no optimum is recorded with its reason. Raises ScenarioError if no member is a valid scenario, and
     OSError if the folder or the cluster cannot be used.
     """
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise ValueError(f"workers must be a whole number, 1 or more, not {workers!r}")
     members = list_members(years, vary)
-    plan = Plan(Template(scenario, overrides or {}), members)
+    method = None
+    if any(option is not None for option in (policy, rolling, lookahead, forecast)):
+        from hydro.operate import Method
+
+        method = Method.of(policy, rolling, lookahead, forecast)
+    plan = Plan(Template(scenario, overrides or {}), members, method)
     with ExitStack() as on_error:
         folder = Path(tempfile.mkdtemp(prefix="hydro-ensemble-") if out is None else out).absolute()
         if out is None:
@@ -126,7 +146,7 @@ class Run:
         fans = statistics.fans(store, folders, sample.horizon.edges.tz)
         breaches = statistics.breaches(store, list(optimal["member"]), folders)
         counts = table["status"].value_counts()
-        summary = {
+        summary: dict[str, Any] = {
             "format": FORMAT,
             "version": hydro.__version__,
             "name": sample.name,
@@ -142,6 +162,10 @@ class Run:
             "reused": self._reused,
             "seconds": time.perf_counter() - self._began,
         }
+        if self._plan.method is not None:
+            foreseeing = sum(store.record(folder)["figures"].get("foresight", 0) > 0 for folder in folders)
+            summary["operation"] = self._plan.method.described() | {"members_with_foresight": foreseeing}
+            summary["warnings"] += [FORESIGHT.format(foreseeing, len(folders))] * (foreseeing > 0)
         write_whole(store.root / QUANTILES, as_csv(fans.table))
         write_whole(store.root / BREACHES, as_csv(breaches))
         write_whole(store.root / OVERVIEW, f"{json.dumps(summary, indent=2, allow_nan=False)}\n".encode())

@@ -18,13 +18,20 @@ class _Packer(pickle.Pickler):
 
 def pack(scenario: Scenario, records: bool = False) -> bytes:
     """With `records`, the columns that it read go along whole, so that the worker can take another year from them."""
-    if not records and scenario.source is not None:
-        scenario = replace(scenario, source=scenario.source._replace(library=Library()))
+    return pack_any(scenario if records else without_records(scenario))
+
+
+def without_records(scenario: Scenario) -> Scenario:
+    source = scenario.source
+    return scenario if source is None else replace(scenario, source=source._replace(library=Library()))
+
+
+def pack_any(value: Any) -> bytes:
     payload = io.BytesIO()
-    _Packer(payload).dump(scenario)
+    _Packer(payload).dump(value)
     return payload.getvalue()
 
 
-def unpack(payload: bytes) -> Scenario:
+def unpack(payload: bytes) -> Any:
     """Payloads pass only from a run to its own workers. None is ever stored."""
     return pickle.loads(payload)

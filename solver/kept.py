@@ -15,7 +15,7 @@ from solver.partitioning.iteration import iterate
 from solver.problem import Problem, numbers
 from solver.result import Result, Status
 from solver.state.outcomes import OPTIMAL, STALLED
-from solver.strategy import plan
+from solver.strategy import linear_plan, plan
 from solver.strategy.attempt import Attempt
 from solver.strategy.warm_up import compile_the_rest
 from solver.terms import Terms, checked_terms
@@ -81,23 +81,23 @@ class Solver:
             return self._start_linear(monitor, start) if self._pivots_on else self._solve_general(monitor, start)
 
     def _start_linear(self, monitor: Monitor, start: Any) -> Result:
-        """From a basis or from phase 0. Any other start is the general method's, whose basis the next solve takes."""
+        """Where the general method makes the start, the next solve takes over its basis."""
         options = self._options
         if start is None and (options.cold_start != "auto" or options.guide is not None):
             return self._solve_general(monitor, None)
+        if start is None and (attempt := linear_plan.suits_barrier(self._data, monitor)):
+            return self._solve_general(monitor, None, attempt)
         engine = LinearEngine(self._data, options.tolerance)
         if start is not None and not engine.fits(start):
             result = self._solve_general(monitor, start)
             self._engine = None
             return result
         monitor.record("setup", 0)
+        self._engine = None
         try:
-            if start is None:
-                engine.start_cold(monitor)
-            else:
-                engine.start_at(numbers("start", start.x, finite=True), start._partition)
+            linear_plan.begin(engine, start, monitor)
         except Stop as stop:
-            return engine.stopped(stop, monitor)
+            return replace(engine.stopped(stop, monitor), _partition=None)
         self._engine = engine
         return self._pivot(engine, monitor)
 
@@ -117,9 +117,10 @@ class Solver:
         with monitor.catching_ctrl_c():
             return self._solve_general(monitor, result)
 
-    def _solve_general(self, monitor: Monitor, start: Any) -> Result:
+    def _solve_general(self, monitor: Monitor, start: Any, attempt: Attempt | None = None) -> Result:
         compiled_before = was_compiled_here(iterate)
-        result = plan.solve(Attempt(self._present_objective(), self.problem, monitor), start, self._tiebreak)
+        attempt = attempt or Attempt(self._present_objective(), self.problem, monitor)
+        result = plan.solve(attempt, start, self._tiebreak)
         if result.status == Status.OPTIMAL:
             self._latest = replace(result, x=result.x.copy()), self._data.labels
         if was_compiled_here(iterate) and not compiled_before and not monitor.interrupted:

@@ -32,7 +32,7 @@ class Vector(Struct):
 
 
 def new_vector(size: int) -> Vector:
-    return Vector(np.zeros(size), np.empty(size, np.int64), np.zeros(size, np.bool_), integers(1))
+    return Vector(np.zeros(size), np.empty(size + 1, np.int64), np.zeros(size, np.bool_), integers(1))
 
 
 @view
@@ -42,11 +42,13 @@ def support(vector: Vector) -> Ints:
 
 @inlined
 def add(vector: Vector, place: int, amount: float) -> None:
-    if not vector.listed[place]:
-        vector.listed[place] = True
-        vector.support[vector.length[0]] = place
-        vector.length[0] += 1
-    vector.value[place] += amount
+    """It takes no branch, since whether a place is new cannot be foreseen."""
+    at = np.uint64(place)
+    length = vector.length[0]
+    vector.support[np.uint64(length)] = place
+    vector.length[0] = length + (not vector.listed[at])
+    vector.listed[at] = True
+    vector.value[at] += amount
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.arrays import Codes, Floats, Ints, integers
 from solver.basis.etas import Etas, new_etas
+from solver.basis.markowitz import Remainder, new_remainder
 from solver.basis.tree import Tree, star
 from solver.compiled import Record, Struct, inlined, kernel, view
 from solver.form.network import Network
@@ -15,6 +16,9 @@ BASIC, SUPERBASIC, AT_LOWER, AT_UPPER, FIXED = range(5)
 
 MOST_UPDATES = 100
 """Pivots that may change Q between two reinversions."""
+
+FILL_ALLOWED = 40
+"""Entries of the factors for each of the rows', at first. Memory that is never written costs nothing."""
 
 
 class Sizes(Record):
@@ -47,45 +51,50 @@ class Basis(Struct):
     slot_of_arc: Ints
     potential: Floats  # node potentials and row duals, of the latest transposed solve
     dual: Floats
+    crossing: Floats  # for a pivot: how far the leaving variable moves as a unit goes round each nonkey arc's cycle
+    column: Vector  # over the slots: how far each nonkey arc moves as the entering variable rises; or a column of Q
     on_nodes: Floats  # scratch, zero between calls
     lost: Floats  # the same, for what rounding took from sums in `on_nodes`
-    on_arcs: Floats
-    on_slots: Floats  # scratch
-    cycle: Vector
-    column: Vector
-    arcs: Ints
-    keys: Floats
-    row_counts: Ints
+    on_arcs: Floats  # the same
+    on_slots: Floats  # scratch: the right-hand side and the answer of a solve with Q
+    cycle: Vector  # scratch of a reinversion, like the next three
+    waiting: Ints  # the arcs that are to be seated
+    keys: Floats  # by which they are taken in turn
+    remainder: Remainder
     sizes: Sizes
 
 
 def new_basis(net: Network) -> Basis:
-    """The basis of artificial arcs and slacks, with every flow as near to 0 as its bounds allow."""
-    variables, nodes, rows = len(net.tail), len(net.supply) - 1, len(net.rhs)
+    """The basis of artificial arcs and slacks."""
+    variables = len(net.tail)
+    nodes = len(net.supply)
+    rows = len(net.rhs)
     slots = rows + MOST_UPDATES + 2
+    entries = FILL_ALLOWED * (len(net.rows.at) + slots)
     basis = Basis(
-        net,
-        star(nodes, net.flows),
-        new_etas(3 * rows + 2 * MOST_UPDATES + 8, 40 * len(net.rows.at) + 8 * slots),
-        np.zeros(variables),
-        np.zeros(variables, np.int8),
-        integers(variables),
-        integers(slots, -1),
-        integers(slots, -1),
-        integers(rows, -1),
-        integers(variables, -1),
-        np.zeros(nodes + 1),
-        np.zeros(rows),
-        np.zeros(nodes + 1),
-        np.zeros(nodes + 1),
-        np.zeros(variables),
-        np.zeros(slots),
-        new_vector(variables),
-        new_vector(slots),
-        np.empty(variables, np.int64),
-        np.empty(variables),
-        np.empty(slots, np.int64),
-        Sizes(),
+        net=net,
+        tree=star(nodes - 1, net.flows),
+        etas=new_etas(3 * rows + 2 * MOST_UPDATES + 8, entries),
+        x=np.zeros(variables),
+        state=np.zeros(variables, np.int8),
+        superbasic=integers(variables),
+        row_in=integers(slots, -1),
+        nonkey_in=integers(slots, -1),
+        slot_of_row=integers(rows, -1),
+        slot_of_arc=integers(variables, -1),
+        potential=np.zeros(nodes),
+        dual=np.zeros(rows),
+        crossing=np.zeros(slots),
+        column=new_vector(slots),
+        on_nodes=np.zeros(nodes),
+        lost=np.zeros(nodes),
+        on_arcs=np.zeros(variables),
+        on_slots=np.zeros(slots),
+        cycle=new_vector(variables),
+        waiting=np.empty(variables, np.int64),
+        keys=np.empty(variables),
+        remainder=new_remainder(rows, entries),
+        sizes=Sizes(),
     )
     rest_near_zero(basis)
     return basis
@@ -104,7 +113,10 @@ def rest_near_zero(basis: Basis) -> None:
 
 def with_more_etas(basis: Basis) -> Basis:
     """The same basis, for a reinversion that has run out of memory."""
-    return replace(basis, etas=new_etas(len(basis.etas.slot), 4 * len(basis.etas.value)))
+    entries = 4 * len(basis.etas.value)
+    return replace(
+        basis, etas=new_etas(len(basis.etas.slot), entries), remainder=new_remainder(len(basis.dual), entries)
+    )
 
 
 @view

@@ -1,11 +1,23 @@
-"""Build Q afresh and factorise it: a left-looking sparse LU with threshold pivoting.
+"""Build Q afresh and factorise it as L U.
 
 The same pass chooses and repairs a basis. Q may be given too many columns, or dependent ones: an arc that finds no
 pivot stops being basic, and a row that gets none has its slack made basic.
+
+A square Q is eliminated by Markowitz's rule, as far as that finds sound pivots. Whatever is left, and a Q with columns
+to spare, is taken a column at a time, so that no work is spent on columns that are never needed.
 """
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Ints, signed
 from solver.basis.etas import Etas, close, describe, push
+from solver.basis.markowitz import (
+    STABILITY,
+    append_column,
+    begin_matrix,
+    choose_pivot,
+    eliminate,
+    index_rows,
+    take_column,
+)
 from solver.basis.partition import BASIC, SUPERBASIC, Basis, node_below
 from solver.basis.solves import add_cycle
 from solver.compiled import kernel
@@ -16,31 +28,28 @@ SOUND, REPAIRED, OUT_OF_MEMORY = range(3)
 ACCEPTABLE_PIVOTS = (5e-2, 1e-4, 1e-9)
 """Rows are scaled to about 1. A column whose best pivot is small waits for a later pass, in case a better one comes."""
 
-STABILITY = 0.1
-"""A pivot is at least this share of the largest entry that its column still has."""
+HOPELESS = 0.01
+"""A column is not tried in a pass if its best pivot was below this share of what the pass accepts."""
 
 
 @kernel
 def reinvert(basis: Basis) -> int:
     """Factorise Q for the arcs and slacks that `basis.state` calls basic."""
-    etas, sizes = basis.etas, basis.sizes
-    arcs, keys, row_counts = basis.arcs, basis.keys, basis.row_counts
+    etas = basis.etas
+    sizes = basis.sizes
     _assign_rows(basis)
-    count = _list_columns(basis, arcs, keys, row_counts)
     etas.used.etas = etas.used.entries = sizes.updates = sizes.active = 0
-    for place in range(count):
-        keys[place] = 1.0
-    for acceptable in ACCEPTABLE_PIVOTS:
-        for place in range(count):
-            if keys[place] < 0.01 * acceptable or sizes.active == sizes.slots:
-                continue
-            if not has_room(basis):
-                return OUT_OF_MEMORY
-            keys[place] = _try_column(basis, arcs[place], acceptable, row_counts)
+    arcs = basis.waiting[: _list_waiting(basis)]
+    if len(arcs) == sizes.slots:
+        _eliminate_square(basis, arcs)
+    if sizes.active < len(arcs):
+        arcs = basis.waiting[: _list_waiting(basis)]
+        if not _take_in_turn(basis, arcs):
+            return OUT_OF_MEMORY
     for e in range(len(etas.slot) - sizes.active, len(etas.slot)):
         close(etas, etas.slot[e], etas.pivot[e], etas.is_row[e], etas.begin[e], etas.end[e])
     sizes.factor_entries = etas.used.entries
-    return _release_unmatched(basis, arcs[:count])
+    return _release_unmatched(basis, arcs) if has_room(basis) else OUT_OF_MEMORY
 
 
 @kernel
@@ -59,32 +68,28 @@ def _assign_rows(basis: Basis) -> None:
     for row in range(len(basis.slot_of_row)):
         basis.slot_of_row[row] = -1
         if basis.state[basis.net.first_slack + row] != BASIC:
-            basis.row_in[slots], basis.slot_of_row[row] = row, slots
+            basis.row_in[slots] = row
+            basis.slot_of_row[row] = slots
             slots += 1
     basis.sizes.slots = slots
 
 
 @kernel
-def _list_columns(basis: Basis, arcs: Ints, keys: Floats, row_counts: Ints) -> int:
-    """List the nonkey arcs, shortest column first, and count the entries in each row of Q."""
-    for slot in range(basis.sizes.slots):
-        row_counts[slot] = 0
+def _list_waiting(basis: Basis) -> int:
+    """List the basic arcs that are neither in a tree nor in a slot, and return how many there are."""
     count = 0
     for arc in range(basis.net.first_slack):
-        if basis.state[arc] == BASIC and node_below(basis, arc) < 0:
-            _load_column(basis, arc)
-            for slot in support(basis.column):
-                row_counts[slot] += 1
-            arcs[count], keys[count] = arc, basis.column.length[0]
+        if basis.state[arc] == BASIC and node_below(basis, arc) < 0 and basis.slot_of_arc[arc] < 0:
+            basis.waiting[count] = arc
             count += 1
-    sort_by_key(keys[:count], arcs[:count])
     return count
 
 
 @kernel
 def _load_column(basis: Basis, arc: int) -> None:
     """column = T_active * the arc's cycle."""
-    columns, cycle = basis.net.columns, basis.cycle
+    columns = basis.net.columns
+    cycle = basis.cycle
     clear(cycle)
     clear(basis.column)
     add_cycle(basis, arc, 1.0, cycle)
@@ -96,12 +101,54 @@ def _load_column(basis: Basis, arc: int) -> None:
 
 
 @kernel
-def _try_column(basis: Basis, arc: int, acceptable: float, row_counts: Ints) -> float:
+def _eliminate_square(basis: Basis, arcs: Ints) -> None:
+    left = basis.remainder
+    begin_matrix(left, len(arcs))
+    for column in range(len(arcs)):
+        _load_column(basis, arcs[column])
+        if not append_column(left, column, basis.column):
+            return
+    goes_on = index_rows(left, len(arcs))
+    while goes_on and has_room(basis):
+        slot, column = choose_pivot(left, len(arcs), ACCEPTABLE_PIVOTS[0])
+        if slot < 0:
+            return
+        take_column(left, column, basis.column)
+        goes_on = eliminate(left, slot, basis.etas, _store_factors(basis, arcs[column], slot))
+
+
+@kernel
+def _take_in_turn(basis: Basis, arcs: Ints) -> bool:
+    """Left-looking elimination, shortest column first. Returns False if the eta file is too small."""
+    row_length = basis.remainder.row_length
+    best_pivot = column_length = basis.keys[: len(arcs)]
+    for slot in range(basis.sizes.slots):
+        row_length[slot] = 0
+    for place in range(len(arcs)):
+        _load_column(basis, arcs[place])
+        column_length[place] = basis.column.length[0]
+        for slot in support(basis.column):
+            row_length[slot] += 1
+    sort_by_key(column_length, arcs)
+    for place in range(len(arcs)):
+        best_pivot[place] = 1.0
+    for acceptable in ACCEPTABLE_PIVOTS:
+        for place in range(len(arcs)):
+            if best_pivot[place] >= HOPELESS * acceptable and basis.sizes.active < basis.sizes.slots:
+                if not has_room(basis):
+                    return False
+                best_pivot[place] = _try_column(basis, arcs[place], acceptable)
+    return True
+
+
+@kernel
+def _try_column(basis: Basis, arc: int, acceptable: float) -> float:
     """Make an arc nonkey if its column has an acceptable pivot. Returns 0 if so, else the best that it had."""
     column = basis.column
+    row_length = basis.remainder.row_length
     _load_column(basis, arc)
     own_entries = column.length[0]
-    _eliminate(basis.etas, column)
+    _apply_l(basis.etas, column)
     best = 0.0
     for slot in support(column):
         if basis.nonkey_in[slot] < 0:
@@ -111,30 +158,34 @@ def _try_column(basis: Basis, arc: int, acceptable: float, row_counts: Ints) -> 
     chosen = -1
     for slot in support(column):
         stable = basis.nonkey_in[slot] < 0 and abs(column.value[slot]) >= STABILITY * best
-        if stable and (chosen < 0 or row_counts[slot] < row_counts[chosen]):
+        if stable and (chosen < 0 or row_length[slot] < row_length[chosen]):
             chosen = slot
     for slot in column.support[:own_entries]:
-        row_counts[slot] -= 1
-    _store_factors(basis, chosen)
-    basis.nonkey_in[chosen], basis.slot_of_arc[arc] = arc, chosen
+        row_length[slot] -= 1
+    _store_factors(basis, arc, chosen)
     return 0.0
 
 
 @kernel
-def _eliminate(etas: Etas, column: Vector) -> None:
-    """Apply the part of L that is known so far."""
+def _apply_l(etas: Etas, column: Vector) -> None:
+    """As much of it as is known so far."""
     for e in range(etas.used.etas):
         factor = column.value[etas.slot[e]]
         if factor != 0.0:
             for k in range(etas.begin[e], etas.end[e]):
-                add(column, etas.at[k], -factor * etas.value[k])
+                add(column, signed(etas.at[k]), -factor * etas.value[k])
 
 
 @kernel
-def _store_factors(basis: Basis, chosen: int) -> None:
-    """Split the column into an eta of L and one of U. Those of U pile up from the far end, to be applied last first."""
-    etas, column = basis.etas, basis.column
-    pivot, begin = column.value[chosen], etas.used.entries
+def _store_factors(basis: Basis, arc: int, chosen: int) -> int:
+    """Seat an arc, and split its column into an eta of U and one of L. Returns where the entries of the latter begin.
+
+    The etas of U pile up from the far end, to be applied last first.
+    """
+    etas = basis.etas
+    column = basis.column
+    pivot = column.value[chosen]
+    begin = etas.used.entries
     for slot in support(column):
         if basis.nonkey_in[slot] >= 0:
             push(etas, slot, column.value[slot])
@@ -145,6 +196,9 @@ def _store_factors(basis: Basis, chosen: int) -> None:
     basis.sizes.active += 1
     describe(etas, len(etas.slot) - basis.sizes.active, chosen, pivot, False, begin, middle)
     close(etas, chosen, 1.0, False, middle, etas.used.entries)
+    basis.nonkey_in[chosen] = arc
+    basis.slot_of_arc[arc] = chosen
+    return middle
 
 
 @kernel

@@ -22,22 +22,10 @@ def edge_direction(basis: Basis, arc: int, p: Vector) -> None:
     """The move that raises one variable by 1 and only basic ones besides. Its cost is that of what it touches."""
     clear(p)
     add_cycle(basis, arc, 1.0, p)
-    complete_direction(basis, p)
-
-
-@inlined
-def complete_direction(basis: Basis, p: Vector) -> None:
-    """Add to some cycles the moves of the basic variables that keep T p = 0."""
-    fill(basis.on_slots[: basis.sizes.slots], 0.0)
-    balance_rows(basis, p)
-
-
-@kernel
-def balance_rows(basis: Basis, p: Vector) -> None:
-    """Add nonkey cycles and slacks to p, so that T p is `on_slots` in the active rows and 0 in the others."""
     columns = basis.net.columns
     z = basis.on_slots[: basis.sizes.slots]
     if basis.sizes.active > 0:
+        fill(z, 0.0)
         for moved in support(p):
             for k in range(columns.start[moved], columns.start[moved + 1]):
                 slot = basis.slot_of_row[columns.at[k]]
@@ -66,11 +54,11 @@ def _add_nonkey_cycles(basis: Basis, amounts: Floats, p: Vector) -> None:
                 basis.on_nodes[net.tail[arc]] -= amounts[slot]
                 basis.on_nodes[net.head[arc]] += amounts[slot]
     if steps_left < 0:
-        drain_all(basis, p)
+        _drain_all(basis, p)
 
 
 @kernel
-def drain_all(basis: Basis, p: Vector) -> None:
+def _drain_all(basis: Basis, p: Vector) -> None:
     """Add to p the flows on the tree arcs that carry `on_nodes` to the root, which leaves that zero."""
     tree = basis.tree
     excess = basis.on_nodes

@@ -52,6 +52,14 @@ def apex(tree: Tree, u: int, v: int) -> int:
     return u
 
 
+@inlined
+def is_below(tree: Tree, node: int, top: int) -> bool:
+    """Whether a node is in the subtree of `top`."""
+    while tree.size[node] < tree.size[top]:
+        node = tree.parent[node]
+    return node == top
+
+
 @kernel
 def add_path(tree: Tree, source: int, target: int, amount: float, flow: Vector) -> int:
     """Send an amount through the tree from one node to another, and return the number of arcs on the way."""

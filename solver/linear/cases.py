@@ -2,8 +2,8 @@
 
 from solver.arrays import Floats, Ints
 from solver.compiled import Record, Struct, entry, kernel
-from solver.linear.iteration import iterate
-from solver.linear.tableau import Tableau
+from solver.linear.pivoting.iteration import iterate
+from solver.linear.pivoting.tableau import Tableau
 from solver.linear.transfer import write_duals, write_flows
 from solver.state.outcomes import OPTIMAL
 
@@ -33,7 +33,7 @@ def solve_cases(tableau: Tableau, cases: Cases, first: int, most_iterations: int
     basis = tableau.basis
     for case in range(first, len(cases.objectives)):
         _load_case(tableau, cases, case)
-        outcome = iterate(tableau, most_iterations, case >= 0, case < 0)
+        outcome = iterate(tableau, most_iterations, case >= 0)  # not a constant, which would be compiled anew
         cases.tally.iterations += tableau.counts.iterations
         if outcome != OPTIMAL:
             return case

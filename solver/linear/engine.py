@@ -5,16 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Codes, Floats
-from solver.basis.partition import BASIC, SUPERBASIC, rest_near_zero
-from solver.basis.spanning import choose_forest, hang
 from solver.form.editable import EditableProblem
-from solver.linear.iteration import iterate
+from solver.linear.pivoting.iteration import iterate
+from solver.linear.pivoting.tableau import DUAL, Counts
 from solver.linear.scaled import ScaledProblem
-from solver.linear.tableau import DUAL, Counts
 from solver.linear.transfer import write_answer
 from solver.monitor import Monitor, Stop, next_batch
-from solver.partitioning.engine import run_phase_0
 from solver.partitioning.optimality import residuals
 from solver.partitioning.verdicts import FEASIBLE_WITHIN, VERDICTS, read_conflict, with_ray
 from solver.result import Result, Status
@@ -33,49 +29,12 @@ class LinearEngine:
 
     def __init__(self, data: EditableProblem, tolerance: float) -> None:
         self.scaled = ScaledProblem(data, tolerance)
-        self.has_basis = False
-        self._wakes_all = False
-
-    def start_cold(self, monitor: Monitor) -> None:
-        """Phase 0 solves the network alone. With every slack basic, its optimum is dual feasible for the whole.
-
-        If it leaves flow on artificial arcs the rows stay dormant, since a cut is the plainest proof of infeasibility.
-        """
-        tableau = self.scaled.tableau
-        basis = tableau.basis
-        net = basis.net
-        flows = slice(net.flows)
-        rest_near_zero(basis)
-        run_phase_0(basis, np.where(net.tail[flows] == net.head[flows], 0.0, tableau.cost[flows]), monitor)
-        basis.state[basis.state != BASIC] = SUPERBASIC  # the first review reads the states off the flows
-        self._wakes_all = np.abs(basis.x[net.flows : net.first_slack]).max(initial=0.0) <= tableau.tolerances.rounding
-        self._weigh_rows()
 
     def fits(self, start: Any) -> bool:
         """Whether a start is a result with a basis for as many variables."""
         state = getattr(start, "_partition", None)
         is_as_long = state is not None and len(state) == self.scaled.tableau.basis.net.first_slack + self.scaled.rows
         return is_as_long and start.x.shape == self.scaled.data.lower.shape
-
-    def start_at(self, flows: Floats, state: Codes) -> None:
-        """Take over the basis of an earlier result. The first reinversion repairs it if it is singular here."""
-        basis = self.scaled.tableau.basis
-        net = basis.net
-        basis.state[: len(state)] = state
-        basis.x[: net.flows] = flows.ravel() / self.scaled.unit
-        forest = choose_forest(net, np.flatnonzero(state[: net.first_slack] == BASIC))
-        hang(net, forest, basis.tree)
-        basis.state[forest] = BASIC
-        self._wakes_all = True
-        self._weigh_rows()
-
-    def _weigh_rows(self) -> None:
-        """Without active rows, a tree arc's row of the inverse is 1 at each node below it."""
-        tableau = self.scaled.tableau
-        tree = tableau.basis.tree
-        tableau.row_weight[:] = 1.0
-        tableau.row_weight[tree.arc[:-1]] = tree.size[:-1]
-        self.has_basis = True
 
     def run(self, monitor: Monitor) -> int:
         """To an outcome. Catching Ctrl-C takes longer than a small re-solve, so it begins with the second batch."""
@@ -94,8 +53,7 @@ class LinearEngine:
         tableau = self.scaled.tableau
         before = 0 if is_first else tableau.counts.iterations
         allowed = 0 if monitor.options.time_limit == 0 else min(batch, monitor.iterations_left)
-        outcome = iterate(tableau, before + allowed, is_first, self._wakes_all)
-        self._wakes_all = False
+        outcome = iterate(tableau, before + allowed, is_first)
         done = tableau.counts.iterations - before
         phase = "dual" if tableau.control.method == DUAL else "phase 2"
         if monitor.options.callback is None:
@@ -154,7 +112,7 @@ class LinearEngine:
             is_feasible or status == Status.OPTIMAL,
             found,
             NO_COUNTS | self.counts() | monitor.statistics(),
-            _partition=basis.state[: basis.net.first_slack + scaled.rows].copy() if self.has_basis else None,
+            _partition=basis.state[: basis.net.first_slack + scaled.rows].copy(),
         )
 
     def counts(self) -> dict[str, int]:
@@ -167,7 +125,7 @@ class LinearEngine:
     def _with_conflict(self, result: Result) -> Result:
         """The dual objective rises without limit along minus the leaving variable's row of the inverse."""
         tableau = self.scaled.tableau
-        np.negative(tableau.row.inverse.potential.value, out=tableau.basis.potential)
-        np.negative(tableau.row.inverse.dual.value, out=tableau.basis.dual)
+        np.negative(tableau.row.potential.value, out=tableau.basis.potential)
+        np.negative(tableau.row.dual.value, out=tableau.basis.dual)
         tableau.control.stale_duals = True
         return replace(result, conflict=read_conflict(self.scaled, tableau.basis))

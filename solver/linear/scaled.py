@@ -19,7 +19,7 @@ from solver.form.editable import (
 )
 from solver.form.network import Network
 from solver.form.standard_form import binding_mutual, flow_scale, quantile
-from solver.linear.tableau import DORMANT, new_tableau
+from solver.linear.pivoting.tableau import DORMANT, new_tableau
 from solver.linear.transfer import load_rows
 from solver.partitioning.engine import LINEAR_TOLERANCE, rounding_breach
 from solver.problem import Problem

@@ -5,8 +5,8 @@ import math
 from solver.arrays import Floats, Ints
 from solver.compiled import entry, inlined, kernel
 from solver.form.network import Network
-from solver.linear.tableau import Tableau
-from solver.linear.watch import write_columns
+from solver.linear.pivoting.tableau import Tableau
+from solver.linear.pivoting.watch import write_columns
 from solver.sparse import fill
 
 

@@ -53,6 +53,7 @@ class Start:
         self.active_set_known = False
         options = self.monitor.options
         self._movable = int((self.form.net.lower < self.form.net.upper).sum())
+        self._affordable = max(ALWAYS_AFFORDABLE, PIVOTING_COST * float(self._movable) ** 2)
         curved = not model.is_exact or bool(model.quadratic.any())
         pays = curved and options.method == "partitioning"
         self.uses_barrier = self._movable > 0 and (
@@ -69,9 +70,8 @@ class Start:
     @cached_property
     def system(self) -> KKTSystem | None:
         """None if its factors would fill so much that pivots are likely the quicker."""
-        affordable = max(ALWAYS_AFFORDABLE, PIVOTING_COST * float(self._movable) ** 2)
         most_operations = (
-            min(affordable, NEVER_AFFORDABLE) if self.monitor.options.cold_start == "auto" else NEVER_AFFORDABLE
+            min(self._affordable, NEVER_AFFORDABLE) if self.monitor.options.cold_start == "auto" else NEVER_AFFORDABLE
         )
         try:
             system = new_system(self.model, self.ordering, most_operations, self.monitor.check_clock)
@@ -83,6 +83,12 @@ class Start:
         else:
             self.ordering = system.ordering
         return system
+
+    def takes_barrier_within(self, operations: float) -> bool:
+        """Use the barrier on a linear problem, if a factorisation takes at most so many operations a variable."""
+        self._affordable = operations * self._movable
+        self.uses_barrier = self._movable > 0 and self.system is not None
+        return self.uses_barrier
 
     def _restore(self, x: Floats, on_bound: float) -> None:
         if self.system is not None:

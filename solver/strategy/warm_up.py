@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from solver.form.editable import EditableProblem
+from solver.linear import starts
 from solver.linear.engine import LinearEngine
+from solver.linear.pivoting.watch import watch_all
 from solver.monitor import Monitor
 from solver.options import Options
 from solver.problem import Problem
@@ -23,7 +25,9 @@ def compile_the_rest() -> None:
     solve(Attempt([1.0, 2.0], problem, Monitor(Options())), None, None)
     linear = LinearEngine(EditableProblem(problem, np.array([1.0, 2.0])), Options().tolerance)
     monitor = Monitor(Options())
-    linear.start_cold(monitor)
+    starts.by_phase_0(linear.scaled.tableau, monitor)
+    watch_all(linear.scaled.tableau)
+    starts.by_first_order(linear.scaled.tableau, monitor)
     linear.result(linear.run(monitor), monitor)
     concave = Attempt(replace(squares, weights=-1.0), problem, Monitor(Options()))
     concave.run(begin)

@@ -4,9 +4,8 @@ A dormant row costs one dot product a review. That makes thousands of cuts, of w
 """
 
 from solver.basis.partition import breach, node_below, room
-from solver.compiled import kernel
-from solver.linear.tableau import DORMANT, Tableau
-from solver.sparse import add
+from solver.compiled import entry, kernel
+from solver.linear.pivoting.tableau import DORMANT, Tableau
 
 FIRST_WAKING = 4
 """Rows woken at once, plus as many as the solve has woken already. Alike rows are violated together, and one of them
@@ -41,8 +40,8 @@ def write_columns(tableau: Tableau) -> None:
 
 
 @kernel
-def wake_violated(tableau: Tableau) -> None:
-    """Deal the violated rows into hands, and wake the worst of each."""
+def wake_violated(tableau: Tableau) -> bool:
+    """Deal the violated rows into hands, and wake the worst of each. Returns whether there were any."""
     basis = tableau.basis
     watch = tableau.watch
     first_slack = basis.net.first_slack
@@ -58,10 +57,10 @@ def wake_violated(tableau: Tableau) -> None:
             if room(basis, first_slack + watch.violated[place]) < room(basis, first_slack + worst):
                 worst = watch.violated[place]
         _wake(tableau, worst)
-        add(tableau.infeasible, first_slack + worst, 0.0)
     watch.clock.woken += hands
     if hands > 0:
         write_columns(tableau)
+    return hands > 0
 
 
 @kernel
@@ -76,6 +75,11 @@ def wake_all(tableau: Tableau) -> bool:
     if woke:
         write_columns(tableau)
     return woke
+
+
+@entry
+def watch_all(tableau: Tableau) -> None:
+    wake_all(tableau)
 
 
 @kernel

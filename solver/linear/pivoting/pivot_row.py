@@ -3,13 +3,13 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.basis.inverse_rows import set_inverse_row
+from solver.basis.inverse_rows import make_dense
 from solver.basis.partition import BASIC, nearer_bound
-from solver.basis.pivots import needs_reinversion, pivot
+from solver.basis.pivots import needs_reinversion, swap
 from solver.compiled import inlined, kernel, vectorised
 from solver.form.network import Network
-from solver.linear.tableau import Tableau, set_state
-from solver.sparse import Sparse, Vector, add, fill, support
+from solver.linear.pivoting.tableau import Tableau, set_state
+from solver.sparse import Sparse, add, support
 from solver.state.outcomes import STALLED
 
 SPARSE_SHARE = 0.1
@@ -23,47 +23,30 @@ REINVERSION_WORK = 10
 
 
 @kernel
-def find_inverse_row(tableau: Tableau, leaving: int, sign: float) -> None:
-    row = tableau.row
-    fill(row.inverse.net_cost.value[: row.extent.dense], 0.0)
-    row.extent.dense = 0
-    set_inverse_row(tableau.basis, leaving, sign, row.inverse)
-
-
-@kernel
 def find_pivot_row(tableau: Tableau) -> None:
-    """rate = net cost - potential[tail] + potential[head]."""
+    """Turn the net costs of the row of the inverse into rates: net cost - potential[tail] + potential[head].
+
+    Each says how fast the leaving variable moves towards its bound as another rises.
+    """
     net = tableau.basis.net
     row = tableau.row
-    potential = row.inverse.potential
-    rates = row.inverse.net_cost
-    if potential.length[0] > SPARSE_SHARE * len(net.supply):
-        _add_rises(net, potential.value, rates.value)
-        _unlist_below(rates, net.flows)
-        row.extent.dense = net.flows
+    incidence = tableau.incidence
+    if row.extent.dense > 0 or row.potential.length[0] > SPARSE_SHARE * len(net.supply):
+        make_dense(row, net.flows)
+        _add_rises(net, row.potential.value, row.net_cost.value)
         return
     if not tableau.control.has_incidence:
-        _write_incidence(net, row.incidence)
+        _write_incidence(net, incidence)
         tableau.control.has_incidence = True
-    for node in support(potential):
-        for k in range(row.incidence.start[node], row.incidence.start[node + 1]):
-            add(rates, row.incidence.at[k], row.incidence.value[k] * potential.value[node])
+    for node in support(row.potential):
+        for k in range(incidence.start[node], incidence.start[node + 1]):
+            add(row.net_cost, incidence.at[k], incidence.value[k] * row.potential.value[node])
 
 
 @kernel
 def _add_rises(net: Network, potential: Floats, rates: Floats) -> None:
     for arc in range(np.uint64(net.flows)):
         rates[arc] += potential[np.uint64(net.head[arc])] - potential[np.uint64(net.tail[arc])]
-
-
-@kernel
-def _unlist_below(vector: Vector, first: int) -> None:
-    count = 0
-    for place in support(vector):
-        vector.listed[place] = place >= first
-        vector.support[count] = place
-        count += place >= first
-    vector.length[0] = count
 
 
 @kernel
@@ -105,7 +88,7 @@ def pivots_agree(tableau: Tableau, by_row: float, by_column: float) -> bool:
 @kernel
 def move_duals(tableau: Tableau, step: float) -> None:
     """reduced -= step * the pivot row."""
-    rates = tableau.row.inverse.net_cost
+    rates = tableau.row.net_cost
     _subtract(step, rates.value[: tableau.row.extent.dense], tableau.reduced)
     for variable in support(rates):
         tableau.reduced[variable] -= step * rates.value[variable]
@@ -118,11 +101,11 @@ def _subtract(factor: float, values: Floats, total: Floats) -> None:
 
 
 @kernel
-def exchange(tableau: Tableau, entering: int, leaving: int) -> None:
+def exchange(tableau: Tableau, entering: int, leaving: int, rate: float) -> None:
     """Pivot, and reinvert next if the updates have cost as much as that does."""
     basis = tableau.basis
     control = tableau.control
-    pivot(basis, entering, leaving, tableau.edge)
+    swap(basis, entering, leaving, rate)
     set_state(tableau, entering, BASIC)
     set_state(tableau, leaving, nearer_bound(basis, leaving))
     tableau.counts.pivots += 1

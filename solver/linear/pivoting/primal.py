@@ -1,4 +1,4 @@
-"""One step of the primal simplex method, with Harris's Devex pricing.
+"""The primal simplex method, with Harris's Devex pricing.
 
 It takes over where the flows are feasible and some reduced cost has the wrong sign: after a change of costs, or once
 the dual method's shifts are taken away.
@@ -7,13 +7,15 @@ the dual method's shifts are taken away.
 import numpy as np
 
 from solver.basis.blocking import find_blocker
+from solver.basis.inverse_rows import set_inverse_row
 from solver.basis.partition import nearer_bound
+from solver.basis.pivots import set_column
 from solver.basis.solves import edge_direction
 from solver.compiled import inlined, kernel
-from solver.linear.pivot_row import exchange, find_inverse_row, find_pivot_row, move_duals, pivots_agree
-from solver.linear.review import downhill, is_attractive
-from solver.linear.tableau import Tableau, count_step, set_state
-from solver.sparse import dot, fill, largest, support
+from solver.linear.pivoting.pivot_row import exchange, find_pivot_row, move_duals, pivots_agree
+from solver.linear.pivoting.review import downhill, is_attractive
+from solver.linear.pivoting.tableau import Tableau, count_step, may_step, set_state
+from solver.sparse import add, dot, fill, largest, support
 from solver.state.outcomes import UNBOUNDED
 
 HEAVIEST = 1e6
@@ -21,13 +23,49 @@ HEAVIEST = 1e6
 
 
 @kernel
-def primal_step(tableau: Tableau) -> None:
+def run_primal(tableau: Tableau, until: int) -> None:
+    _list_candidates(tableau, len(tableau.cost))
+    while may_step(tableau, until):
+        entering = _choose_entering(tableau)
+        if entering < 0:
+            tableau.control.review_due = True
+        else:
+            _step(tableau, entering)
+
+
+@kernel
+def _list_candidates(tableau: Tableau, count: int) -> None:
+    """Among the first `count` variables."""
+    least = tableau.tolerances.optimality * tableau.tolerances.floor
+    for variable in range(np.uint64(count)):
+        if downhill(tableau, variable) > least:
+            add(tableau.attractive, variable, 0.0)
+
+
+@kernel
+def _choose_entering(tableau: Tableau) -> int:
+    """The steepest variable by its weight, or -1. Those that no longer lead downhill are struck off the list."""
+    listed = tableau.attractive
+    least = tableau.tolerances.optimality * tableau.tolerances.floor
+    chosen = -1
+    best = 0.0
+    count = 0
+    for variable in support(listed):
+        slope = downhill(tableau, variable)
+        stays = listed.listed[variable] = slope > least
+        listed.support[count] = variable
+        count += stays
+        if slope * abs(slope) > best * tableau.column_weight[variable] and is_attractive(tableau, variable):
+            best = slope * slope / tableau.column_weight[variable]
+            chosen = variable
+    listed.length[0] = count
+    return chosen
+
+
+@kernel
+def _step(tableau: Tableau, entering: int) -> None:
     basis = tableau.basis
     edge = tableau.edge
-    entering = _choose_entering(tableau)
-    if entering < 0:
-        tableau.control.review_due = True
-        return
     if not _aim(tableau, entering):
         return
     step, leaving = find_blocker(basis, edge, entering, False, tableau.counts.iterations)
@@ -43,19 +81,13 @@ def primal_step(tableau: Tableau) -> None:
         set_state(tableau, entering, nearer_bound(basis, entering))
         tableau.counts.bound_flips += 1
     else:
-        exchange(tableau, entering, leaving)
-
-
-@kernel
-def _choose_entering(tableau: Tableau) -> int:
-    chosen = -1
-    best = 0.0
-    for variable in range(len(tableau.cost)):
-        slope = downhill(tableau, variable)
-        if slope * abs(slope) > best * tableau.column_weight[variable] and is_attractive(tableau, variable):
-            best = slope * slope / tableau.column_weight[variable]
-            chosen = variable
-    return chosen
+        set_column(basis, entering, edge)
+        exchange(tableau, entering, leaving, edge.value[leaving] * edge.value[entering])
+        _list_candidates(tableau, tableau.row.extent.dense)
+        for variable in support(tableau.row.net_cost):
+            if downhill(tableau, variable) > 0.0:
+                add(tableau.attractive, variable, 0.0)
+        add(tableau.attractive, leaving, 0.0)
 
 
 @kernel
@@ -89,9 +121,9 @@ def _judge_ray(tableau: Tableau) -> None:
 def _update_prices(tableau: Tableau, entering: int, leaving: int) -> bool:
     """Bring the reduced costs and the weights to the next basis. Returns False if the pivot cannot be trusted."""
     edge = tableau.edge
-    rates = tableau.row.inverse.net_cost
+    rates = tableau.row.net_cost
     weight = tableau.column_weight
-    find_inverse_row(tableau, leaving, 1.0)
+    set_inverse_row(tableau.basis, leaving, 1.0, tableau.row)
     find_pivot_row(tableau)
     pivot = rates.value[entering]
     if not pivots_agree(tableau, pivot, edge.value[leaving] * edge.value[entering]):

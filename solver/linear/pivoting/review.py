@@ -22,10 +22,10 @@ from solver.basis.partition import (
 from solver.basis.reinversion import OUT_OF_MEMORY, REPAIRED, reinvert
 from solver.basis.solves import magnitude, reduced_cost, restore_basics, set_duals
 from solver.compiled import inlined, kernel, vectorised
-from solver.linear.long_step import overshoot
-from solver.linear.tableau import DORMANT, DUAL, PRIMAL, Tableau, set_state
-from solver.linear.watch import wake_all, wake_violated
-from solver.sparse import add, clear, copy, fill, line_dot
+from solver.linear.pivoting.long_step import overshoot
+from solver.linear.pivoting.tableau import DORMANT, DUAL, PRIMAL, Tableau, set_state
+from solver.linear.pivoting.watch import wake_all, wake_violated
+from solver.sparse import copy, fill, line_dot
 from solver.state.outcomes import NEEDS_MEMORY, OPTIMAL
 
 ROUNDING = 4e-15
@@ -42,14 +42,17 @@ def review(tableau: Tableau) -> None:
         return
     if control.stale_duals:
         _rest_on_bounds(tableau)
+        if control.has_guessed_duals:
+            _shift_to_guess(tableau)
         _price_all(tableau)
-    _restore_flows(tableau)
+    restore_basics(tableau.basis)
+    tableau.basis.sizes.feasibility = max(tableau.tolerances.feasibility, ROUNDING * _largest(tableau.basis.x))
     if tableau.basis.sizes.updates > 0 and not _equations_hold(tableau):
         control.stale_factors = True
         return
     control.review_due = False
     control.is_reviewed = True
-    if tableau.infeasible.length[0] > 0:
+    if _any_infeasible(tableau) or wake_violated(tableau):
         _choose_dual(tableau)
     elif control.is_shifted:
         copy(tableau.cost, tableau.working_cost)
@@ -99,6 +102,16 @@ def _rest_on_bounds(tableau: Tableau) -> None:
 
 
 @kernel
+def _shift_to_guess(tableau: Tableau) -> None:
+    """Shift the costs so that the guessed duals are those of the basis, and are feasible."""
+    for variable in range(len(tableau.cost)):
+        if tableau.basis.state[variable] == BASIC or downhill(tableau, variable) > 0.0:
+            tableau.working_cost[variable] -= tableau.reduced[variable]
+    tableau.control.has_guessed_duals = False
+    tableau.control.is_shifted = True
+
+
+@kernel
 def _price_all(tableau: Tableau) -> None:
     basis = tableau.basis
     tolerances = tableau.tolerances
@@ -119,28 +132,17 @@ def _largest(values: Floats) -> float:
 
 
 @kernel
-def _restore_flows(tableau: Tableau) -> None:
-    """Solve for the basic variables, and list the watched ones that are infeasible. If none is, look at the rest."""
+def _any_infeasible(tableau: Tableau) -> bool:
+    """Among the arcs and the watched rows."""
     basis = tableau.basis
-    restore_basics(basis)
-    basis.sizes.feasibility = max(tableau.tolerances.feasibility, ROUNDING * _largest(basis.x))
-    clear(tableau.infeasible)
+    found = False
     for node in range(len(basis.tree.arc) - 1):
-        _list_if_infeasible(tableau, basis.tree.arc[node])
-    for slot in range(basis.sizes.slots):
-        if basis.nonkey_in[slot] >= 0:
-            _list_if_infeasible(tableau, basis.nonkey_in[slot])
+        found |= breach(basis, basis.tree.arc[node]) != 0.0
+    for arc in basis.nonkey_in[: basis.sizes.slots]:
+        found |= arc >= 0 and breach(basis, arc) != 0.0
     for row in range(len(basis.dual)):
-        if tableau.watch.last_needed[row] != DORMANT:
-            _list_if_infeasible(tableau, basis.net.first_slack + row)
-    if tableau.infeasible.length[0] == 0:
-        wake_violated(tableau)
-
-
-@inlined
-def _list_if_infeasible(tableau: Tableau, variable: int) -> None:
-    if breach(tableau.basis, variable) != 0.0:
-        add(tableau.infeasible, variable, 0.0)
+        found |= tableau.watch.last_needed[row] != DORMANT and breach(basis, basis.net.first_slack + row) != 0.0
+    return found
 
 
 @kernel

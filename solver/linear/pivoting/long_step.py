@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.basis.partition import SUPERBASIC, superbasics
 from solver.compiled import inlined, kernel
-from solver.linear.tableau import Tableau
+from solver.linear.pivoting.tableau import Tableau
 from solver.sparse import sort_by_key, support
 
 LEAST_PIVOT = 1e-9
@@ -26,7 +26,7 @@ FAR = 1e300
 @kernel
 def list_breakpoints(tableau: Tableau, breach: float) -> int:
     """List the variables that the step may reach, with their ratios, nearest first. Returns how many there are."""
-    rates = tableau.row.inverse.net_cost
+    rates = tableau.row.net_cost
     sense = tableau.sense
     reduced = tableau.reduced
     _turn_superbasics(tableau, 1.0)
@@ -53,7 +53,7 @@ def _turn_superbasics(tableau: Tableau, size: float) -> None:
     """A variable between its bounds may move either way, so it is given the sense that helps."""
     for variable in superbasics(tableau.basis):
         if tableau.basis.state[variable] == SUPERBASIC:
-            tableau.sense[variable] = size if tableau.row.inverse.net_cost.value[variable] > 0.0 else -size
+            tableau.sense[variable] = size if tableau.row.net_cost.value[variable] > 0.0 else -size
 
 
 @inlined
@@ -77,7 +77,7 @@ def overshoot(tableau: Tableau) -> float:
 
 @inlined
 def _rate(tableau: Tableau, variable: int) -> float:
-    return abs(tableau.row.inverse.net_cost.value[variable])
+    return abs(tableau.row.net_cost.value[variable])
 
 
 @inlined

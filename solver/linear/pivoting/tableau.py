@@ -6,11 +6,20 @@ from solver.arrays import Floats, Ints, integers
 from solver.basis.inverse_rows import InverseRow, new_inverse_row
 from solver.basis.partition import AT_LOWER, AT_UPPER, Basis
 from solver.compiled import Record, Struct, inlined
+from solver.linear.pivoting.basics import Basics, new_basics
+from solver.linear.pivoting.joint_solve import JointSolve, new_joint_solve
 from solver.sparse import Sparse, Vector, new_vector
+from solver.state.outcomes import RUNNING
 
 DUAL, PRIMAL = range(2)
 
 DORMANT = -1
+
+MOST_SETBACKS = 40
+"""A sound solve has two or three."""
+
+MOST_NULL_STEPS, NULL_STEPS_PER_VARIABLE = 1000, 2
+"""In a row. After so many the general method takes over, which ends with Bland's rule."""
 
 
 class Tolerances(Record):
@@ -31,6 +40,7 @@ class Control(Record):
     review_due: bool
     is_reviewed: bool  # no step has been taken since
     is_shifted: bool  # the working costs differ from the true ones
+    has_guessed_duals: bool  # `reduced` holds those of a point near the optimum
     has_incidence: bool
     eta_work: int  # entries of updates that solves have passed through since the last reinversion
 
@@ -67,21 +77,6 @@ class Watch(Struct):
     clock: WatchClock
 
 
-class Extent(Record):
-    dense: int
-
-
-class PivotRow(Struct):
-    """How fast the leaving variable moves towards its bound as each variable rises.
-
-    The rates overwrite `inverse.net_cost`. They stand in its first `extent.dense` places, and in its support.
-    """
-
-    inverse: InverseRow
-    incidence: Sparse  # the arcs at each node, with -1 where they leave it and +1 where they enter
-    extent: Extent
-
-
 class Tableau(Struct):
     basis: Basis
     unit: Floats  # of each flow, in the caller's units
@@ -92,11 +87,12 @@ class Tableau(Struct):
     sense: Floats  # +1 for a variable on its lower bound, -1 on its upper, and otherwise 0
     row_weight: Floats  # of a basic variable: the squared length of its row of the inverse
     column_weight: Floats  # of a nonbasic variable: Devex's estimate of the squared length of its edge
-    infeasible: Vector  # its support holds every watched variable that is outside its bounds, and maybe others
-    row: PivotRow
-    edge: Vector  # of the entering variable
-    overlaps: Vector  # of each row of the inverse with the leaving variable's
-    flips: Vector  # the move that flipping bounds makes
+    row: InverseRow  # the leaving variable's; its net costs become the pivot row
+    incidence: Sparse  # the arcs at each node, with -1 where they leave it and +1 where they enter
+    attractive: Vector  # its support holds every variable that the primal method might let enter, and maybe others
+    edge: Vector  # of the primal method's entering variable
+    basics: Basics
+    joint: JointSolve
     candidates: Ints  # of the dual ratio test, with their ratios
     ratios: Floats
     watch: Watch
@@ -111,6 +107,7 @@ def new_tableau(basis: Basis) -> Tableau:
     size = len(basis.x)
     rows = len(net.rhs)
     incidence = Sparse(integers(len(net.supply) + 1), np.empty(2 * net.flows, np.int64), np.empty(2 * net.flows))
+    basics = new_basics(net)
     return Tableau(
         basis=basis,
         unit=np.empty(net.flows),
@@ -119,13 +116,14 @@ def new_tableau(basis: Basis) -> Tableau:
         working_cost=np.zeros(size),
         reduced=np.zeros(size),
         sense=np.zeros(size),
-        row_weight=np.zeros(size),
+        row_weight=np.ones(size),
         column_weight=np.empty(size),
-        infeasible=new_vector(size),
-        row=PivotRow(new_inverse_row(net), incidence, Extent()),
+        row=new_inverse_row(net),
+        incidence=incidence,
+        attractive=new_vector(size),
         edge=new_vector(size),
-        overlaps=new_vector(size),
-        flips=new_vector(size),
+        basics=basics,
+        joint=new_joint_solve(basis, basics),
         candidates=np.empty(size, np.int64),
         ratios=np.empty(size),
         watch=Watch(integers(rows, DORMANT), np.empty(rows, np.int64), WatchClock()),
@@ -149,3 +147,15 @@ def count_step(tableau: Tableau, degenerate: bool) -> None:
     tableau.stalling.degenerate_run = tableau.stalling.degenerate_run + 1 if degenerate else 0
     tableau.control.is_reviewed = False
     tableau.control.stale_duals = True
+
+
+@inlined
+def is_stalled(tableau: Tableau) -> bool:
+    most_null_steps = MOST_NULL_STEPS + NULL_STEPS_PER_VARIABLE * len(tableau.cost)
+    return tableau.stalling.setbacks > MOST_SETBACKS or tableau.stalling.degenerate_run > most_null_steps
+
+
+@inlined
+def may_step(tableau: Tableau, until: int) -> bool:
+    is_due = tableau.control.outcome == RUNNING and not tableau.control.review_due
+    return is_due and tableau.counts.iterations < until and not is_stalled(tableau)

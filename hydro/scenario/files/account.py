@@ -7,7 +7,7 @@ import numpy as np
 
 from hydro.scenario.document.errors import listed, shown
 from hydro.scenario.files.record import Record
-from hydro.scenario.files.timeline import Timeline
+from hydro.scenario.files.times.timeline import Timeline
 from hydro.scenario.values import clock
 from hydro.scenario.values.clock import DAY
 from hydro.words import counted

@@ -9,8 +9,8 @@ from hydro.arrays import Floats, Ints
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import UnreadableError, listed, shown, suggestion
 from hydro.scenario.files.record import Doubt, Record, Request, span_values
-from hydro.scenario.files.stamps import NONE, Stamps, read_stamps, tidy
-from hydro.scenario.files.timeline import Timeline, make_timeline
+from hydro.scenario.files.times.stamps import NONE, Stamps, read_stamps, tidy
+from hydro.scenario.files.times.timeline import Timeline, make_timeline
 from hydro.scenario.files.words import fold, means
 from hydro.scenario.values import clock
 from hydro.scenario.values.resampling import Spans

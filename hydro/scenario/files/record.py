@@ -10,8 +10,8 @@ import numpy as np
 from hydro.arrays import Floats, Ints
 from hydro.scenario.document.errors import UnreadableError, figure
 from hydro.scenario.files.layouts.layout import Stated
-from hydro.scenario.files.timeline import Timeline
-from hydro.scenario.files.zones import abbreviations
+from hydro.scenario.files.times.timeline import Timeline
+from hydro.scenario.files.times.zones import abbreviations
 from hydro.scenario.values import clock
 from hydro.scenario.values.resampling import Overlap
 

@@ -16,7 +16,7 @@ from hydro.scenario.document import limits
 from hydro.scenario.document.errors import MOST_SHOWN, Key, Mistake, UnreadableError, dotted, nearest, shown, suggestion
 from hydro.scenario.document.tree import Branch, Origin, Place, place_of
 from hydro.scenario.files.library import Library
-from hydro.scenario.files.stamps import parse_time
+from hydro.scenario.files.times.stamps import parse_time
 from hydro.scenario.reading.fields import KEYWORDS
 from hydro.scenario.values import clock
 from hydro.scenario.values.measures import Measure, Measures

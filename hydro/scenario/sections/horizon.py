@@ -9,7 +9,7 @@ from hydro.arrays import Ints
 from hydro.basin.horizon import Horizon
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import UnreadableError, shown, suggestion
-from hydro.scenario.files.stamps import parse_time
+from hydro.scenario.files.times.stamps import parse_time
 from hydro.scenario.reading.fields import Count, Text, Time
 from hydro.scenario.reading.reader import Reader
 from hydro.scenario.reading.spec import Spec

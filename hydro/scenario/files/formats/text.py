@@ -8,7 +8,7 @@ from typing import Any
 from hydro.scenario.document import limits
 from hydro.scenario.document.errors import UnreadableError
 from hydro.scenario.files.cells import Grid, check_size
-from hydro.scenario.files.stamps import read_period, tidy
+from hydro.scenario.files.times.stamps import read_period, tidy
 
 _DELIMITERS = "\t;,|"
 _SAMPLE = 50

@@ -20,7 +20,7 @@ from hydro.scenario.files.layouts.parts import (
 )
 from hydro.scenario.files.layouts.runs import Run, find_runs
 from hydro.scenario.files.numbers import is_number
-from hydro.scenario.files.stamps import from_number, read_period, tidy
+from hydro.scenario.files.times.stamps import from_number, read_period, tidy
 from hydro.scenario.files.words import before_bracket, means, mentions, month_number
 
 _TWO_YEARS = re.compile(r"(\d{4}) ?[-/–] ?(?:\d\d)?(\d\d)")

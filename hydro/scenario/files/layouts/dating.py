@@ -13,10 +13,10 @@ from hydro.scenario.files.layouts.layout import Layout
 from hydro.scenario.files.layouts.texts import Times, time_texts
 from hydro.scenario.files.numbers import is_number
 from hydro.scenario.files.record import Doubt, Request
-from hydro.scenario.files.stamps import NONE, Stamps, read_stamps
-from hydro.scenario.files.timeline import Timeline, make_timeline
+from hydro.scenario.files.times.stamps import NONE, Stamps, read_stamps
+from hydro.scenario.files.times.timeline import Timeline, make_timeline
+from hydro.scenario.files.times.zones import stated_zones
 from hydro.scenario.files.words import before_bracket, fold, means, mentions, words_of
-from hydro.scenario.files.zones import stated_zones
 from hydro.scenario.values import clock
 from hydro.scenario.values.clock import DAY, HOUR
 

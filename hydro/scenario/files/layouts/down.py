@@ -19,7 +19,7 @@ from hydro.scenario.files.layouts.parts import (
     whole,
 )
 from hydro.scenario.files.numbers import is_number
-from hydro.scenario.files.stamps import from_number, read_period, tidy
+from hydro.scenario.files.times.stamps import from_number, read_period, tidy
 from hydro.scenario.files.words import fold, means, mentions
 from hydro.scenario.values.units import parse_unit
 

@@ -8,7 +8,7 @@ from hydro.scenario.document.errors import UnreadableError, shown, suggestion
 from hydro.scenario.files.cells import Cell, Grid, as_text
 from hydro.scenario.files.layouts.layout import HEAD_ROWS, Layout
 from hydro.scenario.files.numbers import is_number
-from hydro.scenario.files.stamps import read_clock, read_period, tidy
+from hydro.scenario.files.times.stamps import read_clock, read_period, tidy
 from hydro.scenario.files.words import ROMAN_MONTHS, fold, means, mentions, month_number
 
 SAMPLE_ROWS = 3000  # enough to see a count begin again, even among several stacked series

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hydro.scenario.files.cells import Cell, Grid, as_text
 from hydro.scenario.files.layouts.layout import HEAD_ROWS
 from hydro.scenario.files.layouts.parts import is_date, year_in
-from hydro.scenario.files.stamps import read_clock, tidy
+from hydro.scenario.files.times.stamps import read_clock, tidy
 from hydro.scenario.files.words import ROMAN_MONTHS, mentions, month_number
 
 _SHORTEST = 3  # two columns in a row may be chance, unless they are years

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hydro.scenario.document.errors import UnreadableError, shown
 from hydro.scenario.files.layouts.layout import Layout, Stated
 from hydro.scenario.files.layouts.parts import month_in, period_seconds, whole, year_in
-from hydro.scenario.files.stamps import from_number, read_written, tidy
+from hydro.scenario.files.times.stamps import from_number, read_written, tidy
 from hydro.scenario.files.words import words_of
 
 _WEEK = datetime.timedelta(7)

@@ -13,7 +13,7 @@ from hydro.scenario.files.layouts.layout import PARTS, Layout, Stated
 from hydro.scenario.files.layouts.parts import month_in, period_seconds, whole, year_in
 from hydro.scenario.files.layouts.texts import water_year_doubt
 from hydro.scenario.files.numbers import is_number
-from hydro.scenario.files.stamps import read_clock
+from hydro.scenario.files.times.stamps import read_clock
 from hydro.scenario.files.words import mentions
 
 

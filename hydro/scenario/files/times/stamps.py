@@ -14,8 +14,8 @@ import numpy as np
 from hydro.arrays import Ints
 from hydro.scenario.document.errors import UnreadableError, shown
 from hydro.scenario.files.cells import EPOCH_1900
+from hydro.scenario.files.times.zones import ZONE_HOURS, abbreviations, offset_of
 from hydro.scenario.files.words import month_number
-from hydro.scenario.files.zones import ZONE_HOURS, abbreviations, offset_of
 from hydro.scenario.values.clock import DAY, HOUR, Zone
 
 NONE = np.iinfo(np.int64).min

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.scenario.document.errors import UnreadableError
-from hydro.scenario.files.stamps import NONE, Stamps
+from hydro.scenario.files.times.stamps import NONE, Stamps
 from hydro.scenario.values import clock
 from hydro.scenario.values.clock import DAY, HOUR, Zone
 from hydro.scenario.values.resampling import Spans

@@ -76,7 +76,8 @@ def test_no_part_imports_a_later_one(package):
 
 
 def test_no_files_import_each_other_in_a_circle():
-    graph = {module: {home(name) for name in imports(module) if name != "hydro.__version__"} for module in SOURCES}
+    graph = {module: set(map(home, imports(module))) for module in SOURCES}
+    graph["hydro.__init__"] = set()  # it imports each name when that is first used
     assert set(SOURCES) <= set(graphlib.TopologicalSorter(graph).static_order())
 
 

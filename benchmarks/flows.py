@@ -173,7 +173,7 @@ def _dallas(data: dict[str, Any]) -> FlowCase:
 def _sseb(data: dict[str, Any]) -> FlowCase:
     """A lake, a pumped store and two thermal units, with a side row for each hour's demand.
 
-    Arcs come in blocks of hours, in the order P1, P2, QH, S, QG, QP, V, R. Thermal output is a loop at the sea.
+    Arcs come in blocks of hours, in the order P1, P2, QH, S, QG, QP, V, R. Thermal output is a sea-to-sea arc.
     """
     hours = len(data["demand"])
     lake, store, sea = np.arange(hours), hours + np.arange(hours), np.full(hours, 2 * hours)

@@ -82,7 +82,7 @@ CASES = Group(
 )
 LEVELS = Group(
     "levels",
-    "Four hydrology levels as four commodities, measured as the cases are.",
+    "Four hydrologies as four commodities, measured as the cases are.",
     COLUMNS,
     lambda: ["levels-small", "levels-large"],
     _run_case,

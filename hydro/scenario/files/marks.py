@@ -14,7 +14,7 @@ from hydro.scenario.files.numbers import is_number
 from hydro.scenario.files.record import Marks, Record
 from hydro.scenario.files.words import mentions
 from hydro.scenario.values.measures import Measure
-from hydro.scenario.values.units import CUMEC, HOUR, METRE, SECOND, Size, currencies_in, is_currency, parse_unit
+from hydro.scenario.values.units import HOUR, METRE, SECOND, Size, currencies_in, is_currency, parse_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _UNIT_SUFFIX = re.compile(
@@ -23,7 +23,9 @@ _UNIT_SUFFIX = re.compile(
 _SPELT_OUT = re.compile(r"(?i)(?:, |\b(?:in|en|em|i) )([^,;()\[\]|]{1,40}?)\.?(?: ?[,;()\]|]|$)")
 _JOINED = re.compile(r"(?i)_(m3|ft3|l|ml|[a-z]{3}|ct)_?(?:per_)?(s|d|day|[kmg]wh)$")
 _PLAINLY_A_UNIT = re.compile(r"(?i)k?cfs|cumecs?|\S{1,6}/(?:s|sec|d|day|[km]wh)")
-_LABELLED = re.compile(r"(?i)(?:units?(?: of measure(?:ment)?)?|einheit|unidade?s?|unité|enhet|eenheid)\b:? *(.*)")
+_LABELLED = re.compile(
+    r"(?i)(?:units?(?: of measure(?:ment)?| name)?|einheit|unidade?s?|unité|enhet|eenheid)\b:? *(.*)"
+)
 _IN_CUBIC_FEET = re.compile(r"(?i)(?:\bin |[(\[])(?:cfs\b|cubic feet per second)")
 _USGS_DISCHARGE = re.compile(r"(?:^|_)00060(?:_\d{5})?$")  # that agency's code for cubic feet per second
 
@@ -84,22 +86,25 @@ class Reading(NamedTuple):
     currency_is_named: bool  # or is the default
 
 
-def heed_marks(record: Record, reading: Reading) -> str | None:
-    """Raises if the file names another unit or currency than the scenario's; gives a warning if it only may."""
+def heed_marks(record: Record, reading: Reading) -> list[str]:
+    """Raises if the file names another unit or currency than the scenario's; gives warnings if it only may."""
     marks, measure = record.marks, reading.measure
     if len({_size(text, measure) for text in marks.beside if _meaning(text, record, measure)}) > 1:
         raise UnreadableError(f"{record.name} has rows in {listed(marks.beside, 'and')}; pick one kind with `where`")
     may_be_foreign = measure.inside.money and not currencies_in(reading.unit, measure.currency)
-    if may_be_foreign and (warning := _heed_currency(record, reading)):
-        return warning
-    if reading.unit:
-        return None
+    money = _heed_currency(record, reading) if may_be_foreign else None
+    return list(filter(None, (money, None if reading.unit else _heed_unit(record, reading))))
+
+
+def _heed_unit(record: Record, reading: Reading) -> str | None:
+    marks, measure = record.marks, reading.measure
     for texts in (marks.own, marks.beside):
         if found := [(text, *meaning) for text in texts if (meaning := _meaning(text, record, measure))]:
             return _compare(record, reading, found, firm=True)
-    depths = [text for text in marks.own if (size := _size(text, measure)) and size.length == 1 and not size.power]
-    if depths and measure.inside == CUMEC and reading.scale == 1:
-        return f"{record.name} is marked {shown(depths[0])}, which is no flow, and is read in {measure.label}"
+    sizes = {text: _size(text, measure) for text in marks.own + marks.beside}
+    others = [shown(text) for text, size in sizes.items() if size and (size.length or size.power)]
+    if others and not measure.inside.money and reading.scale == 1:
+        return f"{record.name} is marked {others[0]}, which is not {measure.noun}, and is read in {measure.label}"
     found = [(text, *meaning) for text in marks.around if (meaning := _meaning(text, record, measure))]
     found = [each for each in found if each[1] == each[0] and each[2] is not None]
     return None if any(_agrees(factor, measure) for *_, factor in found) else _compare(record, reading, found, False)

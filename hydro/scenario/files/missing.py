@@ -68,12 +68,12 @@ def evident_codes(values: Floats, kind: str) -> dict[float, bool]:
 
 
 def _only_negative(known: Floats) -> dict[float, bool]:
-    """One whole negative number among values that are all above 0: far larger than they are, or a repeated -1."""
+    """One whole negative number among values that are all above 0: far larger than they are, -100, or a repeated -1."""
     negative, others = known[known < 0], known[known >= 0]
     if not len(negative) or not len(others) or np.ptp(negative) or negative[0] % 1:
         return {}
-    is_repeated = len(negative) > 1 and negative[0] in (-1, -9, -100) and others.min() > 0
-    return {float(negative[0]): False} if is_repeated or -negative[0] >= 10 * others.max() > 0 else {}
+    is_usual = (negative[0] in (-100, -1000) or (len(negative) > 1 and negative[0] in (-1, -9))) and others.min() > 0
+    return {float(negative[0]): False} if is_usual or -negative[0] >= 10 * others.max() > 0 else {}
 
 
 def _stands_alone(known: Floats, code: float) -> bool:

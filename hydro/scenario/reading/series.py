@@ -285,14 +285,15 @@ class SeriesReader:
         else:
             self.refuse_keys(_FILE_KEYS, "`file`, not with a pandas object")
             record = frame_record(given, request, self.resampler.edges)
-        doubt = heed_marks(record, Reading(self.measure, self.unit, self.scale, bool(self.reader.tree.get("currency"))))
+        reading = Reading(self.measure, self.unit, self.scale, bool(self.reader.tree.get("currency")))
+        doubts = heed_marks(record, reading)
         if spec.quantile is not None:
             values = self.quantiles(record)
         else:
             overlap = self.resampler.overlap(record.timeline.spans, spec.year)
             record.check_covers(overlap, spec.year)
             values = self.lay(overlap, self.converted(record, overlap.span))[None]
-        self.note(record, doubt)
+        self.note(record, doubts)
         return values
 
     def converted(self, record: Record, used: Any = slice(None)) -> Floats:
@@ -315,9 +316,8 @@ class SeriesReader:
             **{name: getattr(spec, name) for name in _PASSED_ON},
         )
 
-    def note(self, record: Record, doubt: str | None) -> None:
+    def note(self, record: Record, doubts: list[str]) -> None:
         """Keep how the file was read, and warn of what is uncertain in the rows that were used."""
-        doubts = [doubt] if doubt else []
         for text, spans in record.doubts:
             if spans is None or not self.laid or spans[self.laid[-1][0].span].any():
                 doubts.append(f"{record.file or record.name}: {text}")

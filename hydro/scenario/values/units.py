@@ -46,7 +46,7 @@ _EVERYDAY = (
     (METRE, {"m metre metres meter meters masl msnm moh": 1, "cm": 0.01, "dam": 10, "hm": 100, "km": 1e3}),
     (METRE, {"ft foot feet": _FOOT, "mm": 1e-3, "inch inches": 0.0254}),
     (Size(1, length=2), {"ha hectare hectares": 1e4, "acre acres": _ACRE_FOOT / _FOOT}),
-    (Size(1, length=3), {"mcm gl": 1e6, "bcm": 1e9, "l litre litres liter liters": 1e-3, "megalitre megalitres": 1e3}),
+    (Size(1, length=3), {"mcm gl": 1e6, "bcm": 1e9, "l litre litres liter liters litro litros": 1e-3}),
     (Size(1, length=3), {"af acreft": _ACRE_FOOT, "kaf taf": 1e3 * _ACRE_FOOT, "maf": 1e6 * _ACRE_FOOT}),
     (Size(1, length=3), {"cf cft": _CUBIC_FOOT, "kcf": 1e3 * _CUBIC_FOOT, "tmc tmcft": 1e9 * _CUBIC_FOOT}),
     (CUMEC, {"cumec cumecs cms": 1, "cfs cusec cusecs": _CUBIC_FOOT, "kcfs": 1e3 * _CUBIC_FOOT}),
@@ -70,6 +70,9 @@ _PHRASES = (
     (r"\b(?:Mm|MM)\^?3", "MCM"),
     (r"\bGm\^?3", "BCM"),
     (r"(?i)\bac(?:re)?[-_ .]?f(?:oo|ee)?t\b", "acreft"),
+    (r"(?i)\bkilo(?=lit(?:re|er))|\b(?:miles de|milliers de|mil|tusen|tausend|tys\.)(?= )", "thousand "),
+    (r"(?i)\bmega(?=lit(?:re|er))|\b(?:mil(?:lones|hões|lions) de|milioni di|millionen|mln\.?)(?= )", "million "),
+    (r"(?i)\bgiga(?=lit(?:re|er))", "billion "),
     (r"(?i)\bcu(?:bic|\.)? ([a-z]+)", r"\g<1>3"),
     (r"\b[kK](ft|feet|yd)(?=\^?[23])", r"thousand \1"),  # the prefix is not cubed, as that of km3 is
     (r"\bM(ft|feet|yd|m(?=\^?2))(?=\^?[23])", r"million \1"),

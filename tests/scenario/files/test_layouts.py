@@ -171,6 +171,7 @@ def test_days_of_23_and_25_hours_across(read, day, labels, cells):
         ("2024-10-27", MADRID, "Periodo", range(1, 101)),
         ("2024-10-27", "Europe/London", "Settlement Period", range(1, 51)),
         ("2024-10-27", "Europe/Warsaw", "Godzina", [1, 2, "2A", *range(3, 25)]),
+        ("2024-11-03", "America/New_York", "Hr_End", ["01", "02", "02X", *(f"{hour:02}" for hour in range(3, 25))]),
         ("2024-11-03", "America/Los_Angeles", "HE", [1, 2, 25, *range(3, 25)]),
     ],
 )
@@ -233,9 +234,8 @@ def test_a_water_year_must_say_which_year_names_it(read, refusal):
         return lines(";".join(["Year", *ENGLISH[9:], *ENGLISH[:9]]), rows)
 
     horizon = ("2009-10-01", "1 month", 24)
-    assert (
-        read(table("2009/10", "2010/11"), *horizon) == read(table("2009-2010", "2010-2011"), *horizon) == counting(24)
-    )
+    for years in (("2009/10", "2010/11"), ("2009-2010", "2010-2011"), ("09/10", "10/11")):
+        assert read(table(*years), *horizon) == counting(24)
     assert "`layout: {water_year: end}`" in refusal(read, table(2010, 2011), *horizon)
     assert read(table(2010, 2011), *horizon, layout={"water_year": "end"}) == counting(24)
     assert read(table(2009, 2010), *horizon, layout={"water_year": "start"}) == counting(24)

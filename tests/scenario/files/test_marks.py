@@ -61,11 +61,14 @@ def test_another_unit_is_refused_until_it_is_named(read, refusal, text, unit):
 
 @pytest.mark.parametrize(
     "note",
-    ["Mean flow [l/s]", "# Unit of measure: l/s", "#CUNITl/s|*|", "Parameter,Enhet\nFlöde,l/s", "Abfluss in l/s"],
+    [
+        *("Mean flow [l/s]", "# Unit of measure: l/s", "#CUNITl/s|*|", "Parameter,Enhet\nFlöde,l/s", "Abfluss in l/s"),
+        "#Unit Name,litre per second",
+    ],
 )
 def test_another_unit_in_a_note_gets_a_warning(read, note):
     *values, warning = read(table(f"{note}\ndate,q"))
-    assert values == FLOWS and "`unit: l/s`" in warning
+    assert values == FLOWS and ("`unit: l/s`" in warning or "`unit: litre per second`" in warning)
 
 
 @pytest.mark.parametrize(
@@ -85,8 +88,24 @@ def test_notes_that_raise_no_alarm(read, text):
     assert read(text) == FLOWS
 
 
-def test_a_depth_is_no_flow(read):
-    assert "`mm/d`, which is no flow" in read(table("date,runoff (mm/d)"))[-1]
+@pytest.mark.parametrize("unit", ["mm/d", "GWh", "MWmed", "m"])
+def test_a_depth_or_an_energy_is_no_flow(read, unit):
+    assert f"`{unit}`, which is not a flow" in read(table(f"date,inflow ({unit})"))[-1]
+    assert f"`{unit}`, which is not a flow" in read(table("date,inflow,unit", beside=f",{unit}"))[-1]
+
+
+@pytest.mark.parametrize(
+    ("unit", "m3"),
+    [("miles de m3", 1e3), ("millones de m3", 1e6), ("mln m3", 1e6), ("megaliters", 1e3), ("gigalitre", 1e6)],
+)
+def test_multiples_in_words(read, refusal, unit, m3):
+    text = table(f"date,inflow ({unit})")
+    assert f"`unit: {unit}/day`" in refusal(read, text)
+    assert read(text, unit=f"{unit}/day") == approx([flow * m3 / 86400 for flow in FLOWS])
+
+
+def test_a_doubt_about_the_currency_does_not_hide_the_unit(read, refusal):
+    assert "`unit: EUR/kWh`" in refusal(read, table("date,p ($/kWh)"), "price")
 
 
 def test_a_scale_that_converts_the_unit_is_enough(read, refusal):
@@ -150,7 +169,7 @@ def test_a_code_for_a_missing_value_is_a_gap(read, refusal, note, code):
 
 
 @pytest.mark.parametrize(
-    ("key", "value"), [("inflow", 999), ("inflow", 888), ("inflow", -111), ("inflow", -901), ("price", 9999)]
+    ("key", "value"), [*(("inflow", value) for value in (999, 888, -100, -111, -901)), ("price", 9999)]
 )
 def test_a_value_that_may_be_a_code_gets_a_warning(read, refusal, key, value):
     *values, warning = read(table(values=with_third(value)), key)

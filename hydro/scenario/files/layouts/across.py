@@ -20,10 +20,10 @@ from hydro.scenario.files.layouts.parts import (
 )
 from hydro.scenario.files.layouts.runs import Run, find_runs
 from hydro.scenario.files.numbers import is_number
-from hydro.scenario.files.times.stamps import from_number, read_period, tidy
+from hydro.scenario.files.times.stamps import from_number, full_year, read_period, tidy
 from hydro.scenario.files.words import before_bracket, means, mentions, month_number
 
-_TWO_YEARS = re.compile(r"(\d{4}) ?[-/–] ?(?:\d\d)?(\d\d)")
+_TWO_YEARS = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(?:\d\d)?(\d\d)")
 _A_YEAR = re.compile(r"(?<![\d./-])(?:19|20)\d\d(?![\d./-])")
 _DATES = ("date", "month_date", "day_date")
 _TITLED = ((), ("date",), ("year", "month"), ("year",))
@@ -145,9 +145,9 @@ def with_year(day: str, year: str) -> str:
 
 
 def two_years(text: str) -> int | None:
-    """The first year of a water year such as `1990/91`."""
+    """The first year of a water year such as `1990/91` or `90/91`."""
     match = _TWO_YEARS.fullmatch(text)
-    return int(match[1]) if match and (int(match[1]) + 1) % 100 == int(match[2]) else None
+    return full_year(int(match[1])) if match and (int(match[1]) + 1) % 100 == int(match[2]) else None
 
 
 def _with_resolution(grid: Grid, rows: range, parts: dict[str, int]) -> dict[str, int]:

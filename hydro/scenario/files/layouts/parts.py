@@ -27,6 +27,11 @@ def whole(text: str) -> int | None:
     return int(match[1]) if (match := re.fullmatch(r"([0-9]{1,9})[.,]0*", text)) else None
 
 
+def unmarked(text: str) -> str:
+    """A tidied hour without the letters of `he01`, or of a repeated one such as `3b`."""
+    return re.sub(r"^he? ?(?=\d)|(?<=\d)[abx]$", "", text)
+
+
 def year_in(text: str) -> int | None:
     """The year in `1995`, or in `1995*` with its footnote."""
     return (
@@ -187,7 +192,7 @@ class _Days:
     def counts(self, column: int) -> list[int]:
         """The numbers of a column, if they are whole and change within a day."""
         texts = self.grid.texts(column, self.rows)
-        numbers = {whole(text) for text in set(texts) if text[:1].isdigit()}
+        numbers = {whole(unmarked(text.lower())) for text in set(texts) if text[:1].isdigit()}
         changes = len(set(zip(self.dates, texts, strict=True))) > len(set(self.dates))
         return sorted(number or 0 for number in numbers) if changes and None not in numbers else []
 
@@ -207,5 +212,5 @@ def _holds_clocks(layout: Layout, column: int, repeated: bool) -> bool:
     cells = [tidy(text) for text in layout.grid.texts(column, layout.rows[:_HEAD])]
     if not (named and repeated) and not any(":" in cell for cell in cells):
         return False
-    starts = [re.sub(r"^he? ?|(?<=\d)[abx]$", "", re.split(" ?[-–] ?", cell)[0]) for cell in cells if cell]
+    starts = [unmarked(re.split(" ?[-–] ?", cell)[0]) for cell in cells if cell]
     return sum(bool(read_clock(start)) for start in starts) > len(cells) / 2

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from hydro.scenario.document.errors import UnreadableError, shown
 from hydro.scenario.files.layouts.layout import Layout, Stated
-from hydro.scenario.files.layouts.parts import month_in, period_seconds, whole, year_in
-from hydro.scenario.files.times.stamps import from_number, read_written, tidy
+from hydro.scenario.files.layouts.parts import month_in, period_seconds, unmarked, whole, year_in
+from hydro.scenario.files.times.stamps import from_number, full_year, read_written, tidy
 from hydro.scenario.files.words import words_of
 
 _WEEK = datetime.timedelta(7)
@@ -57,11 +57,7 @@ def _years(texts: list[str]) -> list[str]:
     spelt = {}
     for text in set(texts):
         short = len(text) == 2 and text.isdigit()
-        spelt[text] = str(
-            int(text) + (2000 if int(text) < 69 else 1900)
-            if short
-            else year_in(re.sub(r"^([12])[., ]", r"\1", text)) or text
-        )
+        spelt[text] = str(full_year(int(text)) if short else year_in(re.sub(r"^([12])[., ]", r"\1", text)) or text)
     return [spelt[text] for text in texts]
 
 
@@ -162,7 +158,7 @@ def _clocks(cells: dict[str, list[str]], stated: Stated, title: str) -> Times:
     totals = {text for text in set(cells.get("date") or cells["year"]) if text and not re.search(r"\d", text)}
     is_dated = (text not in totals for text in cells.get("date") or cells["year"])
     written = [text * dated for text, dated in zip(cells.get("hour") or cells["period"], is_dated, strict=True)]
-    plain = {text: re.sub(r"^he? ?(?=\d)|(?<=\d)[abx]$", "", text) for text in set(written)}  # as in HE01 and 3B
+    plain = {text: unmarked(text) for text in set(written)}
     counted = {text: whole(each) for text, each in plain.items() if each[:1].isdigit()}
     numbers = {text: number for text, number in counted.items() if number is not None}
     if not numbers or len(numbers) < len(counted):

@@ -13,7 +13,7 @@ from hydro.scenario.files.layouts.layout import PARTS, Layout, Stated
 from hydro.scenario.files.layouts.parts import month_in, period_seconds, whole, year_in
 from hydro.scenario.files.layouts.texts import water_year_doubt
 from hydro.scenario.files.numbers import is_number
-from hydro.scenario.files.times.stamps import read_clock
+from hydro.scenario.files.times.stamps import full_year, read_clock
 from hydro.scenario.files.words import mentions
 
 
@@ -126,7 +126,7 @@ def _first_year(text: str, stated: Stated, water_years: bool) -> int:
     """The calendar year of a row's first value."""
     if (first := two_years(text)) is not None:
         return first
-    year = year_in(text) or int(text) + (2000 if int(text) < 69 else 1900)
+    year = year_in(text) or full_year(int(text))
     if water_years and stated.water_year is None:
         raise water_year_doubt(year)
     return year - (water_years and stated.water_year == "end")

@@ -158,6 +158,11 @@ def from_number(text: str, epoch: int = EPOCH_1900) -> str:
     return text
 
 
+def full_year(year: int) -> int:
+    """Years of two digits run from 1969 to 2068."""
+    return year + (year < 100) * (2000 if year < 69 else 1900)
+
+
 def _midnight(written: Written, order: str | None) -> int | None:
     """None for a day that the calendar does not have."""
     year, month, day = written.year, written.month, written.day if written.loose else written.day or 1
@@ -166,9 +171,7 @@ def _midnight(written: Written, order: str | None) -> int | None:
     elif written.loose and order == "year-first":
         year, month, day = month, day, year
     try:
-        return (
-            datetime.date(year + (year < 100) * (2000 if year < 69 else 1900), month, day).toordinal() - _EPOCH
-        ) * DAY
+        return (datetime.date(full_year(year), month, day).toordinal() - _EPOCH) * DAY
     except ValueError:
         return None
 

@@ -23,6 +23,9 @@ LAYERS = {
 SHOWN_LATE = "hydro.report"
 """A result shows and saves itself through this, which it may import inside a function."""
 
+CONVENIENCES = ("save", "replace", "__repr__", "_repr_html_")
+"""These methods of a record may import the code that does their work, which imports the record."""
+
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
     for package in LAYERS
@@ -30,21 +33,21 @@ SOURCES = {
 }
 
 
-def imports_under(node, late=False):
-    """Each imported name in full, and whether it is imported inside a function."""
+def imports_under(node, place=""):
+    """Each imported name in full, and the function that imports it, if one does."""
     for child in ast.iter_child_nodes(node):
         if isinstance(child, ast.ImportFrom):
-            yield from ((f"{child.module}.{alias.name}", late) for alias in child.names)
+            yield from ((f"{child.module}.{alias.name}", place) for alias in child.names)
         elif isinstance(child, ast.Import):
-            yield from ((alias.name, late) for alias in child.names)
+            yield from ((alias.name, place) for alias in child.names)
         else:
-            yield from imports_under(child, late or isinstance(child, ast.FunctionDef))
+            yield from imports_under(child, child.name if isinstance(child, ast.FunctionDef) else place)
 
 
 @cache
 def imports(module):
     found = imports_under(ast.parse(SOURCES[module].read_text(encoding="utf-8")))
-    return [name for name, late in found if not (late and within(name, SHOWN_LATE))]
+    return [name for name, place in found if place not in CONVENIENCES and not (place and within(name, SHOWN_LATE))]
 
 
 def within(name, package):

@@ -32,9 +32,10 @@ SINGLE = {
     "netgen_8_13a": 1184953451,
 }
 MULTICOMMODITY = {"grid1": 827319, "grid3": 1524642, "planar30": 44350624}
+LARGE = {"planar80": 182438134}
 SIDE_CONSTRAINED = {"SSEBLIN": 16170600}
 NONLINEAR = {"DALLASM": -48198.1888, "DALLASL": -202604.1326, "STEENBRA": 16957.67466, "HYDROELM": -3582015.531}
-OPTIMA: dict[str, float | None] = {**SINGLE, **MULTICOMMODITY, **SIDE_CONSTRAINED, **NONLINEAR}
+OPTIMA: dict[str, float | None] = {**SINGLE, **MULTICOMMODITY, **LARGE, **SIDE_CONSTRAINED, **NONLINEAR}
 """As published with NETGEN, LEMON, networkx, CommaLab and CUTEst. None is infeasible."""
 
 
@@ -62,7 +63,7 @@ def read(name: str) -> FlowCase:
     optimum = OPTIMA[name]
     if name in SINGLE:
         case = read_dimacs(FLOWS / f"{name}.min")
-    elif name in MULTICOMMODITY:
+    elif name in MULTICOMMODITY | LARGE:
         case = read_multicommodity(FLOWS / name)
     else:
         build = {"DALLASM": _dallas, "DALLASL": _dallas, "STEENBRA": _steenbra, "SSEBLIN": _sseb, "HYDROELM": _hydroel}

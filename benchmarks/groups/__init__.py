@@ -1,7 +1,7 @@
 """Every table of the benchmark, in the order in which they run."""
 
 from benchmarks import ensembles, papers
-from benchmarks.groups import grids, growth, networks, operating, schedules, warm
+from benchmarks.groups import grids, growth, networks, operating, rows, schedules, warm
 
 GROUPS = (
     schedules.CASES,
@@ -11,6 +11,8 @@ GROUPS = (
     warm.WARM,
     networks.ONE_COMMODITY,
     networks.MULTICOMMODITY,
+    rows.AGAIN,
+    rows.COLD,
     growth.HORIZON,
     growth.PROCESS,
     schedules.VARIANTS,

@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from benchmarks import flows
+from benchmarks import flows, random_flows
 from benchmarks.peers import highs
 from benchmarks.shared import ABSENT, SHARED
 
@@ -34,6 +36,22 @@ def test_a_generated_network_is_feasible_and_repeatable():
     assert (case.tails != case.heads).all()
     assert highs.solve(case).status == "optimal"
     assert np.array_equal(case.heads, flows.generate(200, seed=1).heads)
+
+
+def test_mutual_capacities_bind_in_a_congested_network():
+    case = random_flows.congested(16, 3)
+    optimum = highs.solve(case).objective
+    assert highs.solve(replace(case, mutual=None)).objective < 0.99 * optimum
+    for method in ("simplex", "barrier"):
+        assert highs.solve_directly(case, method)[:2] == ("optimal", pytest.approx(optimum))
+
+
+def test_the_kept_peer_follows_the_drifting_supplies():
+    case = random_flows.side_constrained(60, 8)
+    drifts = list(random_flows.drifts(case.supply, 4))
+    optima = [highs.solve(replace(case, supply=supply)).objective for _, supply in drifts]
+    assert len(set(optima)) == 4
+    assert [answer.objective for answer in highs.solve_again(case, drifts)] == pytest.approx(optima)
 
 
 @needs_shared

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 import hydro
 import solver
@@ -12,10 +13,10 @@ from benchmarks.measure import Measurement, measure
 from hydro.scenario.scenario import Scenario
 
 
-def solve(scenario: Scenario, start: hydro.Schedule | None = None, whole: bool = True) -> Answer:
+def solve(scenario: Scenario, start: hydro.Schedule | None = None, whole: bool = True, **options: Any) -> Answer:
     """The seconds are all of `hydro.solve`, audit and tables included, or else those of the solver alone."""
     began = time.perf_counter()
-    schedule = hydro.solve(scenario, start=start)
+    schedule = hydro.solve(scenario, start=start, **options)
     seconds = time.perf_counter() - began
     statistics = schedule.summary["solver"]
     seconds = seconds if whole else statistics["seconds"]

@@ -6,6 +6,7 @@ from benchmarks.groups import grids, growth, networks, operating, rows, schedule
 GROUPS = (
     schedules.CASES,
     schedules.LEVELS,
+    schedules.PHASES,
     grids.GRIDS,
     grids.WEEK,
     warm.WARM,

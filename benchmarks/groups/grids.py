@@ -1,6 +1,7 @@
 """Power systems: against IPOPT, and a national week against the same week on one bus."""
 
 import json
+from functools import cache
 from typing import Any
 
 import yaml
@@ -16,6 +17,9 @@ OPERATIONS = SHARED / "operations"
 
 PIVOT_TOLERANCES = {"grid-monthly": 0.0, "grid-hourly": 1e-9}
 """MUMPS's. At its default, IPOPT's last steps on these take minutes."""
+
+WEEK_MEGABYTES = 1500
+WEEK_TARGETS = {"grid-week/time": Target(3, at_most=True), "grid-week/memory": Target(1, at_most=True)}
 
 
 def _load(case: str) -> Scenario:
@@ -51,10 +55,17 @@ def _run_case(case: str) -> Row:
     return Row(cells, peer.answer.seconds / our.answer.seconds, fault)
 
 
-def _run_week(case: str) -> Row:
-    (week, process), (bus, _) = (isolated(_measure_ours, name, 1) for name in (case, "large-hourly"))
+@cache
+def _weeks() -> list[tuple[Measurement, float]]:
+    return [isolated(_measure_ours, case, 2) for case in ("grid-week", "large-hourly")]
+
+
+def _run_week(member: str) -> Row:
+    (week, week_peak), (bus, bus_peak) = _weeks()
     fault = None if week.answer.status == "optimal" else f"ours is {week.answer.status}"
-    return Row((week.answer.seconds, bus.answer.seconds, process), week.answer.seconds / bus.answer.seconds, fault)
+    if member.endswith("time"):
+        return Row((week.answer.seconds, bus.answer.seconds), week.answer.seconds / bus.answer.seconds, fault)
+    return Row((week_peak, bus_peak), week_peak / WEEK_MEGABYTES, fault)
 
 
 GRIDS = Group(
@@ -68,11 +79,11 @@ GRIDS = Group(
 )
 WEEK = Group(
     "grid-week",
-    "Brazil by area for a week of hours, with every thermal unit free to run from 0, over `large-hourly`. "
-    "MB is the peak of the whole process.",
-    ("by area s", "one bus s", "MB"),
-    lambda: ["grid-week"],
+    "Brazil by area for a week of hours, with every thermal unit free to run from 0. The seconds of `hydro.solve` are "
+    f"over those for `large-hourly`, and the peak MB of the whole process over {WEEK_MEGABYTES:,}.",
+    ("by area", "one bus"),
+    lambda: list(WEEK_TARGETS),
     _run_week,
-    Target(3, at_most=True),
+    WEEK_TARGETS.__getitem__,
     mean=False,
 )

@@ -16,7 +16,7 @@ from benchmarks.shared import case_path, reference
 from benchmarks.table import Group, Row, Target, disagreement
 
 CASE = "medium-energy"
-GROWTH_TARGETS = {"520-weeks/time": Target(20, at_most=True), "520-weeks/memory": Target(12, at_most=True)}
+GROWTH_TARGETS = {"520-weeks/time": Target(15, at_most=True), "520-weeks/memory": Target(12, at_most=True)}
 COMMANDS = {"large-hourly/no-report": ["--no-report"], "large-hourly/with-report": []}
 
 

@@ -48,6 +48,17 @@ def _run_case(case: str) -> Row:
     return _row(our, peer, disagreement({"ours": our.answer, "IPOPT": peer.answer}, *reference(case)))
 
 
+def _measure_phases(case: str, repeats: int) -> Measurement:
+    scenario = variant(case)
+    return ours.measure_compiled(lambda: ours.solve(scenario, cold_start="phases"), repeats)
+
+
+def _run_phases(case: str) -> Row:
+    peer = isolated(measure_ipopt, case, None)
+    our = isolated(_measure_phases, case, peer.repeats)
+    return _row(our, peer, disagreement({"ours": our.answer, "IPOPT": peer.answer}, *reference(case)))
+
+
 def _run_variant(member: str) -> Row:
     """An objective near 0, as under a surplus, is judged against a tenth of the case's own."""
     case, kind = member.split("/")
@@ -78,7 +89,7 @@ CASES = Group(
     lambda: ["classic-cascade", *SIZED_CASES],
     _run_case,
     Target(2),
-    mean_target=Target(5),
+    mean_target=Target(15),
 )
 LEVELS = Group(
     "levels",
@@ -87,6 +98,15 @@ LEVELS = Group(
     lambda: ["levels-small", "levels-large"],
     _run_case,
     Target(2),
+    mean=False,
+)
+PHASES = Group(
+    "phases",
+    "Primal partitioning with no barrier, as `cold_start: phases` asks, measured as the cases are.",
+    COLUMNS,
+    lambda: ["medium-thermal", "medium-energy", "medium-hourly"],
+    _run_phases,
+    Target(1),
     mean=False,
 )
 VARIANTS = Group(
@@ -98,7 +118,7 @@ VARIANTS = Group(
     COLUMNS,
     lambda: [f"{case}/{kind}" for case in SIZED_CASES for kind in stresses(case)],
     _run_variant,
-    Target(2),
+    Target(2.5),
     mean_target=Target(5),
 )
 CURVES = Group(

@@ -140,5 +140,7 @@ def side_matrix(side: Any, width: int) -> Any:
 def _side(side: Any, width: int) -> Side:
     from scipy.sparse import coo_array
 
-    matrix = coo_array(side_matrix(side, width))
+    matrix = side_matrix(side, width)
+    if isinstance(matrix, np.ndarray):
+        matrix = coo_array(matrix)
     return Side(matrix, *bounds("side.lb", side.lb, "side.ub", side.ub, matrix.shape[:1]))

@@ -20,7 +20,7 @@ class Curve:
     origins: Floats
     coefficients: Floats
 
-    @property
+    @cached_property
     def is_constant(self) -> bool:
         return len(self.breaks) == 0 and not self.coefficients[:, 1:].any()
 

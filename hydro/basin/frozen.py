@@ -1,7 +1,7 @@
 """What makes a scenario immutable, and still lets it be pickled."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,6 +22,13 @@ class FrozenMapping(Mapping[K, V]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    def values(self) -> ValuesView[V]:
+        """The dict's own view is as safe as the inherited one, and several times as fast."""
+        return self._items.values()
+
+    def items(self) -> ItemsView[K, V]:
+        return self._items.items()
 
     def __repr__(self) -> str:
         return repr(self._items)

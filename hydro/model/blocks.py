@@ -92,6 +92,8 @@ class Block:
         """The value, shape (hydrologies, entries)."""
         if self.arcs is None:
             return self.value.at(solution.values)
+        if len(self.arcs) == 1:
+            return solution.flows.take(self.arcs[0], axis=1) / self.size
         return np.add.reduce(solution.flows.take(self.arcs, axis=1), axis=1) / self.size
 
     def breach(self, value: Floats) -> Floats:

@@ -101,7 +101,7 @@ class Builder:
         """Say what some arcs are. They end with the horizon; `details` are further fields of the block."""
         arcs = arcs.reshape(-1, arcs.shape[-1])
         intervals = self.each[self.count - arcs.shape[1] :]
-        value = Expression.of(arcs) / details["size"] if "size" in details else Expression.of(arcs)
+        value = Expression.of(arcs, details.get("size"))
         self.blocks.append(Block(meaning, value, intervals, intervals, lower, upper, arcs=arcs, **details))
         return self.blocks[-1]
 

@@ -26,10 +26,10 @@ class Expression:
     __array_ufunc__ = None  # so that array * expression is ours to work out, not NumPy's
 
     @classmethod
-    def of(cls, places: Ints) -> "Expression":
-        """From shape (entries,); or (addends, entries), for their sums."""
+    def of(cls, places: Ints, per: Floats | None = None) -> "Expression":
+        """From shape (entries,); or (addends, entries), for their sums. Each entry is divided by its `per`."""
         entry, ones, zeros = _plain_sums(places.size, places.shape[-1])
-        return cls(entry, places.ravel(), ones, zeros)
+        return cls(entry, places.ravel(), ones if per is None else ones / per[entry], zeros)
 
     @classmethod
     def fixed(cls, values: Floats) -> "Expression":
@@ -40,9 +40,9 @@ class Expression:
         return len(self.constant)
 
     def __add__(self, other: "Expression | Floats | float") -> "Expression":
-        if isinstance(other, Expression):
-            return total((self, other), len(self))
-        return Expression(self.entry, self.place, self.weight, self.constant + other)
+        if not isinstance(other, Expression):
+            return Expression(self.entry, self.place, self.weight, self.constant + other)
+        return total((self, other), len(self)) if len(self.entry) else other + self.constant
 
     def __mul__(self, factor: Floats | float) -> "Expression":
         each = factor[self.entry] if isinstance(factor, np.ndarray) else factor
@@ -52,7 +52,7 @@ class Expression:
     __rmul__ = __mul__
 
     def __neg__(self) -> "Expression":
-        return self * -1.0
+        return Expression(self.entry, self.place, -self.weight, -self.constant)
 
     def __sub__(self, other: "Expression | Floats | float") -> "Expression":
         return self + -other
@@ -68,10 +68,14 @@ class Expression:
 
     def earlier(self, first: "Expression | float") -> "Expression":
         """Each entry takes the one before it, and entry 0 takes `first`."""
-        later = np.arange(1, len(self))
         start = first if isinstance(first, Expression) else Expression.fixed(np.array([first]))
-        zero = np.zeros(1, np.int64)
-        return self.mapped(later, later - 1, 1.0, len(self)) + start.mapped(zero, zero, 1.0, len(self))
+        kept = self.entry < len(self) - 1
+        return Expression(
+            np.concatenate([self.entry[kept] + 1, start.entry]),
+            np.concatenate([self.place[kept], start.place]),
+            np.concatenate([self.weight[kept], start.weight]),
+            np.concatenate([start.constant, self.constant[:-1]]),
+        )
 
     def mapped(self, target: Ints, source: Ints, share: ArrayLike, count: int) -> "Expression":
         """`count` new entries, of which target[j] gains share[j] * the entry source[j]."""
@@ -86,8 +90,10 @@ class Expression:
 
     def at(self, values: Floats) -> Floats:
         """Shape (hydrologies, entries). Each row of `values` has the flows, and then the terms from last to first."""
-        sums = [np.bincount(self.entry, self.weight * row[self.place], len(self.constant)) for row in values]
-        return np.array(sums) + self.constant
+        sums = np.empty((len(values), len(self.constant)))
+        for hydrology in range(len(values)):
+            sums[hydrology] = np.bincount(self.entry, self.weight * values[hydrology][self.place], len(self.constant))
+        return sums + self.constant
 
 
 def total(parts: Iterable[Expression], count: int) -> Expression:

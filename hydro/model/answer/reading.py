@@ -30,6 +30,7 @@ def read_operation(model: Formulation, result: solver.Result, statistics: Mappin
     builder, solution = model.builder, read_solution(model, result)
     tables = {name: _table(sheet, solution, builder.count) for name, sheet in builder.sheets.items()}
     values = {block: block(solution) for block in builder.listed}
+    prices = shadow_prices(values, solution, builder.discount)
     tables["reservoirs"].columns["inflow"][:] = inflows(model.scenario)
     parts = _cost_parts(model, solution, values)
     tables["system"].columns["cost"][:, 0] = np.sum(list(parts.values()), axis=0)
@@ -40,7 +41,7 @@ def read_operation(model: Formulation, result: solver.Result, statistics: Mappin
         costs=costs,
         tables=tables,
         in_transit=in_transit(builder.net, solution.flows),
-        rules=tuple(_rule_values(block, value, solution, builder.discount) for block, value in values.items()),
+        rules=tuple(_rule_values(block, value, prices[block], solution) for block, value in values.items()),
         statistics=statistics,
         warm_start=result,
     )
@@ -74,9 +75,8 @@ def _table(sheet: Sheet, solution: Solution, count: int) -> Table:
     return Table(list(sheet.rows), columns, sheet.quantities)
 
 
-def _rule_values(block: Block, value: Floats, solution: Solution, discount: Floats) -> RuleValues:
+def _rule_values(block: Block, value: Floats, shadow: Floats, solution: Solution) -> RuleValues:
     meaning = block.meaning
-    shadow = shadow_prices(block, value, solution, discount)
     least, most = block.min, block.max
     if block.gate is not None:
         is_on = block.gate.at(solution.values)[0] > 0.5

@@ -148,10 +148,10 @@ def _attach_lake(net: RiverNetwork, machine: Machine, lake: str, start: int, end
     if (storage := net.scenario.reservoirs[lake].storage) is None:
         return
     ends = net.storage[lake]
-    starts = np.roll(ends, 1, axis=1)
+    starts = np.concatenate([ends[:, -1:], ends[:, :-1]], axis=1)
     if storage.initial is not None:
         starts[:, 0] = -1
-        machine.offsets[start] = np.where(machine.intervals == 0, storage.initial, 0.0)
+        machine.offsets[start] = (machine.intervals == 0) * storage.initial
     machine.arcs[start] = list(starts)
     machine.arcs[end] = list(ends)
 
@@ -185,12 +185,15 @@ def pack(machines: Sequence[Machine], volume_per_flow: Floats) -> Machines:
         records.append((m.formula, *numbers, m.start_share, *span))
         monomials += m.monomials
     first_piece = np.cumsum([0, *(len(curve.origins) for curve in curves)])
-    limit, degree = np.full(first_piece[-1], np.inf), np.zeros(first_piece[-1], np.int64)
-    coefficients = np.zeros((first_piece[-1], max(curve.coefficients.shape[1] for curve in curves)))
-    for first, curve in zip(first_piece.tolist(), curves, strict=False):
-        pieces, width = curve.coefficients.shape
-        limit[first : first + pieces - 1], degree[first : first + pieces] = curve.breaks, width - 1
-        coefficients[first : first + pieces, :width] = curve.coefficients
+    degree = np.repeat([curve.coefficients.shape[1] - 1 for curve in curves], np.diff(first_piece))
+    coefficients = np.zeros((first_piece[-1], degree.max() + 1))
+    coefficients[np.arange(degree.max() + 1) <= degree[:, None]] = np.concatenate(
+        [curve.coefficients for curve in curves], axis=None
+    )
+    limit = np.full(first_piece[-1], np.inf)
+    has_next = np.ones(first_piece[-1], bool)
+    has_next[first_piece[1:] - 1] = False
+    limit[has_next] = np.concatenate([curve.breaks for curve in curves])
     origin = np.concatenate([curve.origins for curve in curves])
     table = np.array(monomials, dtype=float).reshape(-1, 3)
     return Machines(

@@ -54,7 +54,7 @@ def add_rules(builder: Builder) -> None:
             block = builder.net.bands[section, name, "flow"]
             if (switch := builder.switches.get((section, name))) is not None:
                 block = add_switched_band(builder, switch, block.meaning, block.value, part.flow)
-            if part.flow.min.any():
+            if np.count_nonzero(part.flow.min):
                 builder.listed.append(block)
             if switch is None:
                 add_ramp(builder, block.meaning, block.value, part.flow)

@@ -62,7 +62,8 @@ def _add_storage(builder: Builder, name: str, storage: Storage) -> None:
         lower[-1] = max(lower[-1], storage.final.min)
         upper[-1] = min(upper[-1], storage.final.max)
     tails = net.nodes[name]
-    heads = np.append(tails[1:], tails[0] if storage.initial is None else net.end_nodes[name])
+    heads = tails + 1
+    heads[-1] = tails[0] if storage.initial is None else net.end_nodes[name]
     safe = storage.safe
     if safe is None or safe.penalty is None:
         arcs = builder.program.add_arcs(tails, heads, lower, upper, builder.each)[None]
@@ -103,7 +104,7 @@ def _add_releases(builder: Builder, lake: Reservoir) -> None:
     """The spillway. Bounds on the outflow need a gauge: a node below the dam, with the bounded arcs from there on."""
     net, name, band = builder.net, lake.name, lake.outflow
     net.tailwater[name] = heads = destination(builder, lake.route)
-    if band is not None and (band.min.any() or band.max.min() < np.inf):
+    if band is not None and (np.count_nonzero(band.min) or band.max.min() < np.inf):
         net.tailwater[name] = net.gauges[name] = builder.program.add_nodes(builder.each)
         net.bands["reservoirs", name, "outflow"] = _add_gauge(builder, name, band, heads)
     meaning = Meaning(
@@ -122,7 +123,7 @@ def _add_releases(builder: Builder, lake: Reservoir) -> None:
     net.releases.append((lake.route, net.outflow[name]))
     builder[meaning.key] = spill.value
     builder["reservoirs", name, "outflow"] = lambda: Expression.of(np.array(net.outflow[name])) / net.volume_per_flow
-    if lake.spill_cost.any():
+    if np.count_nonzero(lake.spill_cost):
         builder.charge("spill", Expression.of(arcs_of(spill)) * lake.spill_cost)
     if lake.storage is not None:
         builder.prefer(arcs_of(spill), SPILL)
@@ -153,7 +154,7 @@ def add_rules(builder: Builder) -> None:
             builder.listed.append(net.bands["reservoirs", name, "outflow"])
         if lake.outflow is not None and lake.outflow.ramp is not None:
             add_ramp(builder, _outflow(name), builder["reservoirs", name, "outflow"], lake.outflow)
-        if lake.spill.min.any():
+        if np.count_nonzero(lake.spill.min):
             builder.listed.append(net.bands["reservoirs", name, "spill"])
 
 

@@ -25,10 +25,10 @@ def add_soft_arcs(
     high = np.minimum(np.maximum(most, lower), upper)
     pieces = [builder.program.add_arcs(tails, heads, lower, lower + (high - low), builder.each)]
     breach = Expression.fixed(np.maximum(least - lower, 0.0) + np.maximum(lower - most, 0.0))
-    if (low > lower).any():
-        pieces.append(builder.program.add_arcs(tails, heads, 0.0, low - lower, builder.each))
+    if np.count_nonzero(room := low - lower):
+        pieces.append(builder.program.add_arcs(tails, heads, 0.0, room, builder.each))
         breach -= Expression.of(pieces[-1])
-    if (beyond := high < upper).any():
+    if np.count_nonzero(beyond := high < upper):
         room = np.where(beyond, upper, 0) - np.where(beyond, high, 0)
         pieces.append(builder.program.add_arcs(tails, heads, 0.0, room, builder.each))
         breach += Expression.of(pieces[-1])

@@ -1,5 +1,6 @@
 """Every comparison is entered, and the worst is kept."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -79,9 +80,10 @@ class Findings:
             return
         self.checks += excess.size
         relative = excess / subject.size
-        at = np.unravel_index(relative.argmax(), relative.shape)  # argmax stops at the first NaN
-        worst = np.inf if np.isnan(relative[at]) else float(relative[at])
+        place = relative.argmax()  # which stops at the first NaN
+        worst = math.inf if math.isnan(worst := relative.item(place)) else worst
         if worst > (self.worst.relative if self.worst else 0.0):
+            at = np.unravel_index(place, relative.shape)
             case, row, entry = map(int, at)
             interval = entry if subject.intervals is None else np.broadcast_to(subject.intervals, excess.shape)[at]
             hydrologies = list(self._scenario.hydrology)

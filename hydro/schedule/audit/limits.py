@@ -34,10 +34,10 @@ def _compare(
     entries = np.flatnonzero(rows >= 0)
     row, last = rows[entries], limits.last[entries]
     at = last if rules.last is None else entries - np.searchsorted(limits.rule, limits.rule[entries])
-    subject = Subject(list(places[limits.rule[entries]]), rules.quantity, rules.size[row], last[:, None])
+    subject = Subject(places[limits.rule[entries]].tolist(), rules.quantity, rules.size[row], last[:, None])
 
     def stated(column: Floats) -> Floats:
-        return np.atleast_2d(column)[:, entries, None] * unit
+        return column.take(entries, axis=-1).reshape(-1, len(entries), 1) * unit
 
     findings.equal("listed value", subject, stated(limits.value), rules.value[:, row, at, None])
     findings.equal("listed breach", subject, stated(limits.breach), np.maximum(rules.excess[:, row, at, None], 0.0))

@@ -93,7 +93,8 @@ class Account:
         if lead.quantity in ("flow", "power") and len(entries) == 1:
             amount = f"{words.amount(total / sizes[0], lead.quantity)} ({amount})"
         if lead.kind == Kind.LOAD:
-            return f"Supply {'falls short of' if lead.side == MIN else 'exceeds'} the {quoted(lead.key)} by {amount}"
+            load = quoted(lead.key) if len(lead.key) > 1 else f"the {quoted(lead.key)}"
+            return f"Supply {'falls short of' if lead.side == MIN else 'exceeds'} {load} by {amount}"
         return f"{quoted(lead.key)} is {'missed' if lead.side == MIN else 'exceeded'} by {amount}"
 
     def _dates(self, limit: Limit, entries: Ints) -> str:

@@ -12,6 +12,7 @@ from hydro.conflicts.account import Account
 from hydro.conflicts.advice import advice
 from hydro.conflicts.isolation import Conflict, curved_conflicts, linear_conflicts
 from hydro.conflicts.limits import Limits
+from hydro.conflicts.one_way import one_way_trials
 from hydro.conflicts.remedies import Remedy, find_remedies
 from hydro.conflicts.trials import Trials, UndecidedError
 from hydro.conflicts.words import Words, named, quoted
@@ -31,8 +32,8 @@ def explain_infeasible(model: Formulation, result: solver.Result, options: Mappi
     This takes further solves. They share the `time_limit` of `options` with the solve that gave the result.
     """
     assert result.conflict is not None
-    limits, words = Limits(model), Words(model.scenario)
-    trials, proved = Trials(limits, result, options), result.conflict.proved
+    trials, words = one_way_trials(model, result, options), Words(model.scenario)
+    limits, proved = trials.limits, result.conflict.proved
     most = (2 if proved else 1) if limits.stack.is_large else MOST_CONFLICTS
     paragraphs, more = [], False
     with suppress(UndecidedError):

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -65,6 +66,12 @@ class Trials:
         self._patience = max(PATIENCE * spent, PATIENT_SECONDS)
         self._deadline = np.inf if allowed is None else time.monotonic() + allowed - spent
         self._reach = np.maximum(abs(self.stack.matrix).max(axis=1).toarray().ravel(), self.stack.curved)
+
+    def on(self, limits: Limits) -> "Trials":
+        """For other limits on the same arcs and rows, with the time that is left."""
+        other = copy(self)
+        other.limits, other.stack = limits, limits.stack
+        return other
 
     @property
     def seconds_left(self) -> float:

@@ -45,7 +45,7 @@ def explain_unbounded(model: Formulation, result: solver.Result) -> str:
     growing = np.flatnonzero(sum(part.growth for part in parts))
     return (
         f"The scenario earns without limit {Words(model.scenario).during(growing)}: "
-        f"{joined(causes)}.\nSet {named((part.stop for part in parts), 'or')} to stop it."
+        f"{joined(causes)}. Set {named((part.stop for part in parts), 'or')} to stop it."
     )
 
 

@@ -61,17 +61,19 @@ def _taken(flows: Floats) -> Flags:
     return flows > USED * max(flows.max(), 1.0)
 
 
+def lesser_ways(window: Window, x: Floats, growth: Floats | None = None) -> Flags:
+    """Of each choice that is taken both ways by x, or by its `growth` along a ray, the way that x takes less."""
+    ways = _ways(window)
+    both = np.asarray(_taken((x if growth is None else growth)[:, ways]).all(axis=1))
+    return both[:, None] & (np.arange(2)[:, None] == x[:, ways][:, ::-1].argmax(axis=1)[:, None])
+
+
 def _close_lesser_ways(
     window: Window, narrowed: Window, result: solver.Result, closed: Flags, minimize: Minimize
 ) -> tuple[Window, solver.Result]:
     """Until no choice is taken both ways. `closed` is updated, and each round adds to it, so this ends."""
-    ways = _ways(window)
-    while result.status in ("optimal", "unbounded"):
-        flows = (result.x if result.ray is None else result.ray)[:, ways]
-        if not (both := np.asarray(_taken(flows).all(axis=1))).any():
-            break
-        is_lesser = np.arange(2)[:, None] == result.x[:, ways][:, ::-1].argmax(axis=1)[:, None]
-        closed |= both[:, None] & is_lesser
+    while result.status in ("optimal", "unbounded") and (lesser := lesser_ways(window, result.x, result.ray)).any():
+        closed |= lesser
         narrowed = closing(window, closed)
         result = minimize(narrowed, result)
     return narrowed, result

@@ -52,7 +52,7 @@ def test_it_names_what_earns_and_each_named_bound_stops_it(case, text, said, sto
     endless = case(text)
     for phrase in said:
         assert phrase in endless.text
-    assert set(endless.text.splitlines()[-1].split("`")[1::2]) == stops
+    assert set(endless.text.rpartition(". Set ")[2].split("`")[1::2]) == stops
     assert not endless.names & {"idle", "oil"}
     for stop in stops:
         assert hydro.solve(endless.scenario.replace({stop: 100})).status == "optimal"

@@ -79,7 +79,7 @@ def test_a_mistake_has_its_line(tmp_path):
         ({"areas.isle": {"load": 7}}, ["area `isle`", "nothing can reach it", "7 MW short"]),
         (
             {"thermal.coal.power.min": 58},
-            ["Supply exceeds the `areas.", "by 8 MW", "lower `thermal.coal.power.min` from 58 to 50 MW"],
+            ["Supply exceeds `areas.", "by 8 MW", "lower `thermal.coal.power.min` from 58 to 50 MW"],
         ),
         (
             {"reserves.spin": {"thermal": ["gas"], "min": 8}},
@@ -105,6 +105,15 @@ def test_infeasibility_names_the_area_the_line_the_time_and_the_mw(refusal, chan
     assert [phrase for phrase in phrases if phrase not in message] == [], message
 
 
+@pytest.mark.parametrize("least", [58, 120])
+def test_a_surplus_cannot_be_burnt_in_losses(refusal, least):
+    """The north takes 10 MW, and sends 40 / 0.8 = 50 for the south. Both ways at once would burn some more."""
+    change = {"lines.lower.loss": 0.2, "lines.upper.max": 200, "thermal.coal.power.min": least + 10}
+    message = refusal(GRID, change)
+    assert f"lower `thermal.coal.power.min` from {least + 10} to 60 MW" in message
+    assert "raise `lines" not in message
+
+
 def test_an_area_that_nothing_can_reach_is_warned_of(loaded):
     (warning,) = loaded(GRID, {"areas.isle": {"load": 7}, "shortage_cost": 1000}).warnings
     assert warning.startswith("areas.isle: nothing can reach its load")
@@ -113,6 +122,7 @@ def test_an_area_that_nothing_can_reach_is_warned_of(loaded):
 def test_trade_without_limit_names_the_markets_and_the_line(refusal):
     trade = {"areas.hub.market": {"price": 10}, "areas.south.market": {"price": 30}, "lines.lower.max": None}
     message = refusal(GRID, trade, hydro.ScenarioError)
+    assert "\\n" not in message
     assert all(
         key in message for key in ("areas.hub.market.max_purchase", "areas.south.market.max_sale", "lines.lower.max")
     )

@@ -7,8 +7,6 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 import solver
 from hydro.errors import Infeasible, Unbounded
 from hydro.model.answer.reading import read_operation
@@ -88,7 +86,7 @@ def _first_point(model: Formulation, start: Schedule) -> Any:
         result is not None
         and result.x.shape == model.problem.shape
         and len(result.side_duals) == len(now.probabilities) * model.program.rows.count
-        and np.array_equal(before.horizon.edges.values, now.horizon.edges.values)
+        and before.horizon.has_edges_of(now.horizon)
         and all(list(getattr(before, part)) == list(getattr(now, part)) for part in ("reservoirs", "plants", "thermal"))
     )
     return result if same else guess_from(model, Recall(start, now))

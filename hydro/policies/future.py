@@ -60,7 +60,7 @@ def _misfits(policy: Policy, scenario: Scenario) -> Iterator[str]:
     for name, lake in scenario.reservoirs.items():
         if (to := trained.reservoirs[name].route.to) != lake.route.to:
             yield f"another basin, in which {shown(name)} flows to {shown(to or 'sea')}. {anew}"
-    if not np.array_equal(trained.horizon.edges.values, scenario.horizon.edges.values):
+    if not trained.horizon.has_edges_of(scenario.horizon):
         yield (
             f"another horizon: {_horizon(trained)}, where the scenario has {_horizon(scenario)}. {anew} Or, to value "
             "the water that a shorter horizon leaves, give it `end_value: {policy: DIR}`."

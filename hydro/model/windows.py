@@ -136,12 +136,12 @@ class Cutter:
         tagged = program.arcs.values[4].astype(np.int64)
         self.arc_interval = np.minimum(tagged, np.minimum(reached[problem.tails], reached[problem.heads]))
         self._term_arcs = model.terms.arcs[model.terms.curved]
-        self._term_interval = np.append(self.arc_interval, 0)[self._term_arcs].max(axis=(1, 2), initial=0)
+        self.term_interval = np.append(self.arc_interval, 0)[self._term_arcs].max(axis=(1, 2), initial=0)
         self._on_arcs = sparse.coo_array(self._matrix[: program.rows.count, : program.arcs.count])
         self._on_terms = sparse.coo_array(self._term_matrix[: program.rows.count, : len(self._term_arcs)])
         self.row_interval = np.minimum(program.rows.values[2].astype(np.int64), last)
         np.maximum.at(self.row_interval, self._on_arcs.row, self.arc_interval[self._on_arcs.col])
-        np.maximum.at(self.row_interval, self._on_terms.row, self._term_interval[self._on_terms.col])
+        np.maximum.at(self.row_interval, self._on_terms.row, self.term_interval[self._on_terms.col])
 
         self._constants = np.zeros(last + 1)
         for charge in model.builder.charges:
@@ -155,7 +155,7 @@ class Cutter:
         """
         model, free = self.model, _within(self.arc_interval, first, end)
         has_node = _within(self.node_interval, first, end)
-        has_term = _within(self._term_interval, first, end)
+        has_term = _within(self.term_interval, first, end)
         has_row = _within(self.row_interval, first, end)
         if anchored:
             has_node[model.problem.tails[free]] = has_node[model.problem.heads[free]] = True

@@ -4,14 +4,17 @@ The plan obeys every rule, so it keeps `final` and the totals still owed within 
 window's end its worth. It is solved with the window, and nothing of it is kept.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-import solver
+from hydro.errors import Infeasible
+from hydro.model.thresholds import Solved
 from hydro.model.windows import Cutter, Window
 from hydro.operate.course import Course
-from hydro.operate.easing import least_easing, with_make_up
+from hydro.operate.easing import solve_easing, with_make_up
 from hydro.operate.forecast import Forecast
 from hydro.operate.spans import Span
 from hydro.optimising import Effort
@@ -36,7 +39,7 @@ class Outlook:
         self._planned_inflow = np.zeros(0)
         self._solved_since = 0  # intervals, since the plan was renewed
 
-    def solve(self, span: Span, forecast: Forecast) -> tuple[Window, solver.Result]:
+    def solve(self, span: Span, forecast: Forecast) -> Solved:
         end = span.seen + REACH
         if end < self._count:
             if forecast is not self._planned_by or self._solved_since >= self._count - span.first:
@@ -44,27 +47,29 @@ class Outlook:
                 if result.status != "optimal":
                     return window, replace(result, feasible=False)
                 self._course.take(window, result)
-            window, result = self._anchored(span, forecast, end)
-            if result.status != "infeasible":
-                return window, result
+            with suppress(Infeasible):
+                window, result = self._anchored(span, forecast, end)
+                if result.status != "infeasible":
+                    return window, result
         return self._to_the_end(span, forecast, decided=span.seen)
 
-    def _anchored(self, span: Span, forecast: Forecast, end: int) -> tuple[Window, solver.Result]:
+    def _anchored(self, span: Span, forecast: Forecast, end: int) -> Solved:
         """On the forecast that the older plan was made for, or a river with no storage could not join it."""
         inflow = np.where(np.arange(self._count) < span.seen, forecast.inflow, self._planned_inflow)
         window = self._cutter.cut(span.first, end, self._course.x, forecast.supply(inflow), anchored=True)
         self._solved_since += end - span.first
-        return self._effort.optimise(replace(window, decided=span.seen), self._course.start(window))
+        return self._optimise(replace(window, decided=span.seen))
 
-    def _to_the_end(self, span: Span, forecast: Forecast, decided: int) -> tuple[Window, solver.Result]:
+    def _to_the_end(self, span: Span, forecast: Forecast, decided: int) -> Solved:
         self._planned_by = forecast
         self._planned_inflow = inflow = forecast.after(span.seen)
         self._solved_since = 0
         window = self._cutter.cut(span.first, self._count, self._course.x, forecast.supply(inflow))
         window = replace(window, decided=decided)
-        solved, result = self._effort.optimise(window, self._course.start(window))
-        if result.status != "infeasible" or span.seen == self._count:
-            return solved, result
-        elastic = with_make_up(window, forecast, inflow, span.seen, self._count)
-        eased, least = least_easing(elastic, self._effort)
-        return self._effort.optimise(eased) if least.status == "optimal" else (eased, replace(least, feasible=False))
+        if span.seen == self._count:
+            return self._optimise(window)
+        elastic = partial(with_make_up, window, forecast, inflow, span.seen, self._count)
+        return solve_easing(window, self._optimise, elastic, self._effort)
+
+    def _optimise(self, window: Window) -> Solved:
+        return self._effort.optimise(window, self._course.start(window))

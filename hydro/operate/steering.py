@@ -1,31 +1,31 @@
 """Value what a window hands on by a policy's cuts."""
 
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-import solver
 from hydro.arrays import Floats, Ints
+from hydro.errors import Infeasible
 from hydro.model.expression import Expression
-from hydro.model.program import SEA, Entries
+from hydro.model.thresholds import Solved
 from hydro.model.warm_start import Guess
 from hydro.model.windows import Cutter, Window
 from hydro.operate.course import Course
-from hydro.operate.easing import least_easing, with_make_up
+from hydro.operate.easing import solve_easing, with_make_up
 from hydro.operate.forecast import Forecast
+from hydro.operate.rows import BATCH, Rows
+from hydro.operate.sequel import parted, sequel_end
 from hydro.operate.spans import Span
 from hydro.optimising import Effort
 from hydro.policies import Policy
-from hydro.policies.future import future_at
-
-BATCH = 48
-"""Cuts that a window starts with, and the most that a round adds. Few are active, and each is a dense row."""
+from hydro.policies.future import Future, future_at
+from hydro.policies.state import Crossings
 
 VIOLATED = 1e-9
 """A cut that is left out matters if it is above the window's future cost by this share of its size."""
+
+NOTHING = Expression.fixed(np.zeros(0))
 
 
 class Steering:
@@ -36,105 +36,73 @@ class Steering:
         self._cutter = cutter
         self._course = course
         self._effort = effort
+        self._count = cutter.model.builder.count
+        self._crossings = Crossings(cutter.model)
 
-    def solve(self, span: Span, forecast: Forecast) -> tuple[Window, solver.Result]:
-        model, edges = self._cutter.model, self._policy.edges
+    def solve(self, span: Span, forecast: Forecast) -> Solved:
+        edges = self._policy.edges
         end = int(edges[np.searchsorted(edges, span.seen)])
         inflow = forecast.after(span.seen)
-        window = self._cutter.cut(span.first, end, self._course.x, forecast.supply(inflow))
-        window = replace(window, decided=span.seen)
-        cuts = limits = _Rows.of(Expression.fixed(np.zeros(0)), window)
-        if end < model.builder.count:
-            cuts, limits = (_Rows.of(each, window) for each in future_at(self._policy, model, end, inflow[0]))
-        solved, result = self._with_cuts(limits.at_most_0(window), cuts, self._course.start)
-        if result.status != "infeasible" or (end == span.seen and not len(limits.constant)):
-            return solved, result
-        elastic = limits.at_most_0(with_make_up(window, forecast, inflow, span.seen, end), elastic=True)
-        eased, least = least_easing(elastic, self._effort)
-        if least.status != "optimal":
-            return eased, replace(least, feasible=False)
-        return self._with_cuts(eased, cuts, lambda _: None)
+        future = self._future(end, inflow)
+        stage = replace(self._cutter.cut(span.first, end, self._course.x, forecast.supply(inflow)), decided=span.seen)
 
-    def _with_cuts(
-        self, window: Window, cuts: "_Rows", start_of: Callable[[Window], Any]
-    ) -> tuple[Window, solver.Result]:
-        """Minimise the window's cost + theta, where theta >= every cut. Only the cuts that prove to matter are rows.
+        def steer(window: Window, until: int) -> Solved:
+            cuts, limits = (Rows.of(each, window) for each in future)
 
-        Theta is counted from the highest cut's constant and in units of the steepest slope, so it is of a flow's size.
-        """
-        if not len(cuts.constant):
-            return self._effort.optimise(window, start_of(window))
-        unit = cuts.steepest() or 1.0
-        origin = float(cuts.constant.max())
-        cuts = _Rows(cuts.on_arcs / unit, cuts.on_terms / unit, (cuts.constant - origin) / unit)
-        theta = np.array([SEA])
-        window = replace(window.with_arcs(theta, theta, -np.inf, np.inf, unit), constant=window.constant + origin)
-        chosen = np.unique(np.linspace(0, len(cuts.constant) - 1, BATCH).astype(np.int64))
+            def solve(window: Window) -> Solved:
+                return self._with_cuts(window, cuts)
+
+            def elastic() -> Window:
+                return limits.at_most_0(with_make_up(window, forecast, inflow, span.seen, until), elastic=True)
+
+            if until == span.seen and not len(limits):
+                return solve(window)
+            return solve_easing(limits.at_most_0(window), solve, elastic, self._effort)
+
+        if end < self._count and len(loose := self._crossings.at(end).loose):
+            window, alone = steer(replace(stage, decided=span.first), end)
+            if alone.status != "optimal":
+                return window, replace(alone, feasible=False)
+            self._course.take(window, alone)
+            until = sequel_end(self._cutter, edges, end, loose)
+            longer = self._cutter.cut(span.first, until, self._course.x, forecast.supply(inflow))
+            longer = self._with_sequel(replace(longer, decided=span.seen), end, loose, self._future(until, inflow))
+            with suppress(Infeasible):
+                window, result = steer(longer, until)
+                if result.status != "infeasible":
+                    return window, result
+        return steer(stage, end)
+
+    def _future(self, edge: int, inflow: Floats) -> Future:
+        if edge == self._count:
+            return Future(NOTHING, NOTHING)
+        return future_at(self._policy, self._cutter.model, edge, inflow[0])
+
+    def _with_sequel(self, window: Window, edge: int, loose: Ints, after: Future) -> Window:
+        """Nothing of the sequel is kept, so a sample of the cuts `after` it will do."""
+        if len(cuts := Rows.of(after.cuts, window)):
+            window, cuts = cuts.with_cost(window)
+            window = cuts.below_last_arc(window, cuts.sample())
+        return parted(self._cutter, window, edge, loose)
+
+    def _with_cuts(self, window: Window, cuts: Rows) -> Solved:
+        """Minimise the window's cost + theta, where theta >= every cut. Only the cuts that prove to matter are rows."""
+        if not len(cuts):
+            return self._effort.optimise(window, self._course.start(window))
+        window, cuts = cuts.with_cost(window)
+        chosen = cuts.sample()
         narrowed = cuts.below_last_arc(window, chosen)
-        start = start_of(narrowed)
+        start = self._course.start(narrowed)
         while True:
             solved, result = self._effort.optimise(narrowed, start)
-            if result.status not in ("optimal", "stopped") or not result.feasible:
+            if result.status != "optimal":
                 return solved, result
             excess = cuts.at(window, result.x) - result.x[0, -1]
             excess[chosen] = 0.0
             worst = np.argsort(-excess, kind="stable")[:BATCH]
-            worst = worst[excess[worst] > VIOLATED * (abs(result.x[0, -1]) + abs(origin) / unit)]
-            if not len(worst) or result.status == "stopped":
+            worst = worst[excess[worst] > VIOLATED * np.abs(np.append(cuts.constant, result.x[0, -1])).max()]
+            if not len(worst):
                 return solved, result
             chosen = np.append(chosen, worst)
             narrowed = cuts.below_last_arc(window, chosen)
             start = Guess(result.x, result.potentials, np.pad(result.side_duals, (0, len(worst))), result.mutual_duals)
-
-
-class _Rows(NamedTuple):
-    """on_arcs @ x + on_terms @ t(x) + constant, over the arcs and terms that a window has from the whole model."""
-
-    on_arcs: sparse.csr_array
-    on_terms: sparse.csr_array
-    constant: Floats
-
-    @classmethod
-    def of(cls, value: Expression, window: Window) -> "_Rows":
-        """What lies before the window becomes part of the constant."""
-        model = window.model
-        counts = model.program.arcs.count, int(model.terms.curved.sum())
-        parts = model.terms.split(Entries(value.entry, value.place, value.weight))
-        on_arcs, on_terms = (
-            sparse.csr_array((part.weight, (part.row, part.place)), shape=(len(value), count))
-            for part, count in zip(parts, counts, strict=True)
-        )
-        flows = window.past[0].copy()
-        flows[window.arcs] = 0.0
-        constant = value.constant + on_arcs @ flows
-        if on_terms.nnz:
-            terms = model.terms.output(window.past[0]).value[model.terms.curved]
-            terms[window.terms] = 0.0
-            constant += on_terms @ terms
-        return cls(on_arcs[:, window.arcs], on_terms[:, window.terms], constant)
-
-    def steepest(self) -> float:
-        return float(np.abs(np.append(self.on_arcs.data, self.on_terms.data)).max(initial=0.0))
-
-    def at(self, window: Window, x: Floats) -> Floats:
-        terms = window.objective.evaluate(np.append(x, 0.0)[window.objective.flows].sum(axis=2))[0]
-        return self.on_arcs @ x[0, : len(window.arcs)] + self.on_terms @ terms + self.constant
-
-    def below_last_arc(self, window: Window, chosen: Ints) -> Window:
-        """The window with some of these at most the flow on its last arc."""
-        some = _Rows(self.on_arcs[chosen], self.on_terms[chosen], self.constant[chosen])
-        return some._at_most(window, sparse.coo_array(np.ones((len(chosen), 1))))
-
-    def at_most_0(self, window: Window, elastic: bool = False) -> Window:
-        """The window with all of these at most 0; or if `elastic`, at most a new variable each, which costs 1."""
-        count = len(self.constant)
-        if not elastic:
-            return self._at_most(window, sparse.coo_array((count, 0))) if count else window
-        sea = np.full(count, SEA)
-        return self._at_most(window.with_arcs(sea, sea, 0.0, np.inf, 1.0), sparse.eye_array(count))
-
-    def _at_most(self, window: Window, on_last_arcs: sparse.sparray) -> Window:
-        count = len(self.constant)
-        between = sparse.coo_array((count, window.problem.shape[1] - len(window.arcs) - on_last_arcs.shape[1]))
-        on_arcs = sparse.hstack([self.on_arcs, between, -on_last_arcs])
-        return window.with_rows(on_arcs, self.on_terms, np.full(count, -np.inf), -self.constant)

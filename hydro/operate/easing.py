@@ -39,7 +39,7 @@ def with_make_up(window: Window, forecast: Forecast, inflow: Floats, seen: int, 
 
 
 def solve_easing(window: Window, solve: Solve, elastic: Callable[[], Window], effort: Effort) -> Solved:
-    """Solve the window. If it has no schedule, solve the `elastic` one, using as little of its added arcs as will do."""
+    """Solve the window; or if it has no schedule, the `elastic` one, with as little on its added arcs as will do."""
     with suppress(Infeasible):
         solved = solve(window)
         if solved[1].status != "infeasible":
@@ -52,7 +52,9 @@ def _least_easing(elastic: Window, first: int, effort: Effort) -> Solved:
     """The window whose arcs from `first` on are free, up to the little that it needs; and the solve that found that."""
     is_own = np.arange(elastic.problem.shape[1]) >= first
     costs = elastic.objective
-    only_own = replace(costs, weights=0.0 * costs.weights, linear=costs.linear * is_own, quadratic=costs.quadratic * is_own)
+    only_own = replace(
+        costs, weights=0.0 * costs.weights, linear=costs.linear * is_own, quadratic=costs.quadratic * is_own
+    )
     least = effort.optimise(replace(elastic, objective=only_own, constant=0.0, tiebreak=solver.Tiebreak()))[1]
     upper = np.where(is_own, SPARE * least.x.clip(min=0.0), elastic.problem.upper)
     no_own = replace(costs, linear=costs.linear * ~is_own, quadratic=costs.quadratic * ~is_own)

@@ -128,4 +128,5 @@ def _entries(block: Block, chosen: Flags) -> Block:
         rows=None if block.rows is None else block.rows[entries],
         arcs=None if block.arcs is None else block.arcs[:, entries],
         size=np.broadcast_to(block.size, len(chosen))[entries],
+        share=np.broadcast_to(block.share, len(chosen))[entries],
     )

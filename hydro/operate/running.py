@@ -74,6 +74,7 @@ class _Run:
         self._future = Outlook(*parts) if method.policy is None else Steering(method.policy, *parts)
         self._foreseeing: set[int] = set()  # the windows that had to be shown the later inflows
         self._done = 0  # windows
+        self._gaps: dict[int, float] = {}  # of each window that had on and off decisions
         self._stops: list[str] = []  # why, for each window that stopped short of its optimum
 
     def complete(self) -> Schedule:
@@ -89,19 +90,34 @@ class _Run:
     def _advance(self) -> bool:
         """Solve the next window. Returns whether the one after it may follow."""
         forecast = self._truth if self._done in self._foreseeing else self._forecast
-        window, result = self._future.solve(self._spans[self._done], forecast)
+        window, result = self._solve(forecast)
         if result.status == "unbounded":
             raise Unbounded(why_unbounded(window, result))
         if result.status == "infeasible":
             self._go_back_or_refuse()
             return True
         self._course.take(window, result)
+        if self._effort.commitment is not None:
+            self._gaps[self._done] = self._effort.commitment["gap"]
         if result.status == "stopped":
             self._stops.append(f"{result.message} in {self._label()}")
             if not result.feasible:
                 return False
         self._done += 1
         return result.status == "optimal" or not (INTERRUPTED in result.message or self._effort.spent())
+
+    def _solve(self, forecast: Forecast) -> tuple[Window, solver.Result]:
+        """A search over on and off leaves time for the later windows, unless it then finds no schedule at all."""
+        effort = self._effort
+        for share in dict.fromkeys((1 / (len(self._spans) - self._done), 1.0)):
+            effort.share, effort.commitment = share, None
+            try:
+                window, result = self._future.solve(self._spans[self._done], forecast)
+            except Infeasible as refusal:
+                raise Infeasible(f"{self._lead()} has no schedule. {refusal}") from None
+            if result.status != "stopped" or result.feasible or "time limit" not in result.message or effort.spent():
+                break
+        return window, result
 
     def _go_back_or_refuse(self) -> None:
         """Look for the conflict in what the window sees, and then in all that is left, on the true inflows.
@@ -121,11 +137,10 @@ class _Run:
             return
         if not is_own and span.seen < count:
             window, result = self._on_true_inflows(span.first, count)
-        lead = f"{self._label().capitalize()}, {Words(self._scenario).during(np.arange(span.first, span.seen))},"
         verdict = "has no schedule" if is_own else "has none that keeps the later rules within reach"
         why = why_infeasible(self._cutter, window, result, self._effort) if result.status == "infeasible" else ""
         advice = TOO_LATE if self._method.policy is None else UNTRAINED
-        raise Infeasible(f"{lead} {verdict}. {why}".strip() + f"\n\n{advice}" * foresight_helps)
+        raise Infeasible(f"{self._lead()} {verdict}. {why}".strip() + f"\n\n{advice}" * foresight_helps)
 
     def _is_hopeless(self, number: int) -> bool:
         """Whether the rules cannot be met from the start of a window on, even with foresight."""
@@ -133,7 +148,12 @@ class _Run:
         return not self._effort.minimize(replace(window, tiebreak=solver.Tiebreak())).feasible
 
     def _on_true_inflows(self, first: int, end: int) -> tuple[Window, solver.Result]:
-        return self._effort.optimise(self._cutter.cut(first, end, self._course.x))
+        """With on and off relaxed, since a conflict that only whole decisions make is explained by their search."""
+        return self._effort.optimise(replace(self._cutter.cut(first, end, self._course.x), decided=first))
+
+    def _lead(self) -> str:
+        span = self._spans[self._done]
+        return f"{self._label().capitalize()}, {Words(self._scenario).during(np.arange(span.first, span.seen))},"
 
     def _label(self) -> str:
         return f"window {min(self._done + 1, len(self._spans)):,} of {len(self._spans):,}"
@@ -153,7 +173,10 @@ class _Run:
             "solved": self._done,
             "foresight": [number + 1 for number in foreseeing],
         }
-        operation = replace(operation, summary={**operation.summary, "operation": facts}, warm_start=None)
+        summary = {**operation.summary, "operation": facts}
+        if self._gaps:
+            summary["commitment"] = {"bound": None, "gap": max(self._gaps.values()), "proved": False}
+        operation = replace(operation, summary=summary, warm_start=None)
         return build_schedule(self._scenario, operation, self._warnings(foreseeing))
 
     def _warnings(self, foreseeing: list[int]) -> Iterator[str]:

@@ -68,4 +68,4 @@ def _without(matrix: sparse.sparray, rows: Flags, columns: Flags, values: Floats
     whole = sparse.coo_array(matrix)
     out = rows[whole.row] & columns[whole.col]
     rest = sparse.coo_array((whole.data[~out], (whole.row[~out], whole.col[~out])), shape=whole.shape)
-    return rest, np.bincount(whole.row[out], (whole.data * values[whole.col])[out], len(rows))
+    return rest, np.bincount(whole.row[out], (whole.data * values[whole.col])[out], len(rows)).astype(float)

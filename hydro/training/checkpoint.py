@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hydro.basin.future import CutSet
-from hydro.studies.ensemble.store import write_whole
+from hydro.studies.ensemble.storage.store import write_whole
 from hydro.training.model.convex import Usual
 from hydro.training.sddp.pool import Cause, CutPool
 from hydro.training.sddp.sweep import Trial

@@ -24,8 +24,8 @@ from hydro.scenario import Scenario, ScenarioError
 from hydro.scenario.capacity import capacity_shortfall
 from hydro.scenario.lengths import Length, as_text
 from hydro.scenario.values.years import list_years
-from hydro.studies.ensemble.fingerprints import fingerprint
 from hydro.studies.ensemble.members import Member
+from hydro.studies.ensemble.storage.fingerprints import fingerprint
 from hydro.studies.ensemble.template import Template
 from hydro.training.course import Course, Setting, Trained
 from hydro.training.crew import Crew

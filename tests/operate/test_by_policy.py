@@ -1,5 +1,7 @@
 """Operating a policy: what each stage knows, what it costs, and what is refused."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -167,3 +169,59 @@ def test_a_hard_rule_is_kept_within_reach_of_the_record_and_a_drier_path_is_expl
     assert "`lake` is 0.5 hm3 short" in text
     assert "`reservoirs.lake.outflow.min`" in text
     assert "Train it on years that are as dry" in text
+
+
+def test_a_stage_leaves_a_ramp_where_the_next_can_follow(scenario_from, record):
+    """Coal falls by 2 an hour and the second load is 3, so the first hour may take only 5 of it, which no cut says."""
+    inflow = record({2001: [0, 0], 2002: [0, 1]})
+    changes = {"reservoirs.lake.inflow": inflow, "load": [12, 3], "thermal.coal.power.ramp": 2}
+    scenario = scenario_from(LAKE, changes)
+    schedule = hydro.solve(scenario, policy=train(scenario))
+    assert schedule.thermal.query("unit == 'coal'")["power"].tolist() == pytest.approx([5, 3])
+    assert schedule.objective == pytest.approx(8 * 10 + 3 * 30)
+
+
+def test_a_ramp_that_does_not_bind_changes_nothing(lake, policy, scenario_from, record):
+    changes = {"reservoirs.lake.inflow": record({2001: [0, 0]}), "thermal.coal.power.ramp": 7.5}
+    schedule = hydro.solve(scenario_from(LAKE, changes), policy=policy)
+    assert flows(schedule) == pytest.approx([3, 1])
+    assert schedule.reservoirs["water_value"].tolist() == pytest.approx([15, 30])
+
+
+@pytest.fixture(scope="module")
+def ensembles(lake, policy, tmp_path_factory):
+    """Planning anew on the wet year's inflows, and the policy."""
+    folder = tmp_path_factory.mktemp("ensembles")
+    policy.save(folder / "policy", report=False)
+    options = {"workers": 1, "progress": False, "report": False}
+    return (
+        hydro.ensemble(lake, "2001-2002", rolling="1 h", forecast=2002, out=folder / "hopeful", **options),
+        hydro.ensemble(lake, "2001-2002", policy=folder / "policy", out=folder / "careful", **options),
+    )
+
+
+def test_two_ways_of_operating_are_compared_year_by_year(ensembles, tmp_path):
+    """The hopeful spend all 4 at once, for 60, and then pay 160 or nothing."""
+    comparison = hydro.compare(*(each.folder for each in ensembles))
+    assert comparison.members[["a", "b"]].to_numpy() == pytest.approx(np.array([[220, 200], [60, 70]]))
+    assert (comparison.change, comparison.error) == (pytest.approx(-5), pytest.approx(15))
+    assert str(comparison) == str(hydro.compare(*ensembles)).replace("basin,", "hopeful,", 1).replace(
+        "basin,", "careful,", 1
+    )
+    page = comparison.save(tmp_path / "page.html").read_text(encoding="utf-8")
+    for text in (str(comparison), page, comparison._repr_html_()):
+        assert "B does better in 1 of 2 members, and worse in 1." in text
+        assert "operated by the policy policy" in text
+
+
+def test_an_ensemble_is_not_compared_with_one_schedule(ensembles):
+    with pytest.raises(hydro.ScenarioError, match="A is an ensemble and B a single schedule"):
+        hydro.compare(ensembles[0].folder, ensembles[1].schedule(2001))
+
+
+def test_members_are_kept_only_if_they_were_operated_alike(lake, policy, ensembles, tmp_path):
+    folder = shutil.copytree(ensembles[1].folder, tmp_path / "again")
+    options = {"out": folder, "workers": 1, "progress": False, "report": False}
+    assert hydro.ensemble(lake, "2001-2002", policy=policy, **options).summary["reused"] == 2
+    foreseen = hydro.ensemble(lake, "2001-2002", **options)
+    assert (foreseen.summary["reused"], foreseen.members["objective"].tolist()) == (0, pytest.approx([200, 60]))

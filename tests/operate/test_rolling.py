@@ -259,3 +259,28 @@ def test_the_command_saves_an_ordinary_schedule(run_hydro, tmp_path):
     assert run_hydro("solve", "lake.yaml", "--rolling", "1h", "--no-report").returncode == 0
     schedule = hydro.read(tmp_path / "results" / "lake")
     assert (schedule.objective, schedule.summary["operation"]["rolling"]) == (pytest.approx(80), "1h")
+
+
+UNIT = {
+    "horizon.count": 6,
+    "load": [10, 10, 3, 3, 10, 10],
+    "reservoirs.lake": {"volume": {"initial": 0}, "inflow": 0},
+    "thermal.gas.cost": 50,
+    "thermal.coal": {"power": {"min": 5, "max": 10}, "cost": 10, "commitment": {"min_down": "3 h", "start_cost": 7}},
+}
+
+
+@pytest.mark.parametrize("rolling", ["1 h", "2 h"])
+def test_the_time_that_a_unit_has_been_off_is_handed_on(scenario_from, rolling):
+    """The load of 3 is under coal's least, and then coal must rest for three hours."""
+    schedule = hydro.solve(scenario_from(LAKE, UNIT), rolling=rolling)
+    assert schedule.thermal.query("unit == 'coal'")["on"].tolist() == [1, 1, 0, 0, 0, 1]
+    assert (schedule.status, schedule.objective) == ("optimal", pytest.approx(30 * 10 + 16 * 50 + 7))
+    assert schedule.summary["commitment"]["gap"] <= 1e-3
+
+
+def test_a_window_that_whole_decisions_make_impossible_is_named(scenario_from):
+    with pytest.raises(hydro.Infeasible, match=r"(?s)^Window 2 of 3, from 2027-01-01 02:00.*`thermal.coal`"):
+        hydro.solve(
+            scenario_from(LAKE, UNIT | {"thermal.gas": None, "thermal.coal.commitment.min_down": None}), rolling="2 h"
+        )

@@ -12,7 +12,7 @@ import hydro
 from hydro.cli import app
 from hydro.scenario import from_document
 from hydro.scenario.upgrading import upgraded
-from hydro.studies.ensemble.fingerprints import released_fingerprint
+from hydro.studies.ensemble.storage.fingerprints import released_fingerprint
 
 KEPT = Path(__file__).parent
 SCENARIOS = KEPT / "scenarios"

@@ -32,6 +32,8 @@ def gap_sentence(schedule: Schedule) -> str:
     search = schedule.summary.get("commitment")
     if search is None:
         return ""
+    if "operation" in schedule.summary and search["gap"] is not None:
+        return f"The gap is at most {words.percent(round(search['gap'], 7))} in any window."
     if search["bound"] is None or search["gap"] is None:
         return "No bound is known, so neither is the gap."
     scenario = schedule.scenario

@@ -8,8 +8,8 @@ from hydro.scenario import ScenarioError
 from hydro.schedule import Schedule, read
 from hydro.studies.comparison.ensembles import EnsembleComparison
 from hydro.studies.comparison.result import Comparison
-from hydro.studies.ensemble.reading import holds_ensemble, read_ensemble
 from hydro.studies.ensemble.result import Ensemble
+from hydro.studies.ensemble.storage.reading import holds_ensemble, read_ensemble
 
 Folder = str | PathLike[str]
 

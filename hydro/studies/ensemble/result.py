@@ -11,7 +11,7 @@ from hydro.scenario import ScenarioError
 from hydro.scenario.document.errors import shown, suggestion
 from hydro.schedule import Schedule, read
 from hydro.studies.ensemble.outcome import tally
-from hydro.studies.ensemble.store import Store
+from hydro.studies.ensemble.storage.store import Store
 
 
 @dataclass(frozen=True, eq=False, repr=False)

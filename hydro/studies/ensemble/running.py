@@ -22,14 +22,14 @@ from hydro.schedule.storage.files import PAGE
 from hydro.schedule.storage.folder import locked
 from hydro.studies.ensemble import statistics
 from hydro.studies.ensemble.dispatch import Task, dispatch
-from hydro.studies.ensemble.fingerprints import released_fingerprint
 from hydro.studies.ensemble.members import Member, list_members
 from hydro.studies.ensemble.outcome import FINAL, STATUSES, UNCHANGED, Outcome, invalid
 from hydro.studies.ensemble.plan import Plan
 from hydro.studies.ensemble.progress import Progress
 from hydro.studies.ensemble.result import Ensemble
-from hydro.studies.ensemble.store import BREACHES, OVERVIEW, QUANTILES, TABLE, Store, write_whole
-from hydro.studies.ensemble.table import MemberTable, as_csv
+from hydro.studies.ensemble.storage.fingerprints import released_fingerprint
+from hydro.studies.ensemble.storage.store import BREACHES, OVERVIEW, QUANTILES, TABLE, Store, write_whole
+from hydro.studies.ensemble.storage.table import MemberTable, as_csv
 from hydro.studies.ensemble.template import Template
 from hydro.studies.workers import Pool, open_pool
 

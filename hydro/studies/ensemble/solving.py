@@ -12,8 +12,8 @@ from hydro.scenario import Scenario, ScenarioError, with_year
 from hydro.schedule import Schedule
 from hydro.schedule.analysis.figures import Figures
 from hydro.studies.ensemble import digest
-from hydro.studies.ensemble.fingerprints import fingerprint
 from hydro.studies.ensemble.outcome import UNCHANGED, Outcome, invalid
+from hydro.studies.ensemble.storage.fingerprints import fingerprint
 from hydro.studies.workers.payload import unpack
 
 if TYPE_CHECKING:

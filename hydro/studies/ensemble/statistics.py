@@ -10,7 +10,7 @@ import pandas as pd
 
 from hydro.arrays import Floats
 from hydro.studies.ensemble.digest import UNSERVED, series_names
-from hydro.studies.ensemble.store import Store
+from hydro.studies.ensemble.storage.store import Store
 
 SHARES = {"min": 0.0, "p10": 0.1, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p90": 0.9, "max": 1.0}
 QUANTILE_COLUMNS = ("start", "end", "quantity", "reservoir", *SHARES, "mean")

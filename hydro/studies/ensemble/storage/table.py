@@ -11,7 +11,7 @@ from hydro.schedule.storage.csvfiles import escape
 from hydro.studies.ensemble.digest import ADDED_FIGURES, FIGURES
 from hydro.studies.ensemble.members import Member
 from hydro.studies.ensemble.outcome import Outcome
-from hydro.studies.ensemble.store import MEMBERS, write_whole
+from hydro.studies.ensemble.storage.store import MEMBERS, write_whole
 
 FIRST = ("member", "status", "objective")
 LAST = (*FIGURES, "folder", "reason")

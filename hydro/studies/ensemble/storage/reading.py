@@ -16,7 +16,7 @@ from hydro.schedule.storage.folder import locked, stays_inside
 from hydro.studies.ensemble.digest import FIGURES
 from hydro.studies.ensemble.result import Ensemble
 from hydro.studies.ensemble.statistics import BREACH_COLUMNS, QUANTILE_COLUMNS
-from hydro.studies.ensemble.store import BREACHES, OVERVIEW, QUANTILES, RECORDS, TABLE, Store
+from hydro.studies.ensemble.storage.store import BREACHES, OVERVIEW, QUANTILES, RECORDS, TABLE, Store
 
 TEXTS = ("member", "status", "folder", "reason", "quantity", "reservoir", "name", "rule", "key", "unit", "worst_member")
 """The columns whose cells are text, whatever they look like."""
@@ -56,7 +56,7 @@ def read_ensemble(folder: str | PathLike[str]) -> Ensemble:
 
 def _table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     with _reading(path):
-        table = pd.read_csv(path, converters=dict.fromkeys(TEXTS, unescape), float_precision="round_trip")
+        table = pd.read_csv(path, converters=dict.fromkeys(TEXTS, unescape))
         for name in columns:
             table[name] = table[name] if name in (*TEXTS, "start", "end") else pd.to_numeric(table[name])
         return table

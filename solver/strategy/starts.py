@@ -149,7 +149,8 @@ class Start:
         except Stop:
             self.engine.x[:] = barrier.x
             raise
-        self.met_negative_curvature = self.system.info.met_negative_curvature
+        may_be_concave = not self.model.is_exact or bool((self.model.quadratic < 0).any())  # else it was only rounding
+        self.met_negative_curvature = may_be_concave and self.system.info.met_negative_curvature
         self.monitor.counts["factorisations"] = self.system.info.factorisations
         self.from_barrier = arrived
         if arrived:

@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from pandas.testing import assert_frame_equal
 
 import hydro
 from hydro.scenario import with_year
@@ -208,7 +209,10 @@ def test_two_ways_of_operating_are_compared_year_by_year(ensembles, tmp_path):
     assert str(comparison) == str(hydro.compare(*ensembles)).replace("basin,", "hopeful,", 1).replace(
         "basin,", "careful,", 1
     )
+    for table in ("members", "quantiles", "breaches"):
+        assert_frame_equal(getattr(comparison.b, table), getattr(ensembles[1], table), check_dtype=False)
     page = comparison.save(tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "Stored water" in page
     for text in (str(comparison), page, comparison._repr_html_()):
         assert "B does better in 1 of 2 members, and worse in 1." in text
         assert "operated by the policy policy" in text

@@ -9,7 +9,7 @@ from typing import Any
 from hydro import words
 from hydro.report.comparison.page import write_html
 from hydro.report.comparison.text import INPUTS_SHOWN, aligned, figures_of, first_few, plain_text
-from hydro.report.ensemble.charts import lake_fans, system_fans
+from hydro.report.ensemble.charts import added_fans, lake_fans, system_fans
 from hydro.report.ensemble.page import MOST_ROWS, made_by
 from hydro.report.graphics import colours
 from hydro.report.graphics.chart import Chart, finite_range
@@ -49,10 +49,10 @@ def notebook_html(comparison: EnsembleComparison) -> str:
 def write_page(comparison: EnsembleComparison, path: Path) -> Path:
     a, b = comparison.a, comparison.b
     system = _overlaid(list(system_fans(a).values()), list(system_fans(b).values()))
-    lakes = _overlaid(lake_fans(a), lake_fans(b))
-    page = render(
-        "ensemble-comparison.html", 2000 if len(lakes) <= 10 else 200, **_facts(comparison), system=system, lakes=lakes
-    )
+    first, second = ({"Volume of each lake": lake_fans(run), **added_fans(run)} for run in (a, b))
+    each = {heading: _overlaid(first.get(heading, []), charts) for heading, charts in second.items()}
+    detail = 2000 if sum(map(len, each.values())) <= 10 else 200
+    page = render("ensemble-comparison.html", detail, **_facts(comparison), system=system, each_part=each)
     return write_html(page, path)
 
 

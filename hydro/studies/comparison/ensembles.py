@@ -130,7 +130,7 @@ class EnsembleComparison:
     def _notes(self) -> Iterator[str]:
         for side, column, run in (("A", "status_a", self.a), ("B", "status_b", self.b)):
             for status, rows in self.members[self.members[column] != "optimal"].groupby(column):
-                verb = "lacks" if status == "absent" else f"is {status} in"
+                verb = {"absent": "lacks", "failed": "failed in"}.get(str(status), f"is {status} in")
                 yield f"{side} {verb} {words.listed(list(rows['member']), 6)}, which the figures leave out."
             if count := run.summary.get("operation", {}).get("members_with_foresight"):
                 yield f"{side} needed foresight to meet a hard `final` or total in {words.counted(count, 'member')}."

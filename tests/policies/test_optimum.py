@@ -1,0 +1,39 @@
+"""The bound against a published optimum, and against whole trees solved by HiGHS."""
+
+import pytest
+
+import hydro
+from tests.policies.trees import Basin, optimum
+
+TREES = {
+    "plain": Basin(),
+    "classes": Basin(states=2),
+    "risk": Basin(risk_weight=0.6, risk_tail=0.3),
+    "transit": Basin(delay=45),
+    "totals": Basin(owed=45, fuel=40000),
+    "areas": Basin(areas=True),
+    "sales": Basin(market=True, discount=0.5),
+    "hard outflow": Basin(least_outflow=16),
+    "long stages": Basin(months_in_stage=2, delay=20, owed=45, states=2),
+    "all": Basin(9, 20, 40000, areas=True, discount=0.2, least_outflow=9, states=2, risk_weight=0.3, risk_tail=0.6),
+}
+
+
+@pytest.mark.parametrize("basin", TREES.values(), ids=TREES)
+def test_the_bound_is_the_optimum_of_the_whole_tree(trained, basin):
+    policy, best = trained(basin), optimum(basin)
+    assert policy.status == "converged"
+    assert policy.bound == pytest.approx(best, rel=1e-6)
+    assert policy.simulated["infeasible"] == 0
+    if basin.risk_weight == 0:
+        assert policy.proved
+        assert policy.simulated["mean"] == pytest.approx(best, abs=3 * policy.simulated["error"])
+    else:
+        assert policy.simulated["mean"] < best
+
+
+def test_four_areas_reach_the_optimum_published_with_msppy(shared):
+    case = shared / "operations/policy-four-areas-3.yaml"
+    policy = hydro.policy(case, "1932-2013", states=1, workers=1, progress=False)
+    assert (policy.status, policy.proved) == ("converged", True)
+    assert policy.bound == pytest.approx(782_309.19, rel=1e-5)

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydro.arrays import Floats, Ints
 from hydro.scenario import Scenario, ScenarioError, with_year
+from hydro.scenario.document.errors import Key
 from hydro.words import counted
 
 FEWEST_YEARS = 2
@@ -24,8 +25,17 @@ PERSISTENT = 0.2
 
 
 def inflows_of(scenario: Scenario, years: Iterable[int]) -> Floats:
-    """Each year laid over the horizon, in m3/s. Shape (years, reservoirs, intervals)."""
-    return np.array([inflow_of(with_year(scenario, year)) for year in years])
+    """Each year laid over the horizon, in m3/s. Shape (years, reservoirs, intervals).
+
+    All but the inflows is taken out first, since reading it again for each year would take most of the time.
+    """
+    assert scenario.source is not None
+    tree = scenario.source.tree
+    others: list[Key] = [(key,) for key in tree if key not in ("horizon", "units", "reservoirs")]
+    for name in scenario.reservoirs:
+        others += [("reservoirs", name, key) for key in tree["reservoirs"][name] or () if key != "inflow"]
+    rivers = scenario.replace(dict.fromkeys(others))
+    return np.array([inflow_of(with_year(rivers, year)) for year in years])
 
 
 def inflow_of(scenario: Scenario) -> Floats:

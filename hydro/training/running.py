@@ -16,7 +16,7 @@ import numpy as np
 
 from hydro.errors import Infeasible
 from hydro.model.formulation import formulate
-from hydro.policies.record import count_chain, inflow_of, wetness_of
+from hydro.policies.record import count_chain, inflows_of, wetness_of
 from hydro.policies.result import Policy
 from hydro.policies.state import Crossings, check_trainable
 from hydro.policies.storage import CHECKPOINT, check_destination
@@ -72,8 +72,8 @@ def policy(
     """
     _check_counts(states=states, iterations=iterations, workers=workers, seed=seed)
     _check_figures(risk_weight, risk_tail, time_limit)
-    record, template = list_years(years), Template(scenario, overrides or {})
-    first = template.scenario(Member(record[0], ()))
+    record = list_years(years)
+    first = Template(scenario, overrides or {}).scenario(Member(record[0], ()))
     check_trainable(first)
     if shortfall := capacity_shortfall(first):
         raise Infeasible(shortfall)
@@ -82,7 +82,7 @@ def policy(
         check_destination(first, folder)
     text = as_text("stage", stage)
     edges = np.arange(first.horizon.count + 1) if text is None else Length("stage", text, first.horizon).marks()
-    inflows = np.array([inflow_of(first), *(inflow_of(template.scenario(Member(year, ()))) for year in record[1:])])
+    inflows = inflows_of(first, record)
     model = formulate(first)
     chain = count_chain(wetness_of(inflows, model.builder.net.volume_per_flow, edges), states)
     setting = Setting(Crossings(model), edges, inflows, chain, Risk(float(risk_weight), float(risk_tail)), int(seed))

@@ -3,7 +3,9 @@ from functools import cache
 import pytest
 
 import hydro
+from hydro.training import course
 from tests.policies.trees import YEARS
+from tests.studies.test_cluster import dask, scheduler  # noqa: F401
 
 
 @pytest.fixture(scope="session")
@@ -17,3 +19,10 @@ def trained(tmp_path_factory):
         return hydro.policy(basin.write(folder), YEARS, workers=1, progress=False, **saving, **basin.options())
 
     return trained
+
+
+@pytest.fixture
+def brief(monkeypatch):
+    """Less exploring after the last iteration, for tests that do not ask how good the policy is."""
+    for name in ("EXPLORING_PASSES", "NUDGED_PASSES"):
+        monkeypatch.setattr(course, name, course.Budget(0, 4, 4))

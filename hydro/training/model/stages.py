@@ -12,6 +12,10 @@ from hydro.policies.record import Chain, inflow_of
 from hydro.policies.state import Crossings, State
 from hydro.training.model.convex import LinearModel
 
+TIE = 1e-7
+"""What a unit of the notional costs weighs, as a share of a stage's median cost: too little to outweigh a true cost,
+and enough for the solver to see."""
+
 
 @dataclass(frozen=True, eq=False)
 class Stage:
@@ -22,6 +26,7 @@ class Stage:
 
     problem: solver.Problem
     cost: Floats
+    preference: Floats  # added to the cost when deciding, it breaks ties as a schedule does: water is stored first
     state_cost: Floats
     constant: float
     response: csr_array
@@ -68,6 +73,7 @@ class Cutter:
             entries.row[near], entries.place[near], entries.weight[near], len(crossings.row_interval)
         )
         self._costs, self._constants = self._charges()
+        self._notional = self._model.tiebreak().costs[0][0]
 
     def stages(self, inflows: Floats, chain: Chain) -> list[Stage]:
         """`inflows` has shape (outcomes, reservoirs, intervals)."""
@@ -109,9 +115,12 @@ class Cutter:
         )
         arriving = _same(nodes[1:], state.nodes)
         cost = self._affine(self._costs[[number]], number, columns, csr_array((1, len(state.carried))))
+        paid = cost.on_columns.toarray()[0] + linear.cost[columns]
+        tie = TIE * np.median(np.abs(paid[paid != 0]) if paid.any() else 1.0)
         return Stage(
             problem,
-            cost=np.concatenate([cost.on_columns.toarray()[0] + linear.cost[columns], np.zeros(added - 1), [1.0]]),
+            cost=np.concatenate([paid, np.zeros(added - 1), [1.0]]),
+            preference=np.append(tie * self._notional[arcs], np.zeros(added)),
             state_cost=cost.on_state.toarray()[0],
             constant=float(cost.constant[0] + self._constants[number]),
             response=csr_array(vstack([csr_array(-arriving.sum(axis=0)[None]), arriving, -on_state[order[:moving]]])),

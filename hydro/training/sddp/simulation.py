@@ -48,7 +48,7 @@ def simulate(
         for pool, tour in zip(ends, stage.tours, strict=True):
             own = np.nonzero((outcomes == tour[:, None]) & ~np.isnan(costs))[1]
             if len(own):
-                batch = Subproblem(stage, pool).solve(states[-1][own], outcomes[own], priced=True)
+                batch = Subproblem(stage, pool).decide(states[-1][own], outcomes[own], priced=True)
                 x[own] = batch.x
                 costs[own] += batch.objectives - batch.x[:, -1]
                 margins[own[:, None], stage.rows] = batch.side_duals

@@ -1,7 +1,5 @@
 """One stage in one wetness class, on a solver that is kept while cuts are added to it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -54,16 +52,23 @@ class Subproblem:
         self.pool = replace(self.pool, used=np.where(batch.binding[rules:] > 0, now, self.pool.used))
         return batch
 
-    @contextmanager
-    def nudged(self, shares: Floats) -> Iterator[None]:
-        """Meanwhile each thing that is handed on costs a share of its usual value more."""
-        values = np.abs(self.pool.all.values[~self.pool.is_limit])
-        usual = np.median(values, axis=0) if len(values) else 0.0
-        self._solver().update(cost=self.stage.cost + self._handed_on @ (shares * usual))
+    def decide(
+        self, states: Floats, outcomes: Ints, now: int = 0, priced: bool = False, nudges: Floats | None = None
+    ) -> Batch:
+        """As `solve`, with ties broken. Its duals make no cut, but its objectives are the true ones.
+
+        With `nudges`, each thing that is handed on seems to cost that share of its usual value more.
+        """
+        extra = self.stage.preference
+        if nudges is not None and self.pool.has_cut:
+            usual = np.median(np.abs(self.pool.all.values[~self.pool.is_limit]), axis=0)
+            extra = extra + self._handed_on @ (nudges * usual)
+        self._solver().update(cost=self.stage.cost + extra)
         try:
-            yield
+            batch = self.solve(states, outcomes, now, priced)
         finally:
             self._solver().update(cost=self.stage.cost)
+        return replace(batch, objectives=batch.objectives - (batch.x * extra).sum(axis=1))
 
     def cause(self, conflict: Conflict, outcome: int) -> Cause:
         """If limits take part, the fault lies further on: with the one that looks furthest."""

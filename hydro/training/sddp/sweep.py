@@ -152,9 +152,9 @@ class Sweep:
         task = self._task
         if task.nudge:
             shares = self._random.normal(0.0, task.nudge, subproblem.stage.carried.shape[0])
-            with suppress(UnboundedStageError), subproblem.nudged(shares):
-                return subproblem.solve(states, outcomes, task.now)
-        return subproblem.solve(states, outcomes, task.now)
+            with suppress(UnboundedStageError):
+                return subproblem.decide(states, outcomes, task.now, nudges=shares)
+        return subproblem.decide(states, outcomes, task.now)
 
     def _backward(self, number: int, states: Floats) -> Floats:
         """Give each class before a stage a cut at each state. Returns their heights there, NaN where there is none."""

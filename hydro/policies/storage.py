@@ -12,7 +12,7 @@ import pandas as pd
 from hydro.policies.result import Policy
 from hydro.scenario import Scenario, ScenarioError, from_document, series_files, to_document
 from hydro.scenario.document.errors import UnreadableError
-from hydro.scenario.files.policy import CUTS, SUMMARY, read_future, reading
+from hydro.scenario.files.policy import CUTS, EXACT, SUMMARY, read_future, reading
 from hydro.schedule.storage import folder as folders
 from hydro.schedule.storage.csvfiles import escape, unescape, write_table
 from hydro.schedule.storage.files import PAGE, SCENARIO
@@ -77,7 +77,7 @@ def read_policy(folder: str | PathLike[str]) -> Policy:
 
 def _read_table(scenario: Scenario, path: Path, rows: dict[str, int]) -> pd.DataFrame:
     with reading(path):
-        table = pd.read_csv(path, converters={"reservoir": unescape}, float_precision="round_trip")
+        table = pd.read_csv(path, converters={"reservoir": unescape}, **EXACT)
         if len(table) != rows[path.stem]:
             raise ValueError(f"it has {len(table):,} rows where {rows[path.stem]:,} were saved")
     return _with_times(table, scenario, path)

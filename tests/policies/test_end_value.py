@@ -18,11 +18,16 @@ def left_by(schedule):
     return Past(*schedule.reservoirs.groupby("reservoir", sort=False)["volume_end"].last())
 
 
-def test_at_a_stage_s_end_the_future_is_the_optimum_of_the_rest_of_the_tree_in_the_money_of_its_time(trained):
+def assert_future(schedule, exact):
+    """Cuts are exact only at the volumes that training reached. Elsewhere they lie a little below."""
+    assert 0.995 * exact <= schedule.summary["costs"]["future"] <= exact * (1 + 1e-9)
+
+
+def test_the_future_is_the_optimum_of_the_rest_of_the_tree_in_the_money_of_its_time(trained):
     basin = Basin(discount=0.5)
     schedule = hydro.solve(week(trained(basin), "2031-01-25"))
     assert schedule.status == "optimal"
-    assert schedule.summary["costs"]["future"] == pytest.approx(optimum(basin, 1, left_by(schedule)), rel=1e-3)
+    assert_future(schedule, optimum(basin, 1, left_by(schedule)))
 
 
 @pytest.mark.parametrize(("state", "weights"), [(1, (1, 0)), (2, (0, 1)), (None, (0.5, 0.5))])
@@ -31,15 +36,15 @@ def test_a_wetness_class_is_picked_or_all_are_weighted(trained, state, weights):
     schedule = hydro.solve(week(trained(basin), "2031-01-25", {"state": state}))
     futures = [optimum(basin, 1, left_by(schedule), after) for after in (0, 1)]
     assert futures[0] != pytest.approx(futures[1], rel=0.05)
-    expected = sum(weight * future for weight, future in zip(weights, futures, strict=True))
-    assert schedule.summary["costs"]["future"] == pytest.approx(expected, rel=1e-3)
+    assert_future(schedule, sum(weight * future for weight, future in zip(weights, futures, strict=True)))
 
 
 def test_between_stage_ends_the_future_is_interpolated(trained):
     """The week ends 7 days into February's 28."""
     schedule = hydro.solve(week(trained(Basin()), "2031-02-01"))
     before, after = (optimum(Basin(), month, left_by(schedule)) for month in (1, 2))
-    assert schedule.summary["costs"]["future"] == pytest.approx(0.75 * before + 0.25 * after, rel=1e-3)
+    assert before != pytest.approx(after, rel=0.05)
+    assert_future(schedule, 0.75 * before + 0.25 * after)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ TREES = {
 @pytest.mark.parametrize("basin", TREES.values(), ids=TREES)
 def test_the_bound_is_the_optimum_of_the_whole_tree(trained, basin):
     policy, best = trained(basin), optimum(basin)
+    assert basin == Basin() or best != pytest.approx(optimum(Basin()), rel=1e-4)
     assert policy.status == "converged"
     assert policy.bound == pytest.approx(best, rel=1e-6)
     assert policy.simulated["infeasible"] == 0

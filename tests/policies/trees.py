@@ -3,7 +3,8 @@
 The programme is written from the scenario format's words, and shares no code with the model or with training.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import highspy
 import numpy as np
@@ -12,8 +13,8 @@ import yaml
 YEARS = range(2001, 2005)
 DAYS = (31, 28, 31, 30)
 INFLOWS = {  # m3/s, by year and month
-    "upper": np.array([[8, 5, 12, 3], [40, 33, 9, 25], [15, 52, 44, 6], [61, 11, 30, 47]]),
-    "lower": np.array([[2, 1, 6, 0], [9, 4, 2, 7], [3, 12, 8, 1], [5, 2, 11, 10]]),
+    "upper": np.array([[8, 5, 12, 25], [40, 33, 9, 47], [15, 11, 44, 3], [61, 52, 30, 6]]),
+    "lower": np.array([[2, 1, 6, 7], [9, 4, 2, 10], [3, 2, 8, 0], [5, 12, 11, 1]]),
 }
 LOADS = {"north": (20, 25, 22, 30), "south": (45, 40, 55, 50)}
 PRICES = (35, 80, 20, 60)
@@ -99,8 +100,10 @@ class Past:
     burnt: object = 0.0
 
 
-def optimum(basin, month=0, past=Past(), after=None):  # noqa: B008
+@cache
+def optimum(basin, month=0, past=Past(), after=None):
     """The least expected cost from a month on, in that month's money, `after` a wetness class. None if infeasible."""
+    past = replace(past, released=(0.0,) * month)
     highs = highspy.Highs()
     highs.silent()
     highs.minimize(_to_come(highs, basin, month, past, after))

@@ -13,11 +13,16 @@ from hydro.arrays import Floats
 from hydro.basin.future import Boundary, Carried, CutSet
 from hydro.scenario.document.errors import UnreadableError
 
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+
 FORMAT = 1
 SUMMARY = "policy.json"
 CUTS = "cuts.csv"
 LEADING = ("stage", "time", "state", "kind", "constant")
 """The first columns of cuts.csv. One follows for each entry of the summary's `carried`."""
+
+EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+"""For `read_csv`, so that a stored policy operates as the trained one. Later versions are exact unasked."""
 
 
 def read_future(folder: Path) -> tuple[dict[str, Any], pd.DataFrame]:
@@ -32,7 +37,7 @@ def read_future(folder: Path) -> tuple[dict[str, Any], pd.DataFrame]:
         names = [*LEADING, *(each["column"] for each in summary["carried"])]
         rows = summary["rows"]["cuts"]
     with reading(folder / CUTS):
-        cuts = pd.read_csv(folder / CUTS, header=0, float_precision="round_trip")
+        cuts = pd.read_csv(folder / CUTS, header=0, **EXACT)
         if cuts.shape != (rows, len(names)):
             found = f"{len(cuts):,} rows and {cuts.shape[1]} columns"
             raise ValueError(f"it has {found}, where {rows:,} and {len(names)} were saved")

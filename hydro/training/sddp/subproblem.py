@@ -71,14 +71,16 @@ class Subproblem:
         return replace(batch, objectives=batch.objectives - (batch.x * extra).sum(axis=1))
 
     def cause(self, conflict: Conflict, outcome: int) -> Cause:
-        """If limits take part, the fault lies further on: with the one that looks furthest."""
+        """If limits take part, the fault lies further on: on the path of the one that looks furthest."""
         stage, rules = self.stage, len(self.stage.rows)
-        limits = np.flatnonzero(conflict.side_duals[rules:][self.pool.is_limit])
-        if len(limits):
-            later = max((self.pool.causes[limit] for limit in limits), key=lambda cause: len(cause.path))
-            return later._replace(path=(outcome, *later.path))
-        arcs = stage.arcs[conflict.bound_duals[: len(stage.arcs)] != 0]
-        return Cause((outcome,), tuple(arcs.tolist()), tuple(stage.rows[conflict.side_duals[:rules] != 0].tolist()))
+        later = [self.pool.causes[each] for each in np.flatnonzero(conflict.side_duals[rules:][self.pool.is_limit])]
+        arcs = set(stage.arcs[conflict.bound_duals[: len(stage.arcs)] != 0].tolist())
+        rows = set(stage.rows[conflict.side_duals[:rules] != 0].tolist())
+        return Cause(
+            (outcome, *max((cause.path for cause in later), key=len, default=())),
+            tuple(sorted(arcs.union(*(cause.arcs for cause in later)))),
+            tuple(sorted(rows.union(*(cause.rows for cause in later)))),
+        )
 
     def _solver(self) -> solver.Solver:
         if self._kept is None:

@@ -13,8 +13,10 @@ from scipy.sparse import csc_matrix
 
 from benchmarks.peers.grid import Grid
 from benchmarks.peers.program import Program, evaluate, greatest, integral
+from benchmarks.peers.states import add_state, switch
 from hydro.arrays import HM3_PER_FLOW_HOUR, Floats
 from hydro.basin.bands import Band, Range
+from hydro.basin.commitment import Commitment
 from hydro.basin.machines import HeadPower, Plant, ProductivityPower, Pump
 from hydro.basin.rules import Irrigation
 from hydro.basin.water import Cuts, Reservoir, Route
@@ -28,9 +30,9 @@ Water = Mapping[tuple[str, str], Floats]
 """End volumes and flows as (hydrologies, intervals), by kind (volume, spill, plants, pumps, canals) and name."""
 
 
-def formulate(scenario: Scenario, near: Water | None = None) -> tuple[Program, ca.SX]:
+def formulate(scenario: Scenario, near: Water | None = None, program: Program | None = None) -> tuple[Program, ca.SX]:
     """The program and the expected cost to minimise, which under `objective: energy` is minus the MWh."""
-    program = Program()
+    program = program or Program()
     cases = [Hydrology(scenario, program, index, near) for index in range(len(scenario.probabilities))]
     for drier, wetter in pairwise(cases):
         for key, column in wetter.water.items():
@@ -84,6 +86,7 @@ class Hydrology:
         self.discount = (1 + scenario.discount) ** -years  # at every boundary
         self.water: dict[tuple[str, str], ca.SX] = {}  # every stored volume and every flow, by kind and name
         self.size: dict[tuple[str, str], float] = {}
+        self.on: dict[tuple[str, str], ca.SX] = {}  # the state of each committed unit
         self.volume = {name: self._store(reservoir) for name, reservoir in scenario.reservoirs.items()}
         self._add_flows()
         self.outflow = {name: self._outflow(reservoir) for name, reservoir in scenario.reservoirs.items()}
@@ -145,11 +148,16 @@ class Hydrology:
             self.bound(volume, storage.safe, size, self.hours)
         return ca.vertcat(volume[-1] if storage.initial is None else storage.initial, volume)
 
-    def _flow(self, key: tuple[str, str], band: Band, source: str) -> ca.SX:
+    def _flow(self, key: tuple[str, str], band: Band, source: str, rules: Commitment | None = None) -> ca.SX:
         river = self.river[source]
         size = min(greatest(band.max, np.inf), 2 * river)
-        flow = self._add_water(key, band.min, band.max, size, 0 if key[0] == "spill" else size / 2)
-        self.ramp(flow, band, size)
+        least = band.min if rules is None else self.zero
+        flow = self._add_water(key, least, band.max, size, 0 if key[0] == "spill" else size / 2)
+        if rules is None:
+            self.ramp(flow, band, size)
+        else:
+            self.on[key] = add_state(self, rules)
+            switch(self, flow, band, rules, self.on[key], size)
         return flow
 
     def _add_flows(self) -> None:
@@ -158,9 +166,12 @@ class Hydrology:
         for name, canal in self.scenario.canals.items():
             self.charge(-canal.value * self.hm3, self._flow(("canals", name), canal.flow, canal.source))
         for name, plant in self.scenario.plants.items():
-            self._flow(("plants", name), plant.flow, plant.reservoir)
+            self._flow(("plants", name), plant.flow, plant.reservoir, plant.commitment)
         for name, pump in self.scenario.pumps.items():
-            self._flow(("pumps", name), pump.flow, pump.to)
+            self._flow(("pumps", name), pump.flow, pump.to, pump.commitment)
+            for other in pump.commitment.not_with if pump.commitment else ():
+                most, key = self.scenario.plants[other].flow.max, ("plants", other)
+                self.program.constrain(self.water[key] + most * self.on["pumps", name], -np.inf, most, self.size[key])
 
     def _outflow(self, reservoir: Reservoir) -> ca.SX:
         """Spill plus the plants that have no route of their own."""
@@ -256,7 +267,8 @@ class Hydrology:
             return q * evaluate(formula.productivity, self.surface.get(plant.reservoir, ca.SX(self.zero)))
         start, end = self.volume[plant.reservoir][:-1], self.volume[plant.reservoir][1:]
         v = {"start": start, "end": end, "mean": (start + end) / 2}[formula.volume_at]
-        return sum((c * v**i * q**j for (i, j), c in formula.terms.items()), ca.SX(self.zero))
+        on = self.on.get(("plants", plant.name), 1.0) if flow is None else 1.0
+        return sum((c * v**i * (q**j if j else on) for (i, j), c in formula.terms.items()), ca.SX(self.zero))
 
     def _consumption(self, pump: Pump) -> ca.SX:
         q = self.water["pumps", pump.name]
@@ -269,7 +281,14 @@ class Hydrology:
         """Limits on true MW, and then the grid; under `objective: energy`, count the net MWh."""
         scenario, nothing = self.scenario, ca.SX(self.zero)
         power = {name: self.generation(plant) for name, plant in scenario.plants.items()}
-        limits = [((name,), plant.power) for name, plant in scenario.plants.items() if plant.power is not None]
+        limits: list[tuple[tuple[str, ...], Band]] = []
+        for name, plant in scenario.plants.items():
+            if (band := plant.power) is not None and plant.commitment is not None:
+                if (binds := band.min > 0).any():
+                    least = self.on["plants", name] * np.where(binds, band.min, 0.0)
+                    self.program.constrain(power[name] - least, 0, np.inf, greatest(band.min, 1.0))
+                band = Band(self.zero - np.inf, band.max)
+            limits += [((name,), band)] if band is not None else []
         for plants, band in limits + [(limit.plants, limit.band) for limit in scenario.generation_limits.values()]:
             size = greatest(np.r_[band.min, band.max], 1.0)
             self.bound(sum((power[name] for name in plants), nothing), band, size, self.hours)

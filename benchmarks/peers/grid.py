@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csc_matrix
 
 from benchmarks.peers.program import evaluate, greatest
+from benchmarks.peers.states import add_state, switch
 from hydro.basin.bands import Band
 from hydro.basin.power import Area, Line, Reserve, ThermalUnit
 from hydro.basin.rules import Constraint
@@ -55,12 +56,19 @@ class Grid:
         self._reserves()
 
     def _thermal(self, unit: ThermalUnit) -> ca.SX:
-        output = self._variable(unit.power.min, unit.power.max)
-        self.river.ramp(output, unit.power, min(greatest(unit.power.max, self.size), self.size))
-        self._pay(unit.fixed + output * unit.linear + unit.quadratic * output**2)
+        band, size = unit.power, min(greatest(unit.power.max, self.size), self.size)
+        output, on = self._variable(0 if unit.commitment else band.min, band.max), 1.0
+        if unit.commitment is None:
+            self.river.ramp(output, band, size)
+        else:
+            on = self.river.on["thermal", unit.name] = add_state(self.river, unit.commitment)
+            switch(self.river, output, band, unit.commitment, on, size)
+        self._pay(ca.SX(on) * unit.fixed + output * unit.linear)
+        if unit.quadratic:
+            self._pay(unit.quadratic * self.program.square(output, band.min, np.minimum(band.max, self.size), on))
         for at, rise in unit.kinks:
             beyond = self._variable(0, np.inf)
-            self.program.constrain(beyond - output, -at, np.inf, self.size)
+            self.program.constrain(beyond - output + on * at, 0, np.inf, self.size)
             self._pay(rise * beyond)
         return output
 
@@ -113,6 +121,9 @@ class Grid:
                 limits.append((at_flow, np.where(np.isfinite(flow), 0.0, flow)))
             size = greatest(part.power.max, self.size) if part.power else self.size
             for limit, bound in limits:
+                if (on := self.river.on.get((section, name))) is not None:
+                    is_finite = np.isfinite(bound)
+                    limit, bound = on * (limit + np.where(is_finite, bound, 0.0)), np.where(is_finite, 0.0, bound)
                 self.program.constrain(power - limit, *((-np.inf, bound) if word == "max" else (bound, np.inf)), size)
 
     def _hold(self, reserve: Reserve, reach: dict[tuple[str, str, str], ca.SX]) -> None:

@@ -7,6 +7,7 @@ import casadi as ca
 
 from benchmarks.answer import Answer
 from benchmarks.peers.formulation import Water, formulate
+from hydro.arrays import Floats
 from hydro.scenario.scenario import Scenario
 
 SETTINGS = {
@@ -39,10 +40,12 @@ class Model:
         options["ipopt"] = SETTINGS | settings
         self._solver = ca.nlpsol("schedule", "ipopt", nlp, options)
 
-    def solve(self) -> Answer:
+    def solve(self, **limits: Floats) -> Answer:
+        """`limits` take the place of the program's own. The point that is reached is kept as `x`."""
         began = time.perf_counter()
-        solution = self._solver(**self._limits)
+        solution = self._solver(**self._limits | limits)
         seconds = time.perf_counter() - began
+        self.x = solution["x"].full().ravel()
         statistics = self._solver.stats()
         status = STATUSES.get(statistics["return_status"], statistics["return_status"])
         return Answer(status, self._sign * float(solution["f"]), seconds, statistics["iter_count"])

@@ -8,28 +8,39 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
-from hydro.arrays import Floats
+from hydro.arrays import Flags, Floats
 from hydro.basin.curves import Curve
 
 
 class Program:
-    """Callers work in their own units and say how large each block is; the solver sees numbers near 1."""
+    """Callers work in their own units and say how large each block is; the solver sees numbers near 1.
 
-    def __init__(self) -> None:
+    With `tangents`, a square is the greatest of so many of its tangents, for a solver of linear programs.
+    """
+
+    def __init__(self, tangents: int = 0) -> None:
+        self._tangents = tangents
+        self._whole: list[int] = []  # places among the `symbols`
+        self._for_tangents: list[int] = []
         self.symbols: list[ca.SX] = []
         self.rows: list[ca.SX] = []
         self._limits: dict[str, list[Floats]] = {name: [np.empty(0)] for name in ("x0", "lbx", "ubx", "lbg", "ubg")}
 
-    def variable(self, lower: Floats, upper: ArrayLike, size: float, guess: ArrayLike = 0.0) -> ca.SX:
+    def variable(
+        self, lower: Floats, upper: ArrayLike, size: float, guess: ArrayLike = 0.0, whole: bool = False
+    ) -> ca.SX:
         """A column shaped like `lower`, which moves by about `size`. Entries whose bounds meet are constants."""
         upper = np.broadcast_to(np.asarray(upper, dtype=float), lower.shape)
         origin = np.clip(np.asarray(guess, dtype=float), lower, upper)
+        start = origin - lower if whole else np.zeros(len(lower))
+        origin = lower if whole else origin
         column = ca.SX(origin)
         free = np.flatnonzero(lower != upper)
         if len(free):
             symbol = ca.SX.sym("x", len(free))
+            self._whole += [len(self.symbols)] * whole
             self.symbols.append(symbol)
-            self._record(x0=np.zeros(len(free)), lbx=(lower - origin)[free] / size, ubx=(upper - origin)[free] / size)
+            self._record(x0=start[free], lbx=(lower - origin)[free] / size, ubx=(upper - origin)[free] / size)
             column[free.tolist()] += size * symbol
         return column
 
@@ -46,6 +57,26 @@ class Program:
         if keep:
             self.rows.append(ca.densify(column[keep] / scale[keep]))
             self._record(lbg=low[keep] / scale[keep], ubg=high[keep] / scale[keep])
+
+    def square(self, x: ca.SX, least: Floats, most: Floats, on: ca.SX | float) -> ca.SX:
+        """x ** 2, where x lies between `least` and `most` while it is `on`, and is otherwise 0."""
+        if not self._tangents:
+            return x**2
+        size = greatest(most, 1.0) ** 2
+        self._for_tangents.append(len(self.symbols))
+        square = self.variable(np.zeros(len(least)), np.inf, size)
+        for at in np.linspace(least, most, self._tangents):
+            self.constrain(square - x * (2 * at) + on * at**2, 0, np.inf, size)
+        return square
+
+    def is_whole(self) -> Flags:
+        return self._among(self._whole)
+
+    def is_for_tangents(self) -> Flags:
+        return self._among(self._for_tangents)
+
+    def _among(self, places: list[int]) -> Flags:
+        return np.repeat(np.isin(np.arange(len(self.symbols)), places), [each.numel() for each in self.symbols])
 
     def limits(self) -> dict[str, Floats]:
         """The start and the bounds, named as `nlpsol` takes them."""

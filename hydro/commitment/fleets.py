@@ -13,7 +13,6 @@ from scipy import sparse
 from hydro.arrays import Flags, Floats, Ints
 from hydro.basin.commitment import Commitment
 from hydro.commitment.mixed import MixedProgram
-from hydro.commitment.patterns import start_cost
 from hydro.commitment.task import Task
 from hydro.model.switching.states import INSTANT
 
@@ -39,6 +38,8 @@ class Fleets:
             if (start := task.units[fleet[0]].switch.start) is not None:
                 is_whole[task.columns(start)[task.decided]] = True
         columns, rows = np.flatnonzero(column_size), np.flatnonzero(row_size)
+        self.leaders = [unit for unit, on in enumerate(task.on) if column_size[on[0]]]  # the units that it has
+        self.row_owner = row_owner[rows]
         self.place = np.searchsorted(columns, stand_in)  # of each column of the program apart
         lower, upper = (bound[columns] * column_size[columns] for bound in (apart.lower, apart.upper))
         self.program = MixedProgram(
@@ -92,6 +93,12 @@ def _row_owners(matrix: sparse.csr_array, owner: Ints) -> Ints:
 def _members(owner: Ints, count: int) -> list[Ints]:
     order = np.argsort(owner, kind="stable")
     return np.split(order, np.searchsorted(owner[order], np.arange(count)))[1:]
+
+
+def start_cost(rules: Commitment, off: Floats) -> Floats:
+    """After so many hours off."""
+    times, costs = np.array(rules.start_costs).T
+    return costs[np.maximum(np.searchsorted(times, off + INSTANT, side="right") - 1, 0)]
 
 
 def deal(rules: Commitment, hours: Floats, size: int, running: Ints, starts: Ints) -> Flags:

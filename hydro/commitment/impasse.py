@@ -11,7 +11,7 @@ from hydro.arrays import Floats, Ints
 from hydro.basin.units import Quantity
 from hydro.commitment.budget import Budget
 from hydro.commitment.highs import solve_mixed
-from hydro.commitment.linear_model import LinearModel
+from hydro.commitment.linear.model import LinearModel
 from hydro.commitment.task import Unit
 from hydro.conflicts.words import Words, named, quoted
 from hydro.model.blocks import Block, Kind

@@ -1,57 +1,118 @@
-"""One unit's cheapest run of states, by dynamic programming over its starts and stops."""
+"""One unit's cheapest runs of states, by dynamic programming over its starts and stops."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hydro.arrays import Flags, Floats, Ints
 from hydro.basin.commitment import Commitment
-from hydro.commitment.task import Task
+from hydro.commitment.task import Task, Unit
+from hydro.model.expression import Expression
 from hydro.model.switching.states import INSTANT
 
 
-def start_cost(rules: Commitment, off: Floats) -> Floats:
-    """After so many hours off."""
-    times, costs = np.array(rules.start_costs).T
-    return costs[np.maximum(np.searchsorted(times, off + INSTANT, side="right") - 1, 0)]
+class Prices(NamedTuple):
+    """What it costs in each interval to be on, to stop, and to start after a time off of less than each of `until`."""
+
+    on: Floats
+    stop: Floats
+    start: Floats  # one row for each of `until`, and one for a cold start
+    until: Floats
+
+    @classmethod
+    def of(cls, unit: Unit, price: Callable[[Expression], Floats]) -> "Prices":
+        """From the `price` of each of the unit's variables."""
+        switch = unit.switch
+        if switch.start is None or switch.stop is None:
+            return cls.of_running(price(switch.on))
+        cold = price(switch.start)
+        start = np.array([*(cold + price(tier.share) for tier in switch.warm_starts), cold])
+        return cls(price(switch.on), price(switch.stop), start, np.array([tier.until for tier in switch.warm_starts]))
+
+    @classmethod
+    def of_running(cls, on: Floats) -> "Prices":
+        return cls(on, 0 * on, 0 * on[None], np.zeros(0))
 
 
-def cheapest_states(rules: Commitment, hours: Floats, running: Floats) -> Flags | None:
-    """Being on in interval t costs running[t], beside the starts and stops. None if the unit's own rules conflict.
+class _Spell(NamedTuple):
+    """A state that holds from the edge `first` until one of the edges `ends`, with the cost of each choice."""
 
-    A spell in one state lasts from edge t to a later one. ahead[state, t] is the least cost from the beginning of such
-    a spell to the horizon's end.
-    """
-    count = len(hours)
-    edges, paid = np.append(0.0, np.cumsum(hours)), np.append(0.0, np.cumsum(running))
-    last = [_next_of(rules.fixed == 1 - state) for state in (0, 1)]
-    ahead, ends = np.zeros((2, count + 1)), np.zeros((2, count), np.int64)
+    state: int
+    first: int
+    ends: slice
+    costs: Floats  # with that of the change at its end
 
-    def spell(state: int, first: int, began: float, soonest: int) -> tuple[float, int]:
-        free = int(np.searchsorted(edges, began + (rules.min_up if state else rules.min_down) - INSTANT))
-        end = np.arange(min(max(free, soonest), count), last[state][first] + 1)
-        if not len(end):
-            return np.inf, count
-        change = rules.stop_cost if state else start_cost(rules, edges[end] - began)
-        cost = state * (paid[end] - paid[first]) + change * (end < count) + ahead[1 - state, end]
-        return float(cost.min()), int(end[cost.argmin()])
 
-    for first in range(count - 1, -1, -1):
-        for state in (0, 1):
-            ahead[state, first], ends[state, first] = spell(state, first, edges[first], first + 1)
-    if rules.was_on is None:
-        (cost, end), state = min((spell(state, 0, -np.inf, 1), state) for state in (0, 1))
-    else:
-        state = int(rules.was_on)
-        cost, end = spell(state, 0, -rules.held, 0)
-    if cost == np.inf:
-        return None
-    states = np.full(count, bool(state))
-    while end < count:
-        state = 1 - state
-        states[end:] = state
-        end = int(ends[state, end])
-    return states
+class Spells:
+    """A run of states is a path over the edges between intervals, in spells that obey the unit's own rules."""
+
+    def __init__(self, rules: Commitment, hours: Floats, prices: Prices) -> None:
+        self._rules, self._prices, self._count = rules, prices, len(hours)
+        self._edges = np.append(0.0, np.cumsum(hours))
+        self._paid = np.append(0.0, np.cumsum(prices.on))
+        self._stop = np.append(prices.stop, 0.0)
+        self._start = np.pad(prices.start, ((0, 0), (0, 1)))
+        self._last = [_next_of(rules.fixed == 1 - state) for state in (0, 1)]
+        if rules.was_on is None:
+            self._openings = [self._spell(state, 0, -np.inf, 1) for state in (0, 1)]
+        else:
+            self._openings = [self._spell(int(rules.was_on), 0, -rules.held, 0)]
+        self._ahead = np.zeros((2, self._count + 1))  # the least cost from the beginning of a spell to the end
+        for first in range(self._count - 1, -1, -1):
+            for state in (0, 1):
+                self._ahead[state, first] = self._onward(self._after_change(state, first)).min(initial=np.inf)
+
+    def _spell(self, state: int, first: int, began: float, soonest: int) -> _Spell:
+        edges, rules = self._edges, self._rules
+        free = int(edges.searchsorted(began + (rules.min_up if state else rules.min_down) - INSTANT))
+        ends = slice(min(max(free, soonest), self._count), self._last[state][first] + 1)
+        if state:
+            return _Spell(state, first, ends, self._paid[ends] - self._paid[first] + self._stop[ends])
+        if not len(until := self._prices.until):
+            return _Spell(state, first, ends, self._start[0, ends])
+        tier = until.searchsorted(edges[ends] - began + INSTANT, side="right")
+        return _Spell(state, first, ends, self._start[tier, np.arange(ends.start, ends.stop)])
+
+    def _after_change(self, state: int, first: int) -> _Spell:
+        return self._spell(state, first, self._edges[first], first + 1)
+
+    def _onward(self, spell: _Spell) -> Floats:
+        return spell.costs + self._ahead[1 - spell.state, spell.ends]
+
+    def cheapest(self) -> Flags | None:
+        """None if the unit's own rules conflict."""
+        spell = min(self._openings, key=lambda each: self._onward(each).min(initial=np.inf))
+        if self._onward(spell).min(initial=np.inf) == np.inf:
+            return None
+        states = np.full(self._count, bool(spell.state))
+        while (end := spell.ends.start + int(self._onward(spell).argmin())) < self._count:
+            spell = self._after_change(1 - spell.state, end)
+            states[end:] = spell.state
+        return states
+
+    def least_through(self) -> Floats:
+        """Shape (2, intervals): the least cost of any run that has this state in this interval."""
+        behind = np.full((2, self._count + 1), np.inf)  # the least cost up to the beginning of a spell
+        through = np.full((2, self._count), np.inf)
+
+        def follow(spell: _Spell, so_far: float) -> None:
+            if so_far == np.inf or not len(spell.costs):
+                return
+            reached, covered = behind[1 - spell.state, spell.ends], through[spell.state]
+            np.minimum(reached, so_far + spell.costs, out=reached)
+            lasting = so_far + np.minimum.accumulate(self._onward(spell)[::-1])[::-1]  # at least until each end
+            surely, perhaps = covered[spell.first : spell.ends.start], covered[spell.ends.start : spell.ends.stop - 1]
+            np.minimum(surely, lasting[0], out=surely)
+            np.minimum(perhaps, lasting[1:], out=perhaps)
+
+        for opening in self._openings:
+            follow(opening, 0.0)
+        for first in range(self._count):
+            for state in (0, 1):
+                follow(self._after_change(state, first), behind[state, first])
+        return through
 
 
 def _next_of(flags: Flags) -> Ints:
@@ -65,9 +126,9 @@ def nearest_states(task: Task, shares: Floats, threshold: float) -> Flags | None
     barred: dict[tuple[str, ...], Flags] = {}
     for row in np.argsort([not unit.rules.not_with for unit in task.units], kind="stable"):
         unit = task.units[row]
-        fixed = np.where(barred.get(unit.switch.key, False), 0.0, unit.rules.fixed)
-        rules = replace(unit.rules, start_costs=((0.0, 0.0),), stop_cost=0.0, fixed=fixed)
-        if (own := cheapest_states(rules, task.hours, (threshold - shares[row]) * task.hours)) is None:
+        rules = replace(unit.rules, fixed=np.where(barred.get(unit.switch.key, False), 0.0, unit.rules.fixed))
+        prices = Prices.of_running((threshold - shares[row]) * task.hours)
+        if (own := Spells(rules, task.hours, prices).cheapest()) is None:
             return None
         states[row] = own
         for plant in rules.not_with:

@@ -6,8 +6,8 @@ import numpy as np
 
 import solver
 from hydro.arrays import Floats, Ints
-from hydro.commitment.curves import sample
-from hydro.commitment.polygons import with_apexes
+from hydro.commitment.linear.curves import sample
+from hydro.commitment.linear.polygons import with_apexes
 from hydro.commitment.task import Task
 from hydro.model.terms.physics import FLOW
 

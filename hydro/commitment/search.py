@@ -11,6 +11,7 @@ cut behind, which keeps the later rounds from repeating it.
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,11 +19,13 @@ import numpy as np
 import solver
 from hydro.arrays import Flags, Floats, Ints
 from hydro.commitment.budget import LEAST_GAP, Budget
+from hydro.commitment.cores import Cores
 from hydro.commitment.fleets import Fleets
-from hydro.commitment.highs import Outcome, solve_mixed
+from hydro.commitment.highs import Outcome
 from hydro.commitment.impasse import Impasse
-from hydro.commitment.linear_model import Cut, LinearModel, Point
+from hydro.commitment.linear.model import Cut, LinearModel, Point
 from hydro.commitment.patterns import nearest_states
+from hydro.commitment.regrets import regrets_of
 from hydro.commitment.relaxation import lagrangian_bound, with_envelopes
 from hydro.commitment.task import Task
 from hydro.errors import Infeasible
@@ -219,11 +222,15 @@ class _Search:
         if outcome.status == "infeasible":
             return self.best is None and bool(task.units) and self._break_impasse(model)
         self._take_bound(outcome.bound - task.window.constant, model.is_relaxation)
-        if outcome.x is None or self._is_done():
+        promised = outcome.objective - task.window.constant
+        if outcome.x is None or (self._is_done() and self._gap_to(promised) <= PROGRESS * self.gap):
             return False
         x = outcome.x[: task.size]
         self.pins.append(x)
-        result = self._dispatch(x[task.on] > 0.5, self._start_at(x), model.closed(outcome.x), is_limited=False)
+        states, closed, start = x[task.on] > 0.5, model.closed(outcome.x), self._start_at(x)
+        if len(model.zones.columns):
+            start = self._within_zones(model.zones.limits(task.holding(states, closed), outcome.x), start)
+        result = self._dispatch(states, start, closed, is_limited=False)
         if outcome.status != "optimal" or not result.feasible or self._is_done():
             return outcome.status == "optimal" or not task.units
         assert self.best is not None
@@ -254,12 +261,18 @@ class _Search:
             if (best := min(objective - constant, in_hand)) < math.inf:
                 budget.standing = best, self._gap_to(least, best)
             budget.tell()
-            return self._gap_to(bound - constant) <= self.gap
+            return objective < math.inf and self._gap_to(bound - constant) <= self.gap
 
         share = 1.0 - LEAST_GAP if model.is_exact else SEARCH_SHARE ** (1 + budget.counts["rounds"] // 2)
-        seconds, nodes = budget.seconds_left - self._reserve(), None if self.task.units else CURVE_NODES
-        outcome = solve_mixed(fleets.program, self.asked * share, start, seconds, nodes, watch)
+        cores = Cores(fleets.program, self.asked * share, lambda: budget.seconds_left - self._reserve(), watch)
+        outcome = cores.search(partial(regrets_of, model, fleets), start, None if self.task.units else CURVE_NODES)
         return outcome if outcome.x is None else replace(outcome, x=fleets.dealt(outcome.x))
+
+    def _within_zones(self, problem: solver.Problem, start: Any) -> Any:
+        """The model's point is a little infeasible. Free to mend that, the solver may leave for a worse optimum."""
+        with self.budget.phase("dispatch"):
+            result = self.budget.minimize(self.task.objective, problem, start, is_limited=False)
+        return result.x if result.feasible else start
 
     def _start_at(self, x: Floats) -> Any:
         """With prices the solver may start by barrier steps, which could carry a plant out of its zone."""

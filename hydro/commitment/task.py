@@ -80,6 +80,12 @@ class Task:
     def columns_of(self, arcs: Ints) -> Ints:
         return self._columns[arcs]
 
+    def state_columns(self, unit: Unit) -> Ints:
+        """Those of its decided states, starts, stops and warm starts."""
+        switch = unit.switch
+        parts = (switch.on, switch.start, switch.stop, *(tier.share for tier in switch.warm_starts))
+        return np.concatenate([self.columns(part)[self.decided] for part in parts if part is not None])
+
     def _unit(self, switch: Switch) -> Unit:
         rules, first = switch.rules, self.window.first
         if first:

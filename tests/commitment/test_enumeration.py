@@ -118,7 +118,9 @@ def cost_of(scenario, pattern):
     for (section, name), on in pattern.items():
         unit = getattr(scenario, section)[name]
         extra += cost_of_changes(unit.commitment, on, hours)
-        if any(a and b for other in unit.commitment.not_with for a, b in zip(on, pattern["plants", other], strict=True)):
+        if any(
+            a and b for other in unit.commitment.not_with for a, b in zip(on, pattern["plants", other], strict=True)
+        ):
             return math.inf
         if section == "thermal":
             extra -= (unit.fixed * hours) @ [1 - state for state in on]

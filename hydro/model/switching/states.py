@@ -76,19 +76,33 @@ def _add_changes(builder: Builder, switch: Switch) -> None:
     change = on - on.earlier(float(bool(rules.was_on))) - start + stop
     builder.add_rows(unspoken(key), change[later], 0.0, 0.0, span=(later, later))
 
-    for name, least, changes, state, is_on in (
-        ("min_up", rules.min_up, start, on, True),
-        ("min_down", rules.min_down, stop, 1.0 - on, False),
+    for name, least, changes, returns, state, is_on in (
+        ("min_up", rules.min_up, start, stop, on, True),
+        ("min_down", rules.min_down, stop, start, 1.0 - on, False),
     ):
-        recent = _changes_within(builder, changes, 0.0, least, rules, is_on)
+        excess = _changes_within(builder, changes, 0.0, least, rules, is_on) - state
+        if rules.was_on is (not is_on):
+            is_early = _before_any_return(builder.hours, rules)
+            excess = excess * (1.0 - is_early) + returns * is_early
         law = f"keeps the unit {'on' if is_on else 'off'} for {figure(least)} h after a {'start' if is_on else 'stop'}"
         law += f" (it has been {'on' if is_on else 'off'} for {figure(rules.held)} h)" * (rules.was_on is is_on)
         meaning = _law(key, ("commitment", name), law) if least else unspoken(key, name)
-        builder.add_rows(meaning, recent - state, -np.inf, 0.0)
+        builder.add_rows(meaning, excess, -np.inf, 0.0)
     if rules.start_costs[-1][1]:
         _charge_starts(builder, switch, start, stop)
     if rules.stop_cost:
         builder.charge("stops", stop * rules.stop_cost)
+
+
+def _before_any_return(hours: Floats, rules: Commitment) -> Floats:
+    """1 in the intervals that come too soon for the unit to have left its first state and to return to it.
+
+    There the usual row could only hold as an equation, which leaves a barrier no interior. "No return" says the same.
+    """
+    staying, away = (rules.min_up, rules.min_down) if rules.was_on else (rules.min_down, rules.min_up)
+    begins = np.cumsum(hours) - hours
+    leaves = begins[begins + rules.held >= staying - INSTANT].min(initial=np.inf)
+    return (begins < leaves + max(away - INSTANT, INSTANT)).astype(float)
 
 
 def spans_apart(hours: Floats, least: float, most: float) -> tuple[Ints, Ints]:

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from hydro.arrays import Flags, Floats, Ints
-from hydro.commitment import curves
+from hydro.commitment.linear import curves
+from hydro.commitment.linear.tightening import add_surplus_rows, river_floors, tighten
 from hydro.commitment.mixed import Entries, MixedProgram
 from hydro.commitment.task import Task
-from hydro.commitment.tightening import add_surplus_rows, river_floors, tighten
 from hydro.model.terms.physics import FLOW
 
 ERROR_SHARE = 0.3
@@ -61,6 +61,8 @@ class LinearModel:
         self.rows = self.program.add_rows(len(task.side.lb), task.side.lb, task.side.ub, task.side.A)
         _add_network(task, self.program)
         tighten(task, self.program, self._floors)
+        matches = np.arange(task.size, len(self.program.cost))
+        self.state_columns = np.concatenate([matches, *map(task.state_columns, task.units)])  # all that states decide
         self.cut_rows = self.program.add_rows(len(cuts), [cut.least for cut in cuts], np.inf)
         for row, cut in zip(self.cut_rows, cuts, strict=True):
             self.program.put(row, task.on, cut.weights)

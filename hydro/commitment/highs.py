@@ -58,6 +58,7 @@ def solve_mixed(
     limits: dict[str, Any] = {"mip_rel_gap": gap, "time_limit": max(seconds, 0.0)}
     if nodes is not None:
         limits["mip_max_nodes"] = nodes
+        limits["mip_pscost_minreliable"] = 0  # strong branching pays only in a tree that is searched to its end
     if not program.is_whole.any():
         limits["presolve"] = "off"  # it doubles the time of these programs
     for name, value in (SETTINGS | limits).items():

@@ -15,6 +15,9 @@ TRIALS = 16
 ZOOMS = 4
 """The best point is sought among so many flows, and then again between the neighbours of the best: to 1 in 8,000."""
 
+FLATTERY = 1e-4
+"""Of the greatest MW. An envelope that is no further above its curve is as good as true."""
+
 
 def with_envelopes(task: Task) -> solver.Terms:
     """The objective, in which no plant loses by running gently.
@@ -47,6 +50,13 @@ def with_envelopes(task: Task) -> solver.Terms:
         return value, slope, curvature
 
     return replace(objective, evaluate=evaluate)
+
+
+def flattered(task: Task, relaxed: solver.Terms, x: Floats) -> int:
+    """How many flows of a point lie under the straight part of their envelope, and so have yet to be decided."""
+    arguments = task.arguments(x)
+    envelope, true = (objective.evaluate(arguments)[0] for objective in (relaxed, task.objective))
+    return int((envelope - true > FLATTERY * np.abs(true).max(initial=0.0)).sum())
 
 
 def _bridge(

@@ -26,7 +26,7 @@ from hydro.commitment.impasse import Impasse
 from hydro.commitment.linear.model import Cut, LinearModel, Point
 from hydro.commitment.patterns import nearest_states
 from hydro.commitment.regrets import regrets_of
-from hydro.commitment.relaxation import lagrangian_bound, with_envelopes
+from hydro.commitment.relaxation import flattered, lagrangian_bound, with_envelopes
 from hydro.commitment.task import Task
 from hydro.errors import Infeasible
 from hydro.model.choices import settle_choices
@@ -43,9 +43,11 @@ PROGRESS = 0.1
 MOST_ROUNDS = 40
 """One or two are usual. Each set of decisions that true head refuses takes another."""
 
-CURVE_ROUNDS, CURVE_NODES, MOST_CURVES = 4, 200, 3000
-"""Without `commitment` nobody asked for a long search. It gets so many rounds of so many nodes, if no more than so
-many plants and intervals have a rising efficiency."""
+CURVE_ROUNDS, CURVE_NODES = 4, 100
+"""Without `commitment` nobody asked for a long search. It gets at most so many rounds, of so many nodes."""
+
+MOST_CURVES, MOST_FLATTERED = 6000, 500
+"""And none, if more plants and intervals than these have a rising efficiency, or are left undecided by the envelopes."""
 
 ROUND_UP = 0.3
 """A state is rounded up from here: a unit too many costs a little, and one too few may cost a shortage."""
@@ -77,6 +79,7 @@ class _Search:
         self.relaxed: solver.Result | None = None
         self.floor = -math.inf, False  # the relaxation's bound, and whether it is proved
         self.bound = -math.inf, False
+        self.undecided = 0  # flows that the relaxation leaves under their envelopes
         self.pins: list[Floats] = []
         self.cuts: list[Cut] = []
 
@@ -104,8 +107,8 @@ class _Search:
                 return relaxed
             if relaxed.feasible and not self._is_done() and not self.budget.interrupted:
                 self._round(relaxed, ROUND_UP)
-        rounds = MOST_ROUNDS if task.units else CURVE_ROUNDS * (task.turbines.rises.sum() <= MOST_CURVES)
-        for _ in range(rounds):
+        is_small = task.turbines.rises.sum() <= MOST_CURVES and self.undecided <= MOST_FLATTERED
+        for _ in range(MOST_ROUNDS if task.units else CURVE_ROUNDS * is_small):
             if self._is_done() or self.budget.reason_to_stop(self._reserve()) or not self._branch():
                 break
         if self.latest is None:
@@ -143,6 +146,10 @@ class _Search:
             return math.inf
         return max(objective - bound, 0.0) / max(abs(objective + self.task.window.constant), 1.0)
 
+    def _gap_to_best(self, other: solver.Result) -> float:
+        assert self.best is not None
+        return self._gap_to(self.best.objective, other.objective)
+
     def _is_done(self) -> bool:
         return self._gap_to(self.bound[0]) <= self.gap
 
@@ -165,6 +172,7 @@ class _Search:
                 result = self.budget.minimize(objective, task.problem, start)
             if result.status == "optimal":
                 self.floor = self.bound = lagrangian_bound(task, objective, result), not task.depends_on_head
+                self.undecided = flattered(task, objective, result.x.ravel())
         self.relaxed = self.latest = result
         self._publish()
         return result
@@ -173,7 +181,7 @@ class _Search:
         with self.budget.phase("rounding"):
             states = nearest_states(self.task, near.x.ravel()[self.task.on], threshold)
         if states is not None:
-            self._dispatch(states, near if self.task.units else near.x)
+            self._dispatch(states, near)
 
     def _dispatch(
         self, states: Flags, start: Any, closed: Ints | None = None, is_limited: bool = True
@@ -213,7 +221,7 @@ class _Search:
 
     def _branch(self) -> bool:
         """One round. Returns whether another could help."""
-        task, budget, before = self.task, self.budget, (self.best, self.bound[0])
+        task, budget, before = self.task, self.budget, self.best
         with budget.phase("search"):
             model = LinearModel(task, self._point(), self.pins, self.cuts, self.gap)
             outcome = self._solve(model)
@@ -228,16 +236,17 @@ class _Search:
         x = outcome.x[: task.size]
         self.pins.append(x)
         states, closed, start = x[task.on] > 0.5, model.closed(outcome.x), self._start_at(x)
-        if len(model.zones.columns):
-            start = self._within_zones(model.zones.limits(task.holding(states, closed), outcome.x), start)
+        if task.turbines.rises.any():
+            start = self._settle(task.holding(states, closed, near=x), start)
         result = self._dispatch(states, start, closed, is_limited=False)
-        if outcome.status != "optimal" or not result.feasible or self._is_done():
-            return outcome.status == "optimal" or not task.units
-        assert self.best is not None
-        if before[0] is None or self._gap_to(self.best.objective, before[0].objective) > PROGRESS * self.gap:
+        if self.best is not before and (before is None or self._gap_to_best(before) > PROGRESS * self.gap):
             return True
-        if model.is_relaxation or budget.counts["rounds"] == 1:
+        if outcome.status != "optimal" or self._is_done():
+            return False
+        if model.is_relaxation or not result.feasible or budget.counts["rounds"] == 1:
             return True
+        if self.best is None or not task.units:
+            return False
         # What the model still promises, true head has just refused. So only the gap within the model is real.
         self._take_bound(self.best.objective - (outcome.objective - outcome.bound), False)
         return False
@@ -268,16 +277,15 @@ class _Search:
         outcome = cores.search(partial(regrets_of, model, fleets), start, None if self.task.units else CURVE_NODES)
         return outcome if outcome.x is None else replace(outcome, x=fleets.dealt(outcome.x))
 
-    def _within_zones(self, problem: solver.Problem, start: Any) -> Any:
+    def _settle(self, problem: solver.Problem, start: Any) -> Any:
         """The model's point is a little infeasible. Free to mend that, the solver may leave for a worse optimum."""
         with self.budget.phase("dispatch"):
             result = self.budget.minimize(self.task.objective, problem, start, is_limited=False)
         return result.x if result.feasible else start
 
     def _start_at(self, x: Floats) -> Any:
-        """With prices the solver may start by barrier steps, which could carry a plant out of its zone."""
         flows, priced = x.reshape(self.task.problem.shape), self.best or self.relaxed
-        if priced is None or self.task.turbines.rises.any():
+        if priced is None:
             return flows
         return Guess(flows, priced.potentials, priced.side_duals, priced.mutual_duals)
 

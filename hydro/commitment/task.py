@@ -21,6 +21,9 @@ from hydro.scenario.values.shapes import LARGEST_FLOW, stations
 RISE = 1e-6
 """An efficiency that gains less than this with flow does not rise."""
 
+NEAR = 0.05
+"""Of a flow's range. That is room enough to mend a polygon's error, and too little to reach another local optimum."""
+
 
 def has_decisions(scenario: Scenario) -> bool:
     return any(committed(scenario)) or any(map(efficiency_rises, scenario.plants.values()))
@@ -173,11 +176,19 @@ class Task:
         ]
         return np.hstack([np.zeros((2, 0), np.int64), *pairs])
 
-    def holding(self, states: Flags, closed: Ints | None = None) -> solver.Problem:
-        """The problem with the decisions fixed, and with the `closed` columns at 0."""
+    def holding(self, states: Flags, closed: Ints | None = None, near: Floats | None = None) -> solver.Problem:
+        """The problem with the decisions fixed, the `closed` columns at 0, and rising curves `near` to some flows."""
         old = self.problem
         lower, upper = old.lower.copy(), old.upper.copy()
         lower.flat[self.on] = upper.flat[self.on] = states
         if closed is not None:
             upper.flat[closed] = 0.0
+        if near is not None:
+            terms = np.flatnonzero(self.turbines.rises[self.flow_column])
+            least, most = self.range_of(terms)
+            flows = self.objective.flows[terms, FLOW]
+            reach = np.broadcast_to(NEAR * (most - least)[:, None], flows.shape)[flows >= 0]
+            flows = flows[flows >= 0]
+            box = np.clip([near[flows] - reach, near[flows] + reach], lower.flat[flows], upper.flat[flows])
+            lower.flat[flows], upper.flat[flows] = box
         return solver.Problem(old.tails, old.heads, old.supply, lower, upper, old.mutual, old.side)

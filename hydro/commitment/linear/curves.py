@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-import solver
 from hydro.arrays import Floats, Ints
 from hydro.commitment.linear.polygons import Samples, enclose, with_apexes
 from hydro.commitment.mixed import MixedProgram
@@ -55,15 +54,6 @@ class Zones(NamedTuple):
     columns: Ints
     arguments: Ints
     border: Floats
-
-    def limits(self, problem: solver.Problem, x: Floats) -> solver.Problem:
-        """The problem with each flow held on the side of each border that a point of the model has chosen."""
-        lower, upper = problem.lower.flatten(), problem.upper.flatten()
-        is_one_arc, has_passed = (self.arguments[:, 1:] < 0).all(axis=1), x[self.columns] > 0.5
-        np.minimum.at(upper, self.arguments[is_one_arc & ~has_passed, 0], self.border[is_one_arc & ~has_passed])
-        np.maximum.at(lower, self.arguments[is_one_arc & has_passed, 0], self.border[is_one_arc & has_passed])
-        bounds = np.minimum(lower, upper).reshape(problem.shape), upper.reshape(problem.shape)
-        return solver.Problem(problem.tails, problem.heads, problem.supply, *bounds, problem.mutual, problem.side)
 
 
 class Sampled(NamedTuple):

@@ -136,7 +136,8 @@ class LinearModel:
         plain = np.flatnonzero(~is_shaped)
         own.add_lines(objective.flows[:, FLOW], plain, slope[plain, FLOW], arguments[plain, FLOW], value[plain])
         benefit = point.duals @ side - objective.weights
-        self._add_shapes(own, np.flatnonzero(is_shaped), arguments, benefit)
+        if is_shaped.any():
+            self._add_shapes(own, np.flatnonzero(is_shaped), arguments, benefit)
         heads = _Values(count)
         for argument in set(range(arguments.shape[1])) - {FLOW}:
             heads.add_lines(

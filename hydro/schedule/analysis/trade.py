@@ -90,7 +90,7 @@ def _run(figures: Figures, table: str, name: str) -> Run:
         column = "flow" if figures.has(table, "flow") else "power"
         running = figures.of(table, column, name) > TRICKLE * max(figures.grid(table, column).max(), 1.0)
     starts = (running[:, 1:] & ~running[:, :-1]).sum(axis=1)
-    if commitment is not None and commitment.off_for is not None:
+    if commitment is not None and commitment.was_on is False:
         starts += running[:, 0]
     return Run(
         table,

@@ -33,7 +33,7 @@ def with_bands_in_force(scenario: Scenario, columns: Columns) -> Scenario:
 def _in_force(unit: Any, on: Floats) -> Any:
     def switched(band: Band) -> Band:
         least, most = (np.where(np.isinf(bound) | (on > 0.5), bound, 0.0) for bound in (band.min, band.max))
-        return Band(least, most)
+        return Band(least, most, capacity=band.capacity)
 
     return replace(unit, **{key: switched(band) for key in ("flow", "power") if (band := getattr(unit, key, None))})
 

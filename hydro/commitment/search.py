@@ -2,7 +2,8 @@
 
 1. The decisions of an earlier schedule, if there is one.
 2. The relaxation on true head, which gives a bound; and its states, rounded.
-3. Rounds of HiGHS on the linear model, each round the best schedule so far.
+3. Without committed units, a plain solve from cold.
+4. Rounds of HiGHS on the linear model, each built round the best schedule so far.
 
 Every set of decisions is dispatched on true head, and only such a schedule counts. One that proves infeasible leaves a
 cut behind, which keeps the later rounds from repeating it.
@@ -107,19 +108,18 @@ class _Search:
                 return relaxed
             if relaxed.feasible and not self._is_done() and not self.budget.interrupted:
                 self._round(relaxed, ROUND_UP)
+        if not task.units and not self._is_done() and not self.budget.reason_to_stop():
+            cold = self._dispatch(np.zeros(task.on.shape, bool), None)
+            if cold.status in ("infeasible", "unbounded") and self.best is None:
+                return cold
         is_small = task.turbines.rises.sum() <= MOST_CURVES and self.undecided <= MOST_FLATTERED
         for _ in range(MOST_ROUNDS if task.units else CURVE_ROUNDS * is_small):
             if self._is_done() or self.budget.reason_to_stop(self._reserve()) or not self._branch():
                 break
         if self.latest is None:
             self._relax(None)
-        if self.best is None and not task.units and not self.budget.reason_to_stop():
-            return self._dispatch(np.zeros(task.on.shape, bool), None)
-        return (
-            self.relaxed
-            if self.relaxed and self.relaxed.status in ("infeasible", "unbounded") and not self.best
-            else None
-        )
+        is_refused = self.relaxed is not None and self.relaxed.status in ("infeasible", "unbounded")
+        return self.relaxed if is_refused and self.best is None else None
 
     def _answer(self) -> solver.Result:
         """Without `commitment`, a local optimum is `optimal` whatever the gap, unless a limit cut the search short."""

@@ -12,7 +12,7 @@ from benchmarks.shared import ABSENT, SHARED
 from benchmarks.table import Group, tabulate
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
-PACKAGES = ("numpy", "scipy", "numba", "casadi", "ortools")
+PACKAGES = ("numpy", "scipy", "numba", "casadi", "highspy", "ortools")
 
 
 def select(groups: Sequence[Group], names: Sequence[str]) -> list[tuple[Group, list[str]]]:

@@ -1,7 +1,7 @@
 """Every table of the benchmark, in the order in which they run."""
 
 from benchmarks import ensembles, papers
-from benchmarks.groups import grids, growth, networks, operating, rows, schedules, warm
+from benchmarks.groups import commitment, grids, growth, networks, operating, rows, schedules, warm
 
 GROUPS = (
     schedules.CASES,
@@ -18,6 +18,8 @@ GROUPS = (
     growth.PROCESS,
     schedules.VARIANTS,
     schedules.CURVES,
+    commitment.AGAINST_PEER,
+    commitment.AGAINST_PLAIN,
     operating.OPERATING,
     ensembles.WORKERS,
     ensembles.STARTS,

@@ -48,7 +48,7 @@ CURVE_ROUNDS, CURVE_NODES = 4, 100
 """Without `commitment` nobody asked for a long search. It gets at most so many rounds, of so many nodes."""
 
 MOST_CURVES, MOST_FLATTERED = 6000, 500
-"""And none, if more plants and intervals than these have a rising efficiency, or are left undecided by the envelopes."""
+"""It gets none if more plants and intervals than these have a rising efficiency, or lie under their envelopes."""
 
 ROUND_UP = 0.3
 """A state is rounded up from here: a unit too many costs a little, and one too few may cost a shortage."""

@@ -35,6 +35,7 @@ class EditableProblem:
         self.side_upper = np.zeros(0)
         self.labels = integers(0)
         self.changes = EVERYTHING  # since the reader last set this to 0
+        self.has_grown = False  # whether rows have been added
         self._labels_given = 0
         if problem.side is not None:
             self._append(*problem.side)
@@ -84,6 +85,7 @@ class EditableProblem:
     def add_rows(self, side: Any) -> None:
         matrix = side_matrix(side, self.lower.size)
         self._append(matrix, *bounds("side.lb", side.lb, "side.ub", side.ub, matrix.shape[:1]))
+        self.has_grown = True
         self.note(ROWS)
 
     def drop_rows(self, indices: Any) -> None:

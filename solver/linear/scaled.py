@@ -31,8 +31,8 @@ FIRST_MUTUAL_LABEL = 2**62
 DRIFT = 16.0
 """The typical flow is chosen again when the supplies have grown or shrunk by this factor."""
 
-SPARE_ROOM = 1.5
-"""When rows outgrow the tableau, the next has room for this many times as many."""
+SPARE_ROOM, SPARE_ROWS = 1.25, 16
+"""Once rows have been added, more will be. A new tableau has room for so many times as many, and then so many more."""
 
 
 class ScaledProblem:
@@ -46,7 +46,7 @@ class ScaledProblem:
         self._commodities = len(offsets)
         self.mutual_arcs = binding_mutual(data.mutual, data.upper)
         self._labels = self._present_labels()
-        self.tableau = new_tableau(new_basis(self._new_network(len(self._labels), self._entries())))
+        self.tableau = new_tableau(new_basis(self._new_network(*self._room(len(self._labels)))))
         self.tableau.tolerances.optimality = min(tolerance, LINEAR_TOLERANCE)
         self.flow_unit = 0.0
         self._supply_size = np.nan  # the norm of the supplies when the typical flow was chosen
@@ -124,6 +124,13 @@ class ScaledProblem:
     def _entries(self) -> int:
         return len(self.data.at) + self._commodities * len(self.mutual_arcs)
 
+    def _room(self, rows: int) -> tuple[int, int]:
+        """For rows and for their entries. Those to come are taken to be like the last."""
+        if not self.data.has_grown:
+            return rows, self._entries()
+        last = int(np.diff(self.data.start[-2:]).sum())
+        return int(SPARE_ROOM * rows) + SPARE_ROWS, int(SPARE_ROOM * self._entries()) + SPARE_ROWS * last
+
     def _new_network(self, rows: int, entries: int) -> Network:
         nodes = self.data.supply.size
         flows = len(self._tail)
@@ -148,7 +155,7 @@ class ScaledProblem:
         net = old.basis.net
         labels = self._present_labels()
         if len(labels) > len(net.rhs) or self._entries() > len(net.rows.at) - len(net.rhs):
-            self._grow(int(SPARE_ROOM * len(labels)) + 1, int(SPARE_ROOM * self._entries()))
+            self._grow(*self._room(len(labels)))
         tableau = self.tableau
         slacks = slice(net.first_slack, None)
         origin = carried_over(np.arange(self.rows), self._labels, labels, -1)

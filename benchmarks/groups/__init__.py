@@ -1,7 +1,7 @@
 """Every table of the benchmark, in the order in which they run."""
 
 from benchmarks import ensembles, papers
-from benchmarks.groups import commitment, grids, growth, networks, operating, rows, schedules, warm
+from benchmarks.groups import commitment, grids, growth, networks, operating, rows, schedules, training, warm
 
 GROUPS = (
     schedules.CASES,
@@ -20,6 +20,10 @@ GROUPS = (
     schedules.CURVES,
     commitment.AGAINST_PEER,
     commitment.AGAINST_PLAIN,
+    training.OPTIMUM,
+    training.SPEED,
+    training.WORKERS,
+    training.COUNTRY,
     operating.OPERATING,
     ensembles.WORKERS,
     ensembles.STARTS,

@@ -21,6 +21,7 @@ WATER_VALUES = "water_values.csv"
 SIMULATION = "simulation.csv"
 CHECKPOINT = ".hydro-training.npz"
 FILES = (SUMMARY, SCENARIO, CUTS, WATER_VALUES, SIMULATION, PAGE)
+FIGURES = ("name", "status", "bound", "proved", "simulated", "iterations", "history", "years", "states", "units")
 OTHER_RESULTS = {folders.SUMMARY: "the results of a single solve", "members.csv": "an ensemble"}
 
 
@@ -66,6 +67,9 @@ def read_policy(folder: str | PathLike[str]) -> Policy:
             read_future(folder)
         with folders.locked(folder, writing=False):
             summary, cuts = read_future(folder)
+            with reading(folder / SUMMARY):
+                if missing := [key for key in FIGURES if key not in summary]:
+                    raise KeyError(missing[0])
             with reading(folder / SCENARIO):
                 scenario = from_document(json.loads((folder / SCENARIO).read_bytes()))
             cuts = _with_times(cuts, scenario, folder / CUTS)
@@ -77,7 +81,8 @@ def read_policy(folder: str | PathLike[str]) -> Policy:
 
 def _read_table(scenario: Scenario, path: Path, rows: dict[str, int]) -> pd.DataFrame:
     with reading(path):
-        table = pd.read_csv(path, converters={"reservoir": unescape}, **EXACT)
+        table = pd.read_csv(path, dtype={"reservoir": str}, na_filter=False, **EXACT)
+        table["reservoir"] = table["reservoir"].map(unescape)
         if len(table) != rows[path.stem]:
             raise ValueError(f"it has {len(table):,} rows where {rows[path.stem]:,} were saved")
     return _with_times(table, scenario, path)

@@ -12,7 +12,8 @@ from hydro.studies.ensemble.storage.store import write_whole
 from hydro.training.model.convex import Usual
 from hydro.training.sddp.pool import Cause, CutPool
 from hydro.training.sddp.sweep import Trial
-from hydro.training.trainer import Iteration, Standing
+from hydro.training.stopping import Iteration
+from hydro.training.trainer import Standing
 
 
 def write_checkpoint(path: Path, inputs: str, usual: Usual, standing: Standing) -> None:

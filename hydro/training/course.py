@@ -17,7 +17,8 @@ from hydro.training.model.convex import Convexifier, LinearModel, Usual
 from hydro.training.model.stages import Cutter
 from hydro.training.sddp.simulation import Simulation, foreseen_costs, inflows_along, simulate
 from hydro.training.sddp.sweep import Risk, Trial
-from hydro.training.trainer import RUNS, Iteration, Standing, Trainer
+from hydro.training.stopping import Iteration, has_settled
+from hydro.training.trainer import RUNS, Standing, Trainer
 
 SAVE_SECONDS = 2.0
 """Between checkpoints: the most that a kill can lose, beside the iteration under way."""
@@ -25,31 +26,31 @@ SAVE_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class Budget:
-    """How often to do a thing: as often as fits in `work`, counted as `Stage.size` is, but within two bounds."""
+    """How often to do a thing: as often as fits in `effort`, counted as a stage's is, but within two bounds."""
 
-    work: float
+    effort: float
     least: int
     most: int
 
     def count(self, each: float) -> int:
-        return int(np.clip(self.work / each, self.least, self.most))
+        return int(np.clip(self.effort / each, self.least, self.most))
 
 
-PILOTS = Budget(2e7, 1, 3)
+PILOTS = Budget(2.0, 1, 3)
 """First policies, each of which shows the next how the basin is usually run."""
 
-PILOT_PASSES = Budget(2e7, 4, 30)
-PILOT_PATHS = Budget(2e6, 30, 200)
-EXPLORING_PASSES = Budget(5e6, 4, 40)
-NUDGED_PASSES = Budget(5e6, 0, 240)
+PILOT_PASSES = Budget(2.0, 4, 30)
+PILOT_PATHS = Budget(0.1, 30, 200)
+EXPLORING_PASSES = Budget(1.0, 4, 40)
+NUDGED_PASSES = Budget(1.0, 0, 240)
 NUDGES = (0.1, 0.3, 0.03)
 """By how much those misjudge the value of water, in turn: from a tie broken otherwise to a far wrong head."""
 
 SIDE_BY_SIDE = 4
 """The paths in one sweep of a pilot or of exploring. They are few, so each should soon learn from the others."""
 
-SIMULATED_PATHS = Budget(8e6, 100, 2000)
-FORESEEN_PATHS = Budget(2e7, 0, 200)
+SIMULATED_PATHS = Budget(0.5, 100, 2000)
+FORESEEN_PATHS = Budget(1.0, 8, 200)
 MOST_MENDED = 10
 """Of the simulated paths that a policy could not finish, so many are trained on before it is simulated again."""
 
@@ -135,13 +136,13 @@ class Course:
         for done in range(0 if self._convexifier.is_relaxation else PILOTS.most):
             _, trainer = self._trainer(usual)
             standing, news = trainer.iterate(trainer.begin())
-            while standing.passes < PILOT_PASSES.count(trainer.work) and time.monotonic() < deadline:
+            while standing.passes < PILOT_PASSES.count(trainer.pass_effort) and time.monotonic() < deadline:
                 self._tell(news, None)
                 path = trainer.paths(standing.passes, min(1 + standing.passes // 4, SIDE_BY_SIDE))
                 standing, news = trainer.sweep_whole(standing, [Trial(each, self._initial) for each in path])
             if len(flows := self._simulate(trainer, standing, PILOT_PATHS).feasible().flows):
                 usual = self._convexifier.usual(flows)
-            if done + 1 == PILOTS.count(trainer.work * standing.passes) or time.monotonic() > deadline:
+            if done + 1 == PILOTS.count(trainer.pass_effort * standing.passes) or time.monotonic() > deadline:
                 break
         return usual
 
@@ -150,7 +151,7 @@ class Course:
     ) -> tuple[Standing, str | None]:
         """Until the bound has settled, or else until what is named. Paths that have `failed` are taken up first."""
         try:
-            while failed or not (standing.history and trainer.has_settled(standing)):
+            while failed or not has_settled(standing.history, trainer.pass_effort):
                 if standing.history and (limit := self._limit_reached(standing, iterations)):
                     return standing, limit
                 if failed:
@@ -189,8 +190,8 @@ class Course:
         Some start from other volumes, so that water has a value at those too. The others misjudge its value a little,
         as an operation on true head will, and so find the decisions that only seem nearly as good as the best.
         """
-        count = EXPLORING_PASSES.count(trainer.work)
-        starts = [*self._other_starts(count), *[self._initial] * NUDGED_PASSES.count(trainer.work)]
+        count = EXPLORING_PASSES.count(trainer.pass_effort)
+        starts = [*self._other_starts(count), *[self._initial] * NUDGED_PASSES.count(trainer.pass_effort)]
         trials = [
             Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, len(starts)), starts, strict=True)
         ]
@@ -211,13 +212,13 @@ class Course:
 
     def _simulate(self, trainer: Trainer, standing: Standing, budget: Budget, extremes: bool = False) -> Simulation:
         setting = self._setting
-        paths = setting.chain.sample(budget.count(trainer.size), np.random.default_rng([setting.seed, 0, 1]))
+        paths = setting.chain.sample(budget.count(trainer.path_effort), np.random.default_rng([setting.seed, 0, 1]))
         paths = np.vstack([setting.chain.extremes(), paths]) if extremes else paths
         return simulate(setting.crossings.model.program, trainer.stages, standing.pools, self._initial, paths)
 
     def _foreseen(self, linear: LinearModel, trainer: Trainer, paths: Ints) -> Floats:
         setting = self._setting
-        paths = paths[: FORESEEN_PATHS.count(trainer.size * len(trainer.stages))]
+        paths = paths[: FORESEEN_PATHS.count(trainer.path_effort * len(trainer.stages))]
         if len(paths) < 2:
             return np.zeros(0)
         inflows = inflows_along(setting.inflows, setting.edges, paths)

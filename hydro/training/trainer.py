@@ -1,4 +1,4 @@
-"""The iterations of training, and when they have done enough.
+"""The iterations of training.
 
 The stages are split into a few runs, which are swept at the same time. In each iteration a run takes up the paths that
 the run before it has just handed on, and the cuts that the run after it has just made. Within a run this is plain
@@ -8,7 +8,6 @@ SDDP. The split does not depend on the workers, and so neither does the policy.
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from hydro.training.crew import Crew
 from hydro.training.model.stages import Stage
 from hydro.training.sddp.pool import CutPool
 from hydro.training.sddp.sweep import Answer, Risk, Task, Trial
+from hydro.training.stopping import LAST_SHARE, Iteration
 
 RUNS = 4
 """And so the most workers that can be kept busy. Each further run delays the news from later stages by an iteration."""
@@ -33,25 +33,8 @@ FEW_CUTS = 100
 """From a pool of more than a few, a cut is dropped that has had no dual for so many passes, nor in the `LAST_SHARE` of
 them. If it is needed after all, it is found again."""
 
-LAST_SHARE = 1 / 3
-"""The bound has settled when it has risen by less than a tolerance over this share of the passes."""
-
-TOLERANCES = (1e-6, 5e-3)
-CHEAP = 5e7
-"""That tolerance is the least until so much work is done, some seconds' worth, and then grows with its square."""
-
-FEWEST_PASSES = (40, 200)
-"""For a dear problem and for a cheap one: a bound can stand still for a while before a rare path moves it."""
-
-
-class Iteration(NamedTuple):
-    """`simulated` is the mean cost of the sampled paths that came to their end in it; NaN if none did."""
-
-    seconds: float
-    bound: float
-    simulated: float
-    passes: int
-    limits: int
+SETTING_UP = 2.5e-3
+"""The effort of building a solver, which a sweep does for each stage and class."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +58,9 @@ class Trainer:
             pairwise(np.linspace(0, len(stages), min(RUNS, len(stages)) + 1).round().astype(int).tolist())
         )
         self._deal = lru_cache(1)(lambda deal: chain.sample(len(chain.classes[0]), np.random.default_rng([seed, deal])))
-        self.size = sum(stage.size for stage in stages)
-        self.work = self.size * len(chain.classes[0])  # of one pass
+        self.path_effort = sum(stage.effort for stage in stages)
+        setting_up = SETTING_UP * len(stages) * chain.count
+        self.pass_effort = self.path_effort * len(chain.classes[0]) + setting_up / MOST_PATHS
 
     def begin(self) -> Standing:
         ends = [[CutPool.empty(stage.carried.shape[0])] * self.chain.count for stage in self.stages]
@@ -98,18 +82,6 @@ class Trainer:
         """Take these paths through all stages at once."""
         swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, nudge=nudge)
         return replace(swept, waiting=standing.waiting), news
-
-    def has_settled(self, standing: Standing) -> bool:
-        """No limit may have been found in that time either: each shows a path that the policy could not finish."""
-        if standing.passes < np.clip(CHEAP / self.work, *FEWEST_PASSES):
-            return False
-        now = standing.history[-1]
-        earlier = [each for each in standing.history if each.passes <= (1 - LAST_SHARE) * now.passes]
-        then = (earlier or standing.history)[-1 if earlier else 0]
-        tolerance = np.clip(TOLERANCES[0] * (self.work * now.passes / CHEAP) ** 2, *TOLERANCES)
-        scale = max(abs(now.bound), abs(now.bound - standing.history[0].bound))
-        few_limits = now.limits - then.limits <= tolerance * now.passes
-        return bool(now.bound - then.bound <= tolerance * scale and few_limits)
 
     def paths(self, first: int, count: int) -> list[Ints]:
         """They are dealt as many at a time as there are years, so that each year soon comes up in each stage."""

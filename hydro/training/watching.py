@@ -11,7 +11,7 @@ from rich.status import Status
 from rich.text import Text
 
 from hydro import words
-from hydro.training.trainer import Iteration
+from hydro.training.stopping import Iteration
 
 LOG_EVERY = 5.0
 """Seconds between lines when standard error is not a terminal."""

@@ -1,6 +1,7 @@
 """Cut the linear model into stages, each a small flow problem whose supplies and row bounds move with the state."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, eye_array, hstack, vstack
@@ -44,10 +45,23 @@ class Stage:
         """What it costs from each of these states, whatever is decided."""
         return (states * self.state_cost).sum(axis=-1) + self.constant
 
+    @cached_property
+    def onto_columns(self) -> csr_array:
+        """Takes slopes in the state that is handed on to slopes in the variables."""
+        return self.carried.T.tocsr()
+
+    @cached_property
+    def onto_state(self) -> csr_array:
+        """Takes duals to slopes in the incoming state."""
+        return self.response.T.tocsr()
+
     @property
-    def size(self) -> int:
-        """What a solve costs, roughly, counted in arcs."""
-        return len(self.cost) * (1 + len(self.problem.supply) // 8)
+    def effort(self) -> float:
+        """About the seconds of one solve from a neighbour's basis, as fitted to basins of 2 to 150 reservoirs.
+
+        Training is rationed by this and never by the clock, so that the policy does not depend on the machine.
+        """
+        return 5e-6 + 2.5e-8 * (len(self.cost) * len(self.problem.supply)) ** 0.75
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,6 @@ class Subproblem:
     def __init__(self, stage: Stage, pool: CutPool) -> None:
         self.stage = stage
         self.pool = pool
-        self._handed_on = stage.carried.T.tocsr()
         self._kept: solver.Solver | None = None
 
     @property
@@ -62,7 +61,7 @@ class Subproblem:
         extra = self.stage.preference
         if nudges is not None and self.pool.has_cut:
             usual = np.median(np.abs(self.pool.all.values[~self.pool.is_limit]), axis=0)
-            extra = extra + self._handed_on @ (nudges * usual)
+            extra = extra + self.stage.onto_columns @ (nudges * usual)
         self._solver().update(cost=self.stage.cost + extra)
         try:
             batch = self.solve(states, outcomes, now, priced)
@@ -93,7 +92,7 @@ class Subproblem:
 
     def _rows(self, cuts: CutPool) -> solver.Side:
         """future cost + values . state >= constant, where a limit has no future cost."""
-        matrix = (self._handed_on @ cuts.all.values.T).T
+        matrix = (self.stage.onto_columns @ cuts.all.values.T).T
         matrix[:, -1] = ~cuts.is_limit
         return solver.Side(matrix, cuts.all.constants)
 

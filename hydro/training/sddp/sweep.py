@@ -103,7 +103,6 @@ class Sweep:
         self._entry = list(task.pools[0])
         pairs = zip(task.stages, task.pools[1:], strict=True)
         self._subproblems = [[Subproblem(stage, pool) for pool in pools] for stage, pools in pairs]
-        self._slopes = [stage.response.T.tocsr() for stage in task.stages]
 
     def run(self) -> Answer:
         """All paths go forward and back side by side, so that each stage's solver is called twice and no more."""
@@ -169,7 +168,7 @@ class Sweep:
             better = heights - GAIN * np.abs(heights) > self._pool(number, before).future_cost(states)
             if better.any():
                 mean_duals = np.einsum("sk,skn->ns", weights[:, before], duals)[:, better]
-                values = -_without_noise((self._slopes[number] @ mean_duals).T + stage.state_cost)
+                values = -_without_noise((stage.onto_state @ mean_duals).T + stage.state_cost)
                 cuts = CutSet(heights[better] + (values * states[better]).sum(axis=1), values)
                 self._add(number, before, CutPool.of(cuts, self._task.now))
         return means
@@ -220,7 +219,7 @@ class Sweep:
         proof = result.conflict
         assert proof is not None
         duals = np.append(proof.potentials, proof.side_duals[: self._task.stages[number].moving])
-        slope = self._slopes[number] @ duals
+        slope = self._task.stages[number].onto_state @ duals
         slope[np.abs(slope) <= NOISE * np.abs(duals).max()] = 0.0
         steepest = np.abs(slope).max(initial=0.0) or 1.0
         return proof.shortfall / steepest, slope / steepest

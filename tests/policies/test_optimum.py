@@ -26,6 +26,7 @@ def test_the_bound_is_the_optimum_of_the_whole_tree(trained, basin):
     assert policy.status == "converged"
     assert policy.bound == pytest.approx(best, rel=1e-6)
     assert policy.simulated["infeasible"] == 0
+    assert not policy.cuts.query("kind == 'limit'").drop(columns="time").round(9).duplicated().any()
     if basin.risk_weight == 0:
         assert policy.proved
         assert policy.simulated["mean"] == pytest.approx(best, abs=3 * policy.simulated["error"])

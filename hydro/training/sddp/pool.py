@@ -58,6 +58,10 @@ class CutPool:
     def future_cost(self, states: Floats) -> Floats:
         return self.all.heights(states).max(axis=-1, where=~self.is_limit, initial=-np.inf)
 
+    def breach(self, state: Floats) -> float:
+        """Of the limit that the state misses most."""
+        return float(self.all.heights(state).max(where=self.is_limit, initial=0.0))
+
     def with_news(self, copy: "CutPool", shared: int) -> "CutPool":
         """With what a worker has added to its copy of the first `shared` cuts, and the use that it made of those."""
         used = np.append(np.maximum(self.used[:shared], copy.used[:shared]), self.used[shared:])

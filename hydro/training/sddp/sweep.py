@@ -202,17 +202,19 @@ class Sweep:
             self._cut_off(number, state, outcome, failures[outcome])
 
     def _cut_off(self, number: int, state: Floats, outcome: int, result: solver.Result) -> None:
-        """Bar the state to every class that this outcome can follow."""
+        """Bar the state to every class that this outcome can follow, unless a limit does so already."""
         stage = self._task.stages[number]
         assert result.conflict is not None
         cause: Cause = self._subproblems[number][stage.classes[outcome]].cause(result.conflict, int(outcome))
         shortfall, slope = self._shortfall(number, result)
         if not slope.any() or self._is_start(number, state):
             raise NoPolicyError(self._task.first + number, cause)
-        shortfall = max(shortfall, MARGIN * (1 + np.abs(slope * state).sum()))
+        margin = MARGIN * (1 + np.abs(slope * state).sum())
+        shortfall = max(shortfall, margin)
         limit = CutPool.of(CutSet(np.array([shortfall - (slope * state).sum()]), -slope[None]), self._task.now, cause)
         for before in np.flatnonzero(stage.chances[:, outcome]).tolist():
-            self._add(number, before, limit)
+            if self._pool(number, before).breach(state) < margin / 2:
+                self._add(number, before, limit)
 
     def _shortfall(self, number: int, result: solver.Result) -> tuple[float, Floats]:
         """By how much the solver's proof misses, and its slope in the state, scaled so that the steepest is 1."""

@@ -46,36 +46,37 @@ class _CompileNotice(event.Listener):
 
 
 @contextmanager
-def showing_progress() -> Iterator[Callable[[Progress], None]]:
+def showing_progress(is_profit: bool = False) -> Iterator[Callable[[Progress], None]]:
     """Yield the solver's callback. A terminal gets one live line, and a log gets a line now and then."""
     screen = console(stderr=True)
     with ExitStack() as stack:
         stack.enter_context(event.install_listener("numba:compile", _CompileNotice(screen.print)))
         if screen.is_interactive:
             status = stack.enter_context(screen.status("Solving", spinner="line"))
-            yield lambda progress: status.update(Text(_line(progress)))
+            yield lambda progress: status.update(Text(_line(progress, is_profit)))
         else:
-            yield _logger()
+            yield _logger(is_profit)
 
 
-def _logger() -> Callable[[Progress], None]:
+def _logger(is_profit: bool) -> Callable[[Progress], None]:
     due = LOG_EVERY
 
     def log(progress: Progress) -> None:
         nonlocal due
         if progress.seconds >= due:
             due = progress.seconds + LOG_EVERY
-            note(_line(progress))
+            note(_line(progress, is_profit))
 
     return log
 
 
-def _line(progress: Progress) -> str:
+def _line(progress: Progress, is_profit: bool) -> str:
+    name, value = ("profit", -progress.objective) if is_profit else ("objective", progress.objective)
     facts = [f"iteration {progress.iterations:,}"]
     if math.isfinite(progress.objective):
-        facts.append(f"objective {progress.objective:.8g}")
+        facts.append(f"{name} {value:.8g}")
     if math.isfinite(gap := getattr(progress, "gap", math.nan)):  # only the search over on and off has one
-        facts = [f"best {progress.objective:.8g}", f"gap {100 * gap:.2f} %"]
+        facts = [f"best {name} {value:.8g}", f"gap {100 * gap:.2f} %"]
     elif progress.infeasibility > 0:
         facts.append(f"infeasibility {progress.infeasibility:.1e}")
     return f"{progress.seconds:.0f} s, {progress.phase}: {', '.join(facts)}"

@@ -73,8 +73,9 @@ def solve(
 
 def _solve(scenario: "Scenario", earlier: "Schedule | None", quiet: bool, **method: Any) -> "Schedule":
     from hydro.commands.progress import showing_progress
+    from hydro.schedule.analysis.trade import only_sells
 
-    with nullcontext() if quiet else showing_progress() as callback:
+    with nullcontext() if quiet else showing_progress(only_sells(scenario)) as callback:
         return hydro.solve(scenario, earlier, callback=callback, **method)
 
 

@@ -91,7 +91,9 @@ class Cores:
         lower, upper = (np.where(held, values, bound) for bound in (program.lower, program.upper))
 
         def watch(objective: float, bound: float) -> bool:
-            return self._watch(min(objective, best.objective), max(min(bound, beyond), best.bound))
+            """The first core is small, and is searched to its end even if the gap is met already."""
+            is_content = self._watch(min(objective, best.objective), max(min(bound, beyond), best.bound))
+            return is_content and beyond > self.root.objective
 
         found = solve_mixed(replace(program, lower=lower, upper=upper), gap, start, self._seconds_left(), nodes, watch)
         self._best = replace(

@@ -1,18 +1,21 @@
-"""Say which units and hours make the whole numbers infeasible, when the relaxation is not."""
+"""Say which units and hours leave no way of switching that obeys the rules."""
 
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hydro.arrays import Floats, Ints
+from hydro.basin.commitment import Commitment
 from hydro.basin.units import Quantity
 from hydro.commitment.budget import Budget
 from hydro.commitment.highs import solve_mixed
 from hydro.commitment.linear.model import LinearModel
-from hydro.commitment.task import Unit
+from hydro.commitment.patterns import Prices, Spells
+from hydro.commitment.task import Task, Unit
 from hydro.conflicts.words import Words, named, quoted
 from hydro.model.blocks import Block, Kind
 from hydro.scenario.document.errors import figure
@@ -77,11 +80,13 @@ class Impasse:
 
     def explain(self) -> str:
         units, intervals = self._culprits()
-        when = self._words.during(self._task.decided[intervals])
-        keys = [self._task.units[number].switch.key for number in units]
+        task, breaches = self._task, list(self._missed())[:MOST_BREACHES]
+        span = np.concatenate([task.decided[intervals], *(when for _, when in breaches)])
+        when = self._words.during(np.arange(span.min(), span.max() + 1))
+        keys = [task.units[number].switch.key for number in units]
         lines = [f"The rules cannot all hold. No way of switching {named(keys)} on and off {when} obeys them:"]
-        lines += [f"  - {self._describe(self._task.units[number], intervals)}" for number in units[:MOST_UNITS]]
-        if missed := list(self._missed())[:MOST_BREACHES]:
+        lines += [f"  - {_describe(task, self._words, task.units[number], intervals)}" for number in units[:MOST_UNITS]]
+        if missed := [line for line, _ in breaches]:
             lines += ["The schedule that comes nearest:", *(f"  - {line}" for line in missed)]
         lines.append("Ease that, or the units' `min`, `min_up`, `min_down` or `fixed`." if missed else "")
         return "\n".join(lines).rstrip() + f"\n\n{NOT_PROVED}" * (not self._model.is_relaxation)
@@ -110,26 +115,7 @@ class Impasse:
             everyone = everyone[: count - 1]
         return sorted(needed), np.arange(first, end)
 
-    def _describe(self, unit: Unit, intervals: Ints) -> str:
-        section, name = unit.switch.key
-        part, rules = getattr(self._task.builder.scenario, section)[name], unit.rules
-        when, facts = self._task.decided[intervals], []
-        for key in ("flow", "power"):
-            if (band := getattr(part, key, None)) is not None and (key == "flow" or band.min[when].max() > 0):
-                least, most = band.min[when].min(), band.max[when].max()
-                quantity: Quantity = "flow" if key == "flow" else "power"
-                span = self._words.values(least, most, quantity) if most < np.inf else f"at least {figure(least)} MW"
-                facts.append(f"off, or a `{key}` of {span}")
-        facts += [f"`{key}` {figure(hours)} h" for key in ("min_up", "min_down") if (hours := getattr(rules, key))]
-        if rules.was_on is not None and rules.held < (rules.min_up if rules.was_on else rules.min_down):
-            facts.append(f"{'on' if rules.was_on else 'off'} for only {figure(rules.held)} h so far")
-        for state, word in ((1, "must run"), (0, "is out")):
-            if (fixed := self._task.decided[rules.fixed == state]).size:
-                facts.append(f"{word} {self._words.during(fixed)}")
-        facts += [f"`not_with` {named(rules.not_with)}"] * bool(rules.not_with)
-        return f"{quoted(unit.switch.key)}: {'; '.join(facts or ['off, or on'])}"
-
-    def _missed(self) -> Iterator[str]:
+    def _missed(self) -> Iterator[tuple[str, Ints]]:
         for block, side, entries, columns in self._breaches if self.nearest is not None else ():
             assert self.nearest is not None
             amounts, meaning = self.nearest[columns], block.meaning
@@ -137,8 +123,48 @@ class Impasse:
                 key = quoted((*meaning.key, word) if (word := meaning.words[side]) else meaning.key)
                 amount = self._words.amount(amounts.max(), meaning.quantity)
                 about = "up to " * bool(np.ptp(amounts[broken]) > 1e-6)
-                when = self._words.during(block.last[entries[broken]])
-                yield f"{'exceeds' if side else 'falls short of'} {key} by {about}{amount} {when}"
+                when, verb = block.last[entries[broken]], "exceeds" if side else "falls short of"
+                yield f"{verb} {key} by {about}{amount} {self._words.during(when)}", when
+
+
+def contradiction(task: Task) -> str | None:
+    """Of one unit's own rules, if there is one: a `fixed` that its minimum times do not allow."""
+    words = Words(task.builder.scenario)
+
+    def fails(rules: Commitment, count: int) -> bool:
+        first = replace(rules, fixed=rules.fixed[:count])
+        return Spells(first, task.hours[:count], Prices.of_running(np.zeros(count))).cheapest() is None
+
+    for unit in task.units:
+        if fails(unit.rules, len(task.hours)):
+            last = np.array([_fewest(len(task.hours), partial(fails, unit.rules)) - 1])
+            state = "run" if unit.rules.fixed[last[0]] else "be out"
+            return (
+                f"The rules cannot all hold. {quoted(unit.switch.key)} must {state} {words.during(task.decided[last])}, "
+                f"which its minimum times do not allow:\n  - {_describe(task, words, unit, last)}\n"
+                "Ease its `fixed`, `min_up` or `min_down`."
+            )
+    return None
+
+
+def _describe(task: Task, words: Words, unit: Unit, intervals: Ints) -> str:
+    section, name = unit.switch.key
+    part, rules = getattr(task.builder.scenario, section)[name], unit.rules
+    when, facts = task.decided[intervals], []
+    for key in ("flow", "power"):
+        if (band := getattr(part, key, None)) is not None and (key == "flow" or band.min[when].max() > 0):
+            least, most = band.min[when].min(), band.max[when].max()
+            quantity: Quantity = "flow" if key == "flow" else "power"
+            span = words.values(least, most, quantity) if most < np.inf else f"at least {figure(least)} MW"
+            facts.append(f"off, or a `{key}` of {span}")
+    facts += [f"`{key}` {figure(hours)} h" for key in ("min_up", "min_down") if (hours := getattr(rules, key))]
+    if rules.was_on is not None and rules.held < (rules.min_up if rules.was_on else rules.min_down):
+        facts.append(f"{'on' if rules.was_on else 'off'} for only {figure(rules.held)} h so far")
+    for state, word in ((1, "must run"), (0, "is out")):
+        if (fixed := task.decided[rules.fixed == state]).size:
+            facts.append(f"{word} {words.during(fixed)}")
+    facts += [f"`not_with` {named(rules.not_with)}"] * bool(rules.not_with)
+    return f"{quoted(unit.switch.key)}: {'; '.join(facts or ['off, or on'])}"
 
 
 def _fewest(most: int, fails: Callable[[int], bool]) -> int:

@@ -23,7 +23,7 @@ from hydro.commitment.budget import LEAST_GAP, Budget
 from hydro.commitment.cores import Cores
 from hydro.commitment.fleets import Fleets
 from hydro.commitment.highs import Outcome
-from hydro.commitment.impasse import Impasse
+from hydro.commitment.impasse import Impasse, contradiction
 from hydro.commitment.linear.model import Cut, LinearModel, Point
 from hydro.commitment.patterns import nearest_states
 from hydro.commitment.regrets import regrets_of
@@ -40,6 +40,9 @@ SEARCH_SHARE = 0.8
 
 PROGRESS = 0.1
 """A round that gains less than this share of the gap has gained nothing."""
+
+CHEAP = 10_000
+"""With so few columns a first round takes a moment, and is made even if rounding has just met the gap."""
 
 MOST_ROUNDS = 40
 """One or two are usual. Each set of decisions that true head refuses takes another."""
@@ -92,6 +95,8 @@ class _Search:
                 raise
             self.budget.interrupted = True
             verdict = None
+        if verdict is not None and verdict.status == "infeasible" and (message := contradiction(self.task)):
+            raise Infeasible(message)
         result = verdict or self._answer()
         bound, proved = self.bound if self.best is None else (min(self.bound[0], self.best.objective), self.bound[1])
         summary = {"bound": bound, "gap": self._gap_to(bound), "proved": proved}
@@ -113,8 +118,9 @@ class _Search:
             if cold.status in ("infeasible", "unbounded") and self.best is None:
                 return cold
         is_small = task.turbines.rises.sum() <= MOST_CURVES and self.undecided <= MOST_FLATTERED
-        for _ in range(MOST_ROUNDS if task.units else CURVE_ROUNDS * is_small):
-            if self._is_done() or self.budget.reason_to_stop(self._reserve()) or not self._branch():
+        for count in range(MOST_ROUNDS if task.units else CURVE_ROUNDS * is_small):
+            is_content = self._is_done(PROGRESS if count == 0 and task.size <= CHEAP else 1.0)
+            if is_content or self.budget.reason_to_stop(self._reserve()) or not self._branch():
                 break
         if self.latest is None:
             self._relax(None)
@@ -150,8 +156,8 @@ class _Search:
         assert self.best is not None
         return self._gap_to(self.best.objective, other.objective)
 
-    def _is_done(self) -> bool:
-        return self._gap_to(self.bound[0]) <= self.gap
+    def _is_done(self, share: float = 1.0) -> bool:
+        return self._gap_to(self.bound[0]) <= share * self.gap
 
     def _reserve(self) -> float:
         """The seconds that the last dispatch is likely to need."""

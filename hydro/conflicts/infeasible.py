@@ -58,6 +58,8 @@ def _paragraph(conflict: Conflict, remedies: list[Remedy], words: Words, in_time
         yield "There was no time left to work out what would relieve it."
     elif any(limit.can_be_eased for limit in conflict.members):
         yield "Easing any one of these is not enough: ease several, or check the water."
+    elif any(limit.key[-1] == "fixed" for limit in conflict.members):
+        yield "No bound or penalty can relieve it: free a unit in its `commitment.fixed`."
     else:
         yield "No bound or penalty can relieve it: check the `inflow`."
 

@@ -1,6 +1,7 @@
 """What differs between two scenarios, key by key, with their series files written in."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,10 @@ def _spelt(value: Any) -> str:
         return "{" + ", ".join(f"{name}: {_spelt(item)}" for name, item in value.items()) + "}"
     if _is_series(value) and len(value) > LISTED_UP_TO:
         return f"{len(value):,} values with mean {np.mean(value):.6g}"
+    if isinstance(value, list) and None in value and len(value) > LISTED_UP_TO:
+        return ", ".join(f"{len(list(run))} x {_spelt(item)}" for item, run in groupby(value))
+    if value is None:
+        return "null"
     if isinstance(value, list):
         return "[" + ", ".join(map(_spelt, value)) + "]"
     return f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())

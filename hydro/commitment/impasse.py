@@ -139,8 +139,9 @@ def contradiction(task: Task) -> str | None:
         if fails(unit.rules, len(task.hours)):
             last = np.array([_fewest(len(task.hours), partial(fails, unit.rules)) - 1])
             state = "run" if unit.rules.fixed[last[0]] else "be out"
+            when = words.during(task.decided[last])
             return (
-                f"The rules cannot all hold. {quoted(unit.switch.key)} must {state} {words.during(task.decided[last])}, "
+                f"The rules cannot all hold. {quoted(unit.switch.key)} must {state} {when}, "
                 f"which its minimum times do not allow:\n  - {_describe(task, words, unit, last)}\n"
                 "Ease its `fixed`, `min_up` or `min_down`."
             )

@@ -12,6 +12,12 @@ from hydro.commitment.task import Task, Unit
 from hydro.model.expression import Expression
 from hydro.model.switching.states import INSTANT
 
+Rounding = Callable[[Commitment, Floats, Floats], Flags | None]
+"""From a unit's rules, the hours and its relaxed states, whole ones."""
+
+TILT, HALVINGS = 1e-3, 18
+"""How much less the last interval's share counts than the first's, and steps that tell 250 intervals apart by it."""
+
 
 class Prices(NamedTuple):
     """What it costs in each interval to be on, to stop, and to start after a time off of less than each of `until`."""
@@ -120,17 +126,41 @@ def _next_of(flags: Flags) -> Ints:
     return np.minimum.accumulate(np.where(flags, np.arange(len(flags)), len(flags))[::-1])[::-1]
 
 
-def nearest_states(task: Task, shares: Floats, threshold: float) -> Flags | None:
-    """States that obey each unit's own rules, and are on where the `shares` pass a threshold, as nearly as can be."""
+def rounded(task: Task, shares: Floats, rounding: Rounding) -> Flags | None:
+    """States that obey each unit's own rules, and `not_with`. None if some unit has none."""
     states = np.zeros(shares.shape, bool)
     barred: dict[tuple[str, ...], Flags] = {}
     for row in np.argsort([not unit.rules.not_with for unit in task.units], kind="stable"):
         unit = task.units[row]
         rules = replace(unit.rules, fixed=np.where(barred.get(unit.switch.key, False), 0.0, unit.rules.fixed))
-        prices = Prices.of_running((threshold - shares[row]) * task.hours)
-        if (own := Spells(rules, task.hours, prices).cheapest()) is None:
+        if (own := rounding(rules, task.hours, shares[row])) is None:
             return None
         states[row] = own
         for plant in rules.not_with:
             barred["plants", plant] = barred.get(("plants", plant), False) | own
+    return states
+
+
+def above(threshold: float, rules: Commitment, hours: Floats, shares: Floats) -> Flags | None:
+    """On where the shares pass a threshold, as nearly as the rules allow."""
+    return Spells(rules, hours, Prices.of_running((threshold - shares) * hours)).cheapest()
+
+
+def as_long(rules: Commitment, hours: Floats, shares: Floats) -> Flags | None:
+    """On for just as many hours as the shares add up to, where they are greatest and otherwise soonest.
+
+    Water can be moved in time, so a tenth of a unit for ten hours may be replaced by all of it for one.
+    """
+    tilted, wanted = shares - TILT * np.linspace(0.0, 1.0, len(hours)), (shares - TILT).clip(min=0.0) @ hours
+    states = above(0.5, rules, hours, tilted)
+    if states is None or np.abs(states - shares).max() < TILT:
+        return states
+    low, high = -2 * TILT, 1.0
+    for _ in range(HALVINGS):
+        trial = above(middle := (low + high) / 2, rules, hours, tilted)
+        assert trial is not None
+        if trial @ hours >= wanted:
+            low, states = middle, trial
+        else:
+            high = middle
     return states

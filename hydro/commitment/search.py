@@ -25,7 +25,7 @@ from hydro.commitment.fleets import Fleets
 from hydro.commitment.highs import Outcome
 from hydro.commitment.impasse import Impasse, contradiction
 from hydro.commitment.linear.model import Cut, LinearModel, Point
-from hydro.commitment.patterns import nearest_states
+from hydro.commitment.patterns import Rounding, above, as_long, rounded
 from hydro.commitment.regrets import regrets_of
 from hydro.commitment.relaxation import flattered, lagrangian_bound, with_envelopes
 from hydro.commitment.task import Task
@@ -85,6 +85,7 @@ class _Search:
         self.bound = -math.inf, False
         self.undecided = 0  # flows that the relaxation leaves under their envelopes
         self.pins: list[Floats] = []
+        self.tried: set[bytes] = set()  # the states that rounding has given
         self.cuts: list[Cut] = []
 
     def run(self, start: Any) -> Found:
@@ -106,13 +107,14 @@ class _Search:
         """Returns the result that shows that there is no schedule, if one does."""
         task = self.task
         if start is not None and start.x.ravel()[task.on].any():
-            self._round(start, threshold=0.5)
+            self._round(start, partial(above, 0.5))
         if task.has_terms or not task.units:
             relaxed = self._relax(start if task.units and not task.turbines.rises.any() else None)
             if relaxed.status in ("infeasible", "unbounded") and self.best is None:
                 return relaxed
-            if relaxed.feasible and not self._is_done() and not self.budget.interrupted:
-                self._round(relaxed, ROUND_UP)
+            for rounding in (partial(above, ROUND_UP), as_long):
+                if relaxed.feasible and not self._is_done() and not self.budget.interrupted:
+                    self._round(relaxed, rounding)
         if not task.units and not self._is_done() and not self.budget.reason_to_stop():
             cold = self._dispatch(np.zeros(task.on.shape, bool), None)
             if cold.status in ("infeasible", "unbounded") and self.best is None:
@@ -183,10 +185,11 @@ class _Search:
         self._publish()
         return result
 
-    def _round(self, near: Any, threshold: float) -> None:
+    def _round(self, near: Any, rounding: Rounding) -> None:
         with self.budget.phase("rounding"):
-            states = nearest_states(self.task, near.x.ravel()[self.task.on], threshold)
-        if states is not None:
+            states = rounded(self.task, near.x.ravel()[self.task.on], rounding)
+        if states is not None and states.tobytes() not in self.tried:
+            self.tried.add(states.tobytes())
             self._dispatch(states, near)
 
     def _dispatch(

@@ -53,7 +53,7 @@ class FirstOrder:
         self.cost = cost
         arcs = slice(net.flows)
         joins = (net.tail != net.head)[arcs]
-        in_flows = net.rows.at < net.flows
+        in_flows = np.flatnonzero(net.rows.at[: net.rows.start[-1]] < net.flows)
         sizes = np.abs(net.rows.value[in_flows])
         column_sums = 2.0 * joins + np.bincount(net.rows.at[in_flows], sizes, net.flows)
         degrees = np.bincount(net.tail[arcs], joins, len(net.supply)) + np.bincount(

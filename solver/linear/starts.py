@@ -68,7 +68,7 @@ def at_basis(tableau: Tableau, flows: Floats, state: Codes) -> None:
     """Take over the partition of an earlier result. The first reinversion repairs it if it is singular here."""
     basis = tableau.basis
     net = basis.net
-    basis.state[:] = state
+    basis.state[: len(state)] = state
     basis.x[: net.flows] = flows.ravel() / tableau.unit
     forest = choose_forest(net, np.flatnonzero(state[: net.first_slack] == BASIC))
     hang(net, forest, basis.tree)

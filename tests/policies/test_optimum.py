@@ -3,7 +3,7 @@
 import pytest
 
 import hydro
-from tests.policies.trees import Basin, optimum
+from tests.policies.trees import YEARS, Basin, optimum
 
 TREES = {
     "plain": Basin(),
@@ -39,3 +39,11 @@ def test_four_areas_reach_the_optimum_published_with_msppy(shared):
     policy = hydro.policy(case, "1932-2013", states=1, workers=1, progress=False)
     assert (policy.status, policy.proved) == ("converged", True)
     assert policy.bound == pytest.approx(782_309.19, rel=1e-5)
+
+
+def test_water_that_is_worth_nothing_is_stored_as_a_schedule_stores_it(tmp_path, brief):
+    """With no load, January's 10 to 66 m3/s add 26.784 hm3 to the 90 in store, or fill the lakes."""
+    overrides = {"load": 0, "reservoirs.upper.water_value": 0, "reservoirs.lower.water_value": 0}
+    policy = hydro.policy(Basin().write(tmp_path), YEARS, overrides=overrides, iterations=1, workers=1, progress=False)
+    january = policy.simulation.query("quantity == 'stored'").iloc[0]
+    assert (january["min"], january["max"]) == pytest.approx((116.784, 210))

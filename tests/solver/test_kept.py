@@ -289,3 +289,16 @@ def test_hundreds_of_cuts_give_their_envelope_and_its_slope():
         heights = constants - np.outer(stored, slopes)
         assert batch.objectives == pytest.approx(heights.max(axis=1), rel=1e-8)
         assert batch.potentials @ [1, -1] == pytest.approx(-slopes[heights.argmax(axis=1)], rel=1e-2)
+
+
+def test_many_rows_added_before_the_first_solve():
+    """They leave spare room in the tableau, and are violated enough for a start by first-order steps."""
+    random = np.random.default_rng(0)
+    tails, heads = np.divmod(np.arange(625), 25)
+    cost = random.uniform(1, 9, 625)
+    kept = solver.Solver(cost, solver.Problem(tails, 25 + heads, np.repeat([25.0, -25.0], 25)))
+    kept.add_rows(solver.Side(np.eye(625)[np.argsort(cost)[:80]], 0.0, 1.0))
+    first = kept.solve()
+    assert "first-order" in str(first.statistics)
+    for result in (first, kept.solve(start=first)):
+        assert_linear_verdict(kept.problem, cost, result, *highs(cost, kept.problem))

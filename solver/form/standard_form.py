@@ -19,6 +19,11 @@ SMALL_DATUM, LEAST_TIGHTENING = 1e4, 1e-3
 of itself at which rounding error takes over.
 """
 
+WIDEST_SPREAD = 4096.0
+"""Between a self-arc's scaled entries. A row in which the network's entries are tiny, such as a nearly flat cut, would
+otherwise give it so small a unit that its value drowned all else in rounding error. That row is scaled down instead.
+"""
+
 FARTHEST_NOMINAL = 10.0
 """Slopes are sampled within this many typical flows of a bound, or of 0."""
 
@@ -225,8 +230,13 @@ def _units(
     np.maximum.at(in_self_arcs, row[on_self_arc], size[on_self_arc])
     largest = np.where(in_network > 0, in_network, np.where(in_self_arcs > 0, in_self_arcs, 1.0))
     row_unit = power_of_two(largest) * flow_unit
+    row, column, size = (each[on_self_arc & (size > 0)] for each in (row, column, size))
     reach = np.zeros(len(is_self_arc))
-    np.maximum.at(reach, column[on_self_arc], size[on_self_arc] / row_unit[row[on_self_arc]])
+    least = np.full(len(is_self_arc), np.inf)
+    np.maximum.at(reach, column, size / row_unit[row])
+    np.minimum.at(least, column, size / row_unit[row])
+    reach = np.minimum(reach, WIDEST_SPREAD * least)
     unit = np.full(len(is_self_arc), flow_unit)
     unit[reach > 0] = 1 / power_of_two(reach[reach > 0])
+    np.maximum.at(row_unit, row, power_of_two(size * unit[column]))
     return unit, row_unit

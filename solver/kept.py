@@ -12,11 +12,12 @@ from solver.linear.engine import LinearEngine
 from solver.monitor import Monitor, Stop
 from solver.options import read_options
 from solver.partitioning.iteration import iterate
-from solver.problem import Problem, numbers
+from solver.problem import Problem, numbers, start_flows
 from solver.result import Result, Status
 from solver.state.outcomes import OPTIMAL, STALLED
-from solver.strategy import linear_plan, plan
+from solver.strategy import plan
 from solver.strategy.attempt import Attempt
+from solver.strategy.linear_plan import LinearPlan
 from solver.strategy.warm_up import compile_the_rest
 from solver.terms import Terms, checked_terms
 from solver.tiebreak import checked_tiebreak
@@ -41,6 +42,7 @@ class Solver:
         self._data = EditableProblem(problem, _linear_part(self._objective, problem))
         self._first_labels = self._data.labels  # of the rows that the terms' `side` speaks of
         self._pivots_on = _is_linear(self._objective) and self._options.method == "partitioning"
+        self._linear_plan = LinearPlan(self._data, self._options.cold_start == "auto")
         self._engine: LinearEngine | None = None  # with a basis to go on from
         self._latest: tuple[Result, Ints] | None = None  # the general method's last optimum, and its rows' labels
 
@@ -78,35 +80,29 @@ class Solver:
             return self._pivot(self._engine, monitor)
         with monitor.catching_ctrl_c():
             start = self._latest_start() if start is None else start
-            return self._start_linear(monitor, start) if self._pivots_on else self._solve_general(monitor, start)
+            is_told_how = self._options.cold_start != "auto" or self._options.guide is not None
+            if not self._pivots_on or (start is None and is_told_how):
+                return self._solve_general(monitor, start)
+            return self._pivot(self._new_engine(monitor, start), monitor)
 
-    def _start_linear(self, monitor: Monitor, start: Any) -> Result:
-        """Where the general method makes the start, the next solve takes over its basis."""
-        options = self._options
-        if start is None and (options.cold_start != "auto" or options.guide is not None):
-            return self._solve_general(monitor, None)
-        if start is None and (attempt := linear_plan.suits_barrier(self._data, monitor)):
-            return self._solve_general(monitor, None, attempt)
-        engine = LinearEngine(self._data, options.tolerance)
-        if start is not None and not engine.fits(start):
-            result = self._solve_general(monitor, start)
-            self._engine = None
-            return result
-        monitor.record("setup", 0)
+    def _new_engine(self, monitor: Monitor, start: Any) -> LinearEngine:
+        """The start is checked first: a new engine takes in the changes, which the old one would then miss."""
+        flows = None if start is None else start_flows(start, self._data.lower.shape)
         self._engine = None
-        try:
-            linear_plan.begin(engine, start, monitor)
-        except Stop as stop:
-            return replace(engine.stopped(stop, monitor), _partition=None)
-        self._engine = engine
-        return self._pivot(engine, monitor)
+        engine = LinearEngine(self._data, self._options.tolerance)
+        if flows is not None:
+            engine.start_from(flows, getattr(start, "_partition", None))
+        monitor.record("setup", 0)
+        return engine
 
     def _pivot(self, engine: LinearEngine, monitor: Monitor) -> Result:
         """The general method breaks ties, and finishes where the simplex methods stall."""
         try:
-            outcome = engine.run(monitor)
+            outcome = self._linear_plan.solve(engine, monitor)
         except Stop as stop:
             return engine.stopped(stop, monitor)
+        finally:
+            self._engine = engine if engine.has_basis else None
         result = engine.result(outcome, monitor)
         if outcome != STALLED and (outcome != OPTIMAL or self._tiebreak is None):
             return result
@@ -117,9 +113,9 @@ class Solver:
         with monitor.catching_ctrl_c():
             return self._solve_general(monitor, result)
 
-    def _solve_general(self, monitor: Monitor, start: Any, attempt: Attempt | None = None) -> Result:
+    def _solve_general(self, monitor: Monitor, start: Any) -> Result:
         compiled_before = was_compiled_here(iterate)
-        attempt = attempt or Attempt(self._present_objective(), self.problem, monitor)
+        attempt = Attempt(self._present_objective(), self.problem, monitor)
         result = plan.solve(attempt, start, self._tiebreak)
         if result.status == Status.OPTIMAL:
             self._latest = replace(result, x=result.x.copy()), self._data.labels

@@ -39,8 +39,8 @@ class Monitor:
     def __init__(self, options: Options, outer: "Monitor | None" = None) -> None:
         self.options = options
         self.outer = outer
-        self.iterations: Counter[str] = Counter()
-        self.seconds: dict[str, float] = {}
+        self.iterations = 0
+        self._phases: dict[str, tuple[int, float]] = {}  # the iterations and seconds of each
         self.counts: Counter[str] = Counter()
         self.interrupted = False
         self.error: BaseException | None = None  # raised in a call from a kernel, and waiting for it to return
@@ -49,17 +49,18 @@ class Monitor:
     @property
     def iterations_left(self) -> int:
         limit = self.outer.iterations_left if self.outer else self.options.max_iterations
-        return UNLIMITED if limit is None else limit - self.iterations.total()
+        return UNLIMITED if limit is None else limit - self.iterations
 
     def record(self, phase: str, iterations: int, objective: float = float("nan"), infeasibility: float = 0.0) -> float:
         """Charge the time since the last record to a phase, and return it."""
         now = clock()
         spent = now - self._latest
         self._latest = now
-        self.iterations[phase] += iterations
-        self.seconds[phase] = self.seconds.get(phase, 0.0) + spent
+        self.iterations += iterations
+        count, seconds = self._phases.get(phase, (0, 0.0))
+        self._phases[phase] = count + iterations, seconds + spent
         if self.options.callback is not None:
-            self.options.callback(Progress(phase, self.iterations.total(), objective, infeasibility, now - self._began))
+            self.options.callback(Progress(phase, self.iterations, objective, infeasibility, now - self._began))
         return spent
 
     def check(self) -> None:
@@ -97,7 +98,7 @@ class Monitor:
         try:
             yield inner
         finally:
-            self.record(phase, inner.iterations.total())
+            self.record(phase, inner.iterations)
 
     def _note_interrupt(self, *_: Any) -> None:
         if self.interrupted or is_compiling():
@@ -105,9 +106,13 @@ class Monitor:
         self.interrupted = True
 
     def statistics(self) -> dict[str, Any]:
-        phases = {name: {"iterations": self.iterations[name], "seconds": spent} for name, spent in self.seconds.items()}
-        totals = {"seconds": clock() - self._began, "iterations": self.iterations.total(), "phases": phases}
-        return totals | {name: int(count) for name, count in self.counts.items()}
+        phases: dict[str, dict[str, float]] = {}
+        found = {"seconds": clock() - self._began, "iterations": self.iterations, "phases": phases}
+        for name, (count, seconds) in self._phases.items():
+            phases[name] = {"iterations": count, "seconds": seconds}
+        for name, count in self.counts.items():
+            found[name] = int(count)
+        return found
 
 
 def next_batch(batch: int, seconds: float) -> int:

@@ -94,6 +94,14 @@ def numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None, 
         raise ValueError(f"{name} has shape {array.shape}, which does not fit {shape}") from None
 
 
+def start_flows(start: Any, shape: tuple[int, ...]) -> Floats:
+    """The flows of a start, which is an array or has one as its `x`."""
+    flows = numbers("start", getattr(start, "x", start), finite=True)
+    if flows.shape != shape:
+        raise ValueError(f"start has flows of shape {flows.shape}, but this problem's are {shape}")
+    return flows
+
+
 def _place(flags: Any) -> str:
     return str(np.argwhere(flags)[0].tolist()) if np.ndim(flags) else ""
 

@@ -1,16 +1,17 @@
 """Drive a linear solve: find a first basis, run the compiled loop in batches, and read off the verdict."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from solver.arrays import Codes, Floats
 from solver.form.editable import EditableProblem
+from solver.linear import starts
 from solver.linear.pivoting.iteration import iterate
 from solver.linear.pivoting.tableau import DUAL, Counts
 from solver.linear.scaled import ScaledProblem
 from solver.linear.transfer import write_answer
-from solver.monitor import Monitor, Stop, next_batch
+from solver.monitor import UNLIMITED, Monitor, Stop, next_batch
 from solver.partitioning.optimality import residuals
 from solver.partitioning.verdicts import FEASIBLE_WITHIN, VERDICTS, read_conflict, with_ray
 from solver.result import Result, Status
@@ -19,6 +20,8 @@ from solver.state.outcomes import INFEASIBLE, NEEDS_MEMORY, OPTIMAL, RUNNING, UN
 
 FIRST_BATCH_WORK = 2_000_000
 """Iterations times variables: a few milliseconds, within which most re-solves end."""
+
+COUNTED = tuple(Counts.__annotations__)
 
 NO_COUNTS = dict.fromkeys([*work.Counts.__annotations__, "function_calls", "hessian_products"], 0)
 """The statistics have the same keys whatever the method."""
@@ -29,30 +32,42 @@ class LinearEngine:
 
     def __init__(self, data: EditableProblem, tolerance: float) -> None:
         self.scaled = ScaledProblem(data, tolerance)
+        self._batch = 1  # iterations
 
-    def fits(self, start: Any) -> bool:
-        """Whether a start is a result with a basis for as many variables."""
-        state = getattr(start, "_partition", None)
-        is_as_long = state is not None and len(state) == self.scaled.tableau.basis.net.first_slack + self.scaled.rows
-        return is_as_long and start.x.shape == self.scaled.data.lower.shape
+    @property
+    def has_basis(self) -> bool:
+        return self.scaled.tableau.control.has_basis
 
-    def run(self, monitor: Monitor) -> int:
-        """To an outcome. Catching Ctrl-C takes longer than a small re-solve, so it begins with the second batch."""
+    def start_from(self, flows: Floats, state: Codes | None) -> None:
+        """Take over an earlier partition if it is one of as many variables, or else cross over at the flows."""
+        scaled = self.scaled
+        scaled.tableau.control.has_basis = False  # until the new one is whole
+        x = flows.ravel() / scaled.unit
+        if state is not None and len(state) == scaled.tableau.basis.net.first_slack + scaled.rows:
+            starts.at_basis(scaled.tableau, x, state)
+        else:
+            starts.cross_over(scaled.tableau, x)
+
+    def run(self, monitor: Monitor, until: int = UNLIMITED) -> int:
+        """Begin a solve. Returns its outcome, or RUNNING after `until` iterations."""
         self.scaled.follow()
-        batch = 1 + FIRST_BATCH_WORK // (len(self.scaled.tableau.cost) + 1)
-        outcome, batch = self._run_batch(monitor, batch, is_first=True)
-        if outcome == RUNNING:
-            with monitor.catching_ctrl_c():
-                while outcome == RUNNING:
-                    monitor.check()
-                    outcome, batch = self._run_batch(monitor, batch, is_first=False)
+        self._batch = 1 + FIRST_BATCH_WORK // (len(self.scaled.tableau.cost) + 1)
+        outcome = self._run_batch(monitor, until, is_first=True)
+        return self.go_on(monitor, until) if outcome == RUNNING else outcome
+
+    def go_on(self, monitor: Monitor, until: int = UNLIMITED) -> int:
+        """Catching Ctrl-C takes longer than a small re-solve, so it begins here, with the second batch."""
+        outcome = RUNNING
+        with monitor.catching_ctrl_c():
+            while outcome == RUNNING and self.scaled.tableau.counts.iterations < until:
+                monitor.check()
+                outcome = self._run_batch(monitor, until, is_first=False)
         return outcome
 
-    def _run_batch(self, monitor: Monitor, batch: int, is_first: bool) -> tuple[int, int]:
-        """Returns the outcome, and the size of the next batch."""
+    def _run_batch(self, monitor: Monitor, until: int, is_first: bool) -> int:
         tableau = self.scaled.tableau
         before = 0 if is_first else tableau.counts.iterations
-        allowed = 0 if monitor.options.time_limit == 0 else min(batch, monitor.iterations_left)
+        allowed = 0 if monitor.options.time_limit == 0 else min(self._batch, monitor.iterations_left, until - before)
         outcome = iterate(tableau, before + allowed, is_first)
         done = tableau.counts.iterations - before
         phase = "dual" if tableau.control.method == DUAL else "phase 2"
@@ -63,7 +78,9 @@ class LinearEngine:
         if outcome == NEEDS_MEMORY:
             self.scaled.grow_etas()
             outcome = tableau.control.outcome = RUNNING
-        return outcome, next_batch(batch, seconds) if outcome == RUNNING else batch
+        if outcome == RUNNING:
+            self._batch = next_batch(self._batch, seconds)
+        return outcome
 
     def _progress(self) -> tuple[float, float]:
         """The objective, which is NaN until the flows are feasible, and the largest breach."""
@@ -81,7 +98,8 @@ class LinearEngine:
         return self._with_conflict(result) if outcome == INFEASIBLE else result
 
     def stopped(self, stop: Stop, monitor: Monitor) -> Result:
-        return self._read(Status.STOPPED, str(stop), False, monitor)
+        result = self._read(Status.STOPPED, str(stop), False, monitor)
+        return result if self.has_basis else replace(result, _partition=None)
 
     def _read(self, status: Status, message: str, is_priced: bool, monitor: Monitor) -> Result:
         scaled = self.scaled
@@ -111,13 +129,15 @@ class LinearEngine:
             answer[flows : 2 * flows].reshape(data.lower.shape),
             is_feasible or status == Status.OPTIMAL,
             found,
-            NO_COUNTS | self.counts() | monitor.statistics(),
+            self.counts() | monitor.statistics(),
             _partition=basis.state[: basis.net.first_slack + scaled.rows].copy(),
         )
 
     def counts(self) -> dict[str, int]:
         tableau = self.scaled.tableau
-        counts = {name: getattr(tableau.counts, name) for name in Counts.__annotations__}
+        counts = NO_COUNTS.copy()
+        for name in COUNTED:
+            counts[name] = getattr(tableau.counts, name)
         counts["q_size"] = tableau.basis.sizes.active
         counts["superbasics"] = counts["most_superbasics"] = tableau.basis.sizes.superbasics
         return counts

@@ -169,6 +169,7 @@ class ScaledProblem:
         self._labels = labels
         load_rows(tableau, data.start, data.at, data.value, self.mutual_arcs, len(data.tails), self.flow_unit)
         tableau.control.stale_factors = True
+        tableau.control.has_guessed_duals = False
 
     def _grow(self, rows: int, entries: int) -> None:
         old = self.tableau
@@ -177,6 +178,7 @@ class ScaledProblem:
         basis.state[arcs] = old.basis.state[arcs]
         basis.x[arcs] = old.basis.x[arcs]
         self.tableau = replace(new_tableau(basis), tolerances=old.tolerances)
+        self.tableau.control.has_basis = old.control.has_basis
         self.tableau.row_weight[arcs] = old.row_weight[arcs]
         self.tableau.watch.clock.solves = old.watch.clock.solves
 

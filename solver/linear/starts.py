@@ -1,4 +1,4 @@
-"""The ways to a first basis for linear costs: phase 0, first-order steps, or an earlier result."""
+"""The ways to a first basis for linear costs: phase 0, first-order steps, an earlier point or an earlier basis."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def by_phase_0(tableau: Tableau, monitor: Monitor) -> int:
     run_phase_0(basis, np.where(net.tail[flows] == net.head[flows], 0.0, tableau.cost[flows]), monitor)
     basis.state[basis.state != BASIC] = SUPERBASIC  # the first review reads the states off the flows
     is_balanced = np.abs(basis.x[net.flows : net.first_slack]).max(initial=0.0) <= tableau.tolerances.rounding
-    _weigh_trees(tableau)
+    _adopt_trees(tableau)
     if not (is_balanced and len(net.rhs)):
         return 0
     watch_all(tableau)
@@ -36,48 +36,70 @@ def by_phase_0(tableau: Tableau, monitor: Monitor) -> int:
 
 
 def by_first_order(tableau: Tableau, monitor: Monitor) -> None:
-    """Cross over from a point near the optimum. All rows must be watched.
-
-    The trees take the arcs farthest from their bounds, and then those with the least reduced costs. Other arcs between
-    their bounds are offered to Q, and each row with a dual is active. The first review shifts the costs to fit the
-    point's duals, so the dual method mends the flows without undoing them, and the primal method does the rest.
-    """
-    basis = tableau.basis
-    net = basis.net
+    """Approach the optimum and cross over, even if a limit stops the steps: the next solve then goes on from there."""
+    net = tableau.basis.net
     method = FirstOrder(net, tableau.cost)
-    method.run(monitor)
-    potential, dual = np.split(method.prices.value, [len(net.supply)])
-    reduced = tableau.cost - potential[net.tail] + potential[net.head] - multiply(net.columns, dual)
-    x = method.flows.value
-    if not np.isfinite(x.sum() + reduced.sum()):
-        return
-    room = np.minimum(x - method.flows.lower, method.flows.upper - x)
-    forest = choose_forest(net, np.argsort(np.where(room > 0.0, -room, np.abs(reduced[: net.flows]))))
-    hang(net, forest, basis.tree)
-    basis.x[: net.flows] = x
-    basis.state[: net.first_slack] = SUPERBASIC
-    basis.state[np.flatnonzero(room > 0.0)] = basis.state[forest] = BASIC
-    basis.state[net.first_slack :] = np.where(dual > 0.0, AT_LOWER, np.where(dual < 0.0, AT_UPPER, BASIC))
-    tableau.reduced[:] = reduced
-    tableau.control.has_guessed_duals = True
-    _weigh_trees(tableau)
+    try:
+        method.run(monitor)
+    finally:
+        if np.isfinite(method.flows.value.sum() + method.prices.value.sum()):
+            cross_over(tableau, method.flows.value, method.prices.value)
     monitor.record("crossover", 0)
 
 
-def at_basis(tableau: Tableau, flows: Floats, state: Codes) -> None:
-    """Take over the partition of an earlier result. The first reinversion repairs it if it is singular here."""
+def cross_over(tableau: Tableau, x: Floats, prices: Floats | None = None) -> None:
+    """Make a basis from flows near the optimum, and from the potentials and row duals there, if they are known.
+
+    The trees take the arcs farthest from their bounds, and then those with the least reduced costs. Other arcs between
+    their bounds are offered to Q. Each row with a dual is active, or without duals each that is on a bound. The first
+    review shifts the costs to fit the duals, so the dual method mends the flows without undoing them.
+    """
+    basis = tableau.basis
+    net = basis.net
+    arcs = slice(net.flows)
+    slacks = slice(net.first_slack, None)
+    near = 2.0 * tableau.tolerances.feasibility
+    watch_all(tableau)
+    basis.x[:] = 0.0
+    basis.x[arcs] = x = np.clip(x, net.lower[arcs], net.upper[arcs])
+    basis.x[slacks] = activity = multiply(net.rows, basis.x)
+    if prices is None:
+        at_lower = activity <= net.lower[slacks] + near
+        at_upper = activity >= net.upper[slacks] - near
+        tableau.reduced[:] = tableau.cost
+    else:
+        potential, dual = np.split(prices, [len(net.supply)])
+        at_lower = dual > 0.0
+        at_upper = dual < 0.0
+        tableau.reduced[:] = tableau.cost - potential[net.tail] + potential[net.head] - multiply(net.columns, dual)
+    tableau.control.has_guessed_duals = prices is not None
+    room = np.minimum(x - net.lower[arcs], net.upper[arcs] - x)
+    forest = choose_forest(net, np.argsort(np.where(room > 0.0, -room, np.abs(tableau.reduced[arcs]))))
+    hang(net, forest, basis.tree)
+    basis.state[: net.first_slack] = SUPERBASIC
+    basis.state[np.flatnonzero(room > 0.0)] = basis.state[forest] = BASIC
+    basis.state[slacks] = np.where(at_lower, AT_LOWER, np.where(at_upper, AT_UPPER, BASIC))
+    _adopt_trees(tableau)
+
+
+def at_basis(tableau: Tableau, x: Floats, state: Codes) -> None:
+    """Take over a partition. The first reinversion repairs it if it is singular here, or has variables to spare."""
     basis = tableau.basis
     net = basis.net
     basis.state[: len(state)] = state
-    basis.x[: net.flows] = flows.ravel() / tableau.unit
-    forest = choose_forest(net, np.flatnonzero(state[: net.first_slack] == BASIC))
+    basis.x[: net.flows] = x
+    basic = np.flatnonzero(state[: net.first_slack] == BASIC)
+    room = np.minimum(basis.x - net.lower, net.upper - basis.x)
+    forest = choose_forest(net, basic[np.argsort(-room[basic])])
     hang(net, forest, basis.tree)
     basis.state[forest] = BASIC
-    _weigh_trees(tableau)
+    _adopt_trees(tableau)
     watch_all(tableau)
 
 
-def _weigh_trees(tableau: Tableau) -> None:
-    """Without active rows, a tree arc's row of the inverse is 1 at each node below it."""
+def _adopt_trees(tableau: Tableau) -> None:
+    """The weights are those without active rows: a tree arc's row of the inverse is 1 at each node below it."""
     tree = tableau.basis.tree
     tableau.row_weight[tree.arc[:-1]] = tree.size[:-1]
+    control = tableau.control
+    control.has_basis = control.stale_factors = control.review_due = True

@@ -10,6 +10,7 @@ from scipy import sparse
 
 import solver
 from solver.batch import solve_each
+from solver.strategy import linear_plan
 from tests.solver.generators import Convex, examples, magnitudes, random_costs, random_problem, rescaled, seeds
 from tests.solver.oracle import assert_linear_verdict, assert_stationary, balance_matrix, highs
 
@@ -119,6 +120,29 @@ def test_random_changes_give_the_verdicts_and_optima_of_highs():
     assert ("optimal", "unbounded") in turns
 
 
+EARLY = {
+    "first-order": {"FEW_VIOLATED": -1, "FIRST_ORDER_FROM": 1},
+    "interior": {"FEW_VIOLATED": -1, "BARRIER_FROM": 1, "PIVOTS_WORTH_BARRIER": 2},
+}
+"""Thresholds at which small problems take the ways that are meant for large ones."""
+
+
+@pytest.mark.parametrize("phase", EARLY)
+def test_the_starts_of_large_problems_serve_degenerate_ones(phase, monkeypatch):
+    for name, value in EARLY[phase].items():
+        monkeypatch.setattr(linear_plan, name, value)
+    verdicts = set()
+    for seed in range(40):
+        case = Changing(seed)
+        for _ in range(3):
+            result = case.kept.solve()
+            assert_linear_verdict(case.problem(), case.costs, result, *highs(case.costs, case.problem()))
+            if phase in result.statistics["phases"]:
+                verdicts.add(result.status)
+            case.change()
+    assert verdicts == {"optimal", "infeasible", "unbounded"}
+
+
 @pytest.mark.parametrize("form", ["callable", "terms"])
 @examples(6)
 @given(seed=seeds)
@@ -184,6 +208,15 @@ def test_a_refused_change_changes_nothing(change, message):
     result = kept.solve()
     assert (result.objective, result.x.tolist(), result.side_duals.tolist()) == (11, [3, 3, 1], [-1.5])
     assert result.statistics["iterations"] == 0
+
+
+def test_a_refused_start_loses_no_change():
+    kept = detour()
+    kept.solve()
+    kept.update(supply=[5, 0, -5])
+    with pytest.raises(ValueError, match="start has flows"):
+        kept.solve([1, 2])
+    assert kept.solve().objective == 16
 
 
 def test_a_callable_has_no_cost_to_update():

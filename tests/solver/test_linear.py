@@ -1,10 +1,14 @@
 """Random degenerate linear problems get HiGHS's verdict and optimum, and the proof that goes with them."""
 
+import signal
+
 import numpy as np
 import pytest
 from hypothesis import given
 
 import solver
+from benchmarks import random_flows
+from solver.basis import partition
 from tests.solver.generators import examples, magnitudes, random_costs, random_problem, rescaled, seeds
 from tests.solver.oracle import assert_linear_verdict, highs, rows_of
 
@@ -40,11 +44,13 @@ def test_small_and_large_data_in_one_problem(way, seed):
 
 
 @pytest.mark.parametrize("method", ["partitioning", "price-directive"])
+@pytest.mark.parametrize("flows_alone", [False, True])
 @examples(40)
 @given(seed=seeds)
-def test_start_after_bounds_supplies_and_costs_have_changed(method, seed):
+def test_start_after_bounds_supplies_and_costs_have_changed(method, flows_alone, seed):
     before, _ = random_problem(seed)
     earlier = solver.minimize(random_costs(seed, before), before)
+    earlier = earlier.x if flows_alone else earlier
     rng = np.random.default_rng(seed)
     shift = rng.choice([0, 0, 0, 1, -1], before.shape)
     moved = np.atleast_2d(shift * (rng.random(before.shape) < 0.9))
@@ -85,3 +91,65 @@ def test_the_tiebreak_is_least_among_the_optima(seed):
     side = solver.Side(np.r_[matrix.toarray(), [costs.ravel()]], np.r_[lb, -np.inf], np.r_[ub, result.objective + 1e-9])
     optima = solver.Problem(problem.tails, problem.heads, problem.supply, problem.lower, problem.upper, side=side)
     assert np.sum(second * result.x) == pytest.approx(highs(second, optima)[1], abs=1e-4)
+
+
+MANY_ROWS = {"congested": random_flows.congested(40, 8), "side rows": random_flows.side_constrained(600, 150)}
+
+
+def assert_optimal(case, result):
+    costs = np.broadcast_to(case.objective, case.problem.shape)
+    assert_linear_verdict(case.problem, costs, result, *highs(costs, case.problem))
+    assert result.objective == pytest.approx(np.sum(costs * result.x), rel=1e-14)
+
+
+@pytest.mark.parametrize("name", MANY_ROWS)
+@pytest.mark.parametrize("fill_allowed", [partition.FILL_ALLOWED, 1])
+def test_many_rows_bind(name, fill_allowed, monkeypatch):
+    monkeypatch.setattr(partition, "FILL_ALLOWED", fill_allowed)
+    case = MANY_ROWS[name]
+    result = solver.minimize(case.objective, case.problem)
+    assert result.statistics["q_size"] > 60 and "first-order" in result.statistics["phases"]
+    assert_optimal(case, result)
+
+
+@pytest.mark.parametrize("name", MANY_ROWS)
+def test_the_optimal_flows_are_a_good_start(name):
+    case = MANY_ROWS[name]
+    pivots = solver.minimize(case.objective, case.problem, cold_start="phases")
+    again = solver.minimize(case.objective, case.problem, pivots.x)
+    assert again.statistics["iterations"] < pivots.statistics["iterations"] / 5
+    assert_optimal(case, again)
+
+
+@pytest.mark.parametrize(
+    ("phase", "starts_afresh"), [("setup", True), ("first-order", False), ("crossover", False), ("dual", False)]
+)
+def test_ctrl_c_stops_any_phase_and_the_next_solve_goes_on(phase, starts_afresh, monkeypatch):
+    monkeypatch.setattr("solver.linear.engine.FIRST_BATCH_WORK", 0)
+    if phase == "dual":
+        monkeypatch.setattr("solver.strategy.linear_plan.FEW_VIOLATED", 10**6)
+    case = MANY_ROWS["congested"]
+    waiting = [phase]
+
+    def interrupt(progress):
+        if progress.phase in waiting:
+            waiting.clear()
+            signal.raise_signal(signal.SIGINT)
+
+    kept = solver.Solver(case.objective, case.problem, callback=interrupt)
+    stopped = kept.solve()
+    assert (stopped.status, stopped.message) == ("stopped", "it was interrupted")
+    result = kept.solve()
+    assert ("phase 0" in result.statistics["phases"]) == starts_afresh
+    assert_optimal(case, result)
+
+
+@pytest.mark.parametrize("cold_start", ["auto", "phases", "interior"])
+@pytest.mark.parametrize("flat", [1e-7, 1e-10, 1e-13])
+def test_a_nearly_flat_cut_does_not_set_the_scale_of_the_future_cost(cold_start, flat):
+    """Of 10 units, each that is not stored earns 2. The future costs 1e6 + 30 less 5 a unit stored, down to 1e6."""
+    side = solver.Side([[5, 0, 1], [flat, 0, 1]], lb=[1e6 + 30, 1e6])
+    problem = solver.Problem([0, 0, 1], [1, 1, 1], [10, -10], lower=[0, 0, -np.inf], side=side)
+    result = solver.minimize([0, -2, 1], problem, cold_start=cold_start)
+    assert result.status == "optimal" and result.residuals.primal < 1e-8
+    assert result.x == pytest.approx([6, 4, 1e6], abs=1e-5)

@@ -40,7 +40,7 @@ def assert_case_reaches_optimum(shared, name, **options):
     return schedule.summary["solver"]
 
 
-@pytest.mark.parametrize("name", [*flows.SINGLE, *flows.MULTICOMMODITY, *flows.SIDE_CONSTRAINED])
+@pytest.mark.parametrize("name", [*flows.SINGLE, *flows.MULTICOMMODITY, *flows.LARGE, *flows.SIDE_CONSTRAINED])
 def test_linear_problem(shared, name):
     assert_reaches_optimum(name)
 

@@ -35,6 +35,7 @@ class Control(Record):
 
     outcome: int
     method: int
+    has_basis: bool  # a start has been made in full
     stale_factors: bool
     stale_duals: bool  # the reduced costs were updated, not computed; or costs or bounds have changed
     review_due: bool

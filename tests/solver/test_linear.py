@@ -147,9 +147,15 @@ def test_ctrl_c_stops_any_phase_and_the_next_solve_goes_on(phase, starts_afresh,
 @pytest.mark.parametrize("cold_start", ["auto", "phases", "interior"])
 @pytest.mark.parametrize("flat", [1e-7, 1e-10, 1e-13])
 def test_a_nearly_flat_cut_does_not_set_the_scale_of_the_future_cost(cold_start, flat):
-    """Of 10 units, each that is not stored earns 2. The future costs 1e6 + 30 less 5 a unit stored, down to 1e6."""
-    side = solver.Side([[5, 0, 1], [flat, 0, 1]], lb=[1e6 + 30, 1e6])
+    """Of 10 units, each that is not stored earns 40. The future costs 1000 / stored, of which the cuts are tangents.
+
+    Those at 4 and 6.5 cross at their harmonic mean, where the slope passes -40.
+    """
+    at = np.array([1.3, 4, 6.5, 8.9])
+    slopes = np.append(1000 / at**2, flat)
+    side = solver.Side(np.c_[slopes, np.zeros(5), np.ones(5)], lb=np.append(2000 / at, 50))
     problem = solver.Problem([0, 0, 1], [1, 1, 1], [10, -10], lower=[0, 0, -np.inf], side=side)
-    result = solver.minimize([0, -2, 1], problem, cold_start=cold_start)
+    result = solver.minimize([0, -40, 1], problem, cold_start=cold_start, max_iterations=ENOUGH)
+    stored = 2 / (1 / 4 + 1 / 6.5)
     assert result.status == "optimal" and result.residuals.primal < 1e-8
-    assert result.x == pytest.approx([6, 4, 1e6], abs=1e-5)
+    assert result.x == pytest.approx([stored, 10 - stored, 500 - 62.5 * stored], rel=1e-9)

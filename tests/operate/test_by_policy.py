@@ -1,5 +1,7 @@
 """Operating a policy: what each stage knows, what it costs, and what is refused."""
 
+import itertools
+import re
 import shutil
 
 import numpy as np
@@ -215,7 +217,7 @@ def test_two_ways_of_operating_are_compared_year_by_year(ensembles, tmp_path):
     assert "Stored water" in page
     for text in (str(comparison), page, comparison._repr_html_()):
         assert "B does better in 1 of 2 members, and worse in 1." in text
-        assert "operated by the policy policy" in text
+        assert re.search("operated by the policy in ensembles.*/policy", text)
 
 
 def test_an_ensemble_is_not_compared_with_one_schedule(ensembles):
@@ -229,3 +231,22 @@ def test_members_are_kept_only_if_they_were_operated_alike(lake, policy, ensembl
     assert hydro.ensemble(lake, "2001-2002", policy=policy, **options).summary["reused"] == 2
     foreseen = hydro.ensemble(lake, "2001-2002", **options)
     assert (foreseen.summary["reused"], foreseen.members["objective"].tolist()) == (0, pytest.approx([200, 60]))
+
+
+def test_over_all_paths_of_a_linear_tree_the_policy_costs_what_its_bound_proves(scenario_from, record):
+    """No policy can beat the bound, so one that meets it is the best. Water in transit and two totals are state."""
+    paths = {2001 + number: np.repeat(path, 4) for number, path in enumerate(itertools.product([12, 50], repeat=3))}
+    changes = {
+        "discount": "90 %",
+        "reservoirs.upper.inflow": record(paths),
+        "reservoirs.upper.outflow.ramp": None,
+        "plants.upper": {"reservoir": "upper", "area": "hills", "flow": {"max": 70}, "productivity": 0.6},
+        "constraints.drawdown": None,
+        "thermal.coal.power.ramp": None,
+        "thermal.gas": {"area": "city", "power": {"max": 60}, "cost": 48},
+        "shortage_cost": 200,
+    }
+    scenario = scenario_from(GRID, changes)
+    policy = train(scenario, [2001, 2008], stage="4 h", states=1)
+    costs = [hydro.solve(with_year(scenario, year), policy=policy).objective for year in paths]
+    assert (policy.proved, np.mean(costs)) == (True, pytest.approx(policy.bound, rel=1e-6))

@@ -1,5 +1,6 @@
 """The page of an ensemble, and its short form for notebooks."""
 
+import re
 from dataclasses import replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
@@ -46,10 +47,11 @@ def made_by(summary: dict[str, Any]) -> str:
         return "solved with foresight"
     ways = []
     if policy := operation["policy"]:
-        name = PurePath(policy["folder"]).name if policy["folder"] else policy["identity"][:8]
+        folder = policy["folder"] and PurePath(*PurePath(policy["folder"]).parts[-2:]).as_posix()
+        name = f"in {folder}" if folder else policy["identity"][:8]
         ways.append(f"operated by the policy {name}")
     if operation["rolling"]:
-        ways.append(f"planned anew every {operation['rolling']}")
+        ways.append(f"planned anew every {re.sub('^1 (?=[a-z]{3})', '', operation['rolling'])}")
     if operation["lookahead"] != operation["rolling"]:
         ways.append(f"seeing {operation['lookahead']} ahead")
     if operation["forecast"] == "known":

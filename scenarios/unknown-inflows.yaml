@@ -1,11 +1,11 @@
-# Two years ahead for a valley whose inflows nobody knows yet. All figures are made up, and the thirty years in
+# A year ahead for a valley whose inflows nobody knows yet. All figures are made up, and the thirty years in
 # synthetic-inflows.csv were drawn at random: they are not the record of any river.
 #
-#   hydro policy scenarios/unknown-inflows.yaml --years 1991-2009 --out results/policy
-#   hydro ensemble scenarios/unknown-inflows.yaml --years 2011-2019 --policy results/policy
-name: Two years of unknown inflows
+#   hydro policy scenarios/unknown-inflows.yaml --years 1991-2010 --states 3 --out results/policy
+#   hydro ensemble scenarios/unknown-inflows.yaml --years 2011-2020 --policy results/policy
+name: A year of unknown inflows
 currency: EUR
-horizon: {start: 2027-01-01, step: 1 month, count: 24}
+horizon: {start: 2027-01-01, step: 1 month, count: 12}
 
 reservoirs:
   upper:
@@ -23,10 +23,11 @@ plants:
   upper: {reservoir: upper, flow: {max: 72}, efficiency: 0.88, tailrace: 352}
   lower: {reservoir: lower, flow: {max: 64}, efficiency: 0.89, tailrace: 185}
 
-load: {monthly: [105, 100, 88, 76, 72, 84, 104, 96, 86, 80, 90, 102]}
+load: {monthly: [85, 82, 74, 64, 60, 68, 84, 78, 70, 66, 74, 83]}
 
 thermal:
-  gas: {power: {max: 60}, cost: {linear: 45, quadratic: 0.2}}
+  combined_cycle: {power: {max: 40}, cost: 48}
+  open_cycle: {power: {max: 20}, cost: 75}
   diesel: {power: {max: 15}, cost: 210}
 
 shortage_cost: 900

@@ -46,6 +46,8 @@ def _in_words(old: Any, new: Any) -> str:
         places = [place for place, pair in enumerate(zip(old, new, strict=True)) if pair[0] != pair[1]]
         more = f", and {len(places) - 1} more" if places[1:] else ""
         return f"item {places[0] + 1} from {_brief(old[places[0]])} to {_brief(new[places[0]])}{more}"
+    if isinstance(old, list) and isinstance(new, list) and _brief(old) == _brief(new):
+        return f"from {len(old):,} items to {len(new):,}"
     return f"from {_brief(old)} to {_brief(new)}"
 
 

@@ -250,3 +250,19 @@ def test_over_all_paths_of_a_linear_tree_the_policy_costs_what_its_bound_proves(
     policy = train(scenario, [2001, 2008], stage="4 h", states=1)
     costs = [hydro.solve(with_year(scenario, year), policy=policy).objective for year in paths]
     assert (policy.proved, np.mean(costs)) == (True, pytest.approx(policy.bound, rel=1e-6))
+
+
+def test_no_results_are_saved_over_a_policy(lake, policy, tmp_path):
+    folder = policy.save(tmp_path / "policy", report=False)
+    with pytest.raises(OSError, match="it holds a policy"):
+        hydro.solve(lake, policy=folder).save(folder, report=False)
+    with pytest.raises(OSError, match="it holds a policy"):
+        hydro.ensemble(lake, 2001, policy=folder, out=folder)
+    assert hydro.read_policy(folder).identity == policy.identity
+
+
+def test_a_nearly_flat_cut_does_not_spoil_the_others(scenario_from):
+    """Policies have such cuts for lakes that are sure to spill. Water left is worth 20, so it displaces only gas."""
+    cuts = [{"constant": 2e9, "values": {"lake": 20}}, {"constant": 0, "values": {"lake": 1e-10}}]
+    schedule = hydro.solve(scenario_from(LAKE, {"reservoirs.lake.volume.initial": 50, "end_value": {"cuts": cuts}}))
+    assert (schedule.status, flows(schedule)) == ("optimal", pytest.approx([3, 3]))

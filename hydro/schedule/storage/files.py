@@ -19,6 +19,7 @@ from hydro.schedule.storage.folder import (
     SUMMARY,
     Unmovable,
     check_free,
+    check_no_policy,
     check_writable,
     locked,
     replacing,
@@ -53,6 +54,7 @@ def check_destination(scenario: Scenario, folder: Path, report: bool, tables: It
     data = data_files([*FIGURES, *(table for table in LABELS if getattr(scenario, table, None)), *tables])
     with _explained(folder):
         check_writable(folder)
+        check_no_policy(folder)
         check_free(folder, [*data, *REPORT, "plots/any.png"] if report else data)
         inputs = [path for path in series_files(scenario) if path.exists()]
         for output in (folder / name for name in (*data, *REPORT)):

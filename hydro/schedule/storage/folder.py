@@ -44,6 +44,12 @@ def check_writable(folder: Path) -> None:
         probe.write(b"0")
 
 
+def check_no_policy(folder: Path) -> None:
+    """Raise OSError if the folder holds a policy, which other results would replace."""
+    if (folder / "policy.json").exists():
+        raise FileExistsError(errno.EEXIST, "it holds a policy, which would be lost")
+
+
 def check_free(folder: Path, names: Iterable[str]) -> None:
     """Raise OSError if a folder stands where one of these files should go, or a file where its folder should."""
     for path in (folder / name for name in names):

@@ -17,7 +17,15 @@ import numpy as np
 
 from hydro.arrays import Floats
 from hydro.schedule.storage.files import PAGE
-from hydro.schedule.storage.folder import MANIFEST, SUMMARY, check_free, check_writable, saved_files, stays_inside
+from hydro.schedule.storage.folder import (
+    MANIFEST,
+    SUMMARY,
+    check_free,
+    check_no_policy,
+    check_writable,
+    saved_files,
+    stays_inside,
+)
 from hydro.studies.ensemble.outcome import Outcome
 
 MEMBERS = "members"
@@ -36,6 +44,7 @@ class Store:
         """Raise OSError if the results could not be saved, or would replace what is not an ensemble's."""
         try:
             check_writable(self.root)
+            check_no_policy(self.root)
             check_free(self.root, [*RESULTS, f"{MEMBERS}/{SUMMARY}", f"{RECORDS}/any"])
             if (self.root / SUMMARY).exists():
                 raise FileExistsError(errno.EEXIST, "it holds the results of a single solve")

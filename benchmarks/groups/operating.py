@@ -22,9 +22,6 @@ ROUNDING = 1e-6
 
 RECORD, LATER = range(1931, 1991), range(1991, 2016)
 
-ITERATIONS = 80
-"""Of training on policy-basin, which keeps the group to a few minutes. The bound is then within a few per cent."""
-
 
 class Operated(NamedTuple):
     cost: float  # the mean over the years
@@ -58,7 +55,7 @@ def _tree() -> tuple[Operated, Operated]:
 
 def _basin() -> tuple[Operated, Operated]:
     scenario = hydro.load(OPERATIONS / "policy-basin.yaml")
-    policy = hydro.policy(scenario, RECORD, iterations=ITERATIONS, progress=False)
+    policy = hydro.policy(scenario, RECORD, progress=False)
     return _operated(scenario, LATER, policy=policy), _operated(scenario, LATER, rolling="1 month", forecast=RECORD)
 
 
@@ -81,10 +78,9 @@ def _run(case: str) -> Row:
 OPERATING = Group(
     "operating",
     "The ratio is the per cent by which operating costs more than the reference. policy-tree: the mean over its 27 "
-    f"paths, against the exact optimum. policy-basin: trained on 1931-1990 for {ITERATIONS} iterations and operated on "
-    "1991-2015, against planning anew each month on the mean inflows of 1931-1990. medium-hourly: rolling by the day "
-    "and seeing the whole week, against its optimum. "
-    "The time is that of operating one path, from a loaded scenario to an audited schedule.",
+    "paths, against the exact optimum. policy-basin: trained on 1931-1990 and operated on 1991-2015, against planning "
+    "anew each month on the mean inflows of 1931-1990. medium-hourly: rolling by the day and seeing the whole week, "
+    "against its optimum. The time is that of operating one path, from a loaded scenario to an audited schedule.",
     ("cost", "reference", "s for a path"),
     lambda: list(CASES),
     _run,

@@ -12,6 +12,7 @@ from hydro.arrays import Floats
 from hydro.operate.spans import Span, spans_of
 from hydro.policies import Policy, read_policy
 from hydro.policies.future import check_fit
+from hydro.policies.record import inflows_of
 from hydro.scenario import Scenario, ScenarioError, with_year
 from hydro.scenario.document.errors import shown
 from hydro.scenario.lengths import Length, as_text
@@ -45,7 +46,7 @@ class Method:
         """With all that it needs from the scenario's files, which a worker may not have."""
         if isinstance(self.forecast, str) or self.mean_inflow is not None:
             return self
-        return replace(self, mean_inflow=np.mean([_inflows_in(scenario, year) for year in self.forecast], axis=0))
+        return replace(self, mean_inflow=_mean_inflow(scenario, self.forecast))
 
     def spans(self, scenario: Scenario) -> list[Span]:
         """The windows. Raises a ScenarioError if the method does not suit the scenario."""
@@ -99,8 +100,10 @@ def _forecast(given: Any) -> Literal["recent", "known"] | list[int]:
     return list_years(given, "forecast")
 
 
-def _inflows_in(scenario: Scenario, year: int) -> Floats:
+def _mean_inflow(scenario: Scenario, years: list[int]) -> Floats:
     try:
-        return inflows(with_year(scenario, year))
+        if scenario.hydrology or scenario.source is None:
+            return np.mean([inflows(with_year(scenario, year)) for year in years], axis=0)
+        return inflows_of(scenario, years).mean(axis=0, keepdims=True)
     except ScenarioError as error:
-        raise ScenarioError(f"forecast: the inflows of {year} cannot be used", *error.mistakes) from None
+        raise ScenarioError("forecast: the inflows of these years cannot be used", *error.mistakes) from None

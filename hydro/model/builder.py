@@ -81,16 +81,19 @@ class Builder:
         self.preferences: list[tuple[Ints, Floats | float]] = []
         self.switches: dict[Key, Switch] = {}  # of the committed units
         self.cuts: list[Expression] = []  # never above 0 once the states are whole, and only their search needs them
-        self._quantities: dict[Key, Expression | Callable[[], Expression]] = {}
+        self._quantities: dict[Key, Expression | Callable[[Builder], Expression]] = {}
 
-    def __setitem__(self, key: Key, quantity: Expression | Callable[[], Expression]) -> None:
-        """A function is called only if the quantity is asked for, so that no term is made for nothing."""
+    def __setitem__(self, key: Key, quantity: Expression | Callable[["Builder"], Expression]) -> None:
+        """A function is called only if the quantity is asked for, so that no term is made for nothing.
+
+        No function that the builder keeps may hold the builder: that cycle would keep every finished model in memory.
+        """
         self._quantities[key] = quantity
 
     def __getitem__(self, key: Key) -> Expression:
         quantity = self._quantities[key]
         if not isinstance(quantity, Expression):
-            quantity = self._quantities[key] = quantity()
+            quantity = self._quantities[key] = quantity(self)
         return quantity
 
     def amount_per_unit(self, quantity: Quantity) -> Floats:

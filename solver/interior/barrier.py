@@ -6,7 +6,7 @@ They only have to find out which bounds hold. Primal partitioning does the rest,
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.interior.bounds import Bounds, Step
+from solver.interior.bounds import Bounds
 from solver.interior.kkt_system import KKTSystem
 from solver.interior.predictor_corrector import Iterate, Measures, assess, take_step
 from solver.monitor import Monitor
@@ -55,10 +55,9 @@ class Barrier:
         self.x = np.where(net.lower == net.upper, net.lower, 0.0)
         self.y = np.zeros(unknowns - size)
         self.info = Measures()
-        scratch = np.empty(unknowns), np.empty(size), np.empty(len(net.supply))
-        step, trial = (Step(np.zeros(unknowns), np.zeros((2, size))) for _ in range(2))
-        self.iterate = Iterate(system, self.bounds, self.x, self.y, *scratch, step, trial, self.info)
-        system.info.damping = 0.0
+        scratch = np.empty(unknowns), np.empty(size), np.empty(len(net.supply)), np.empty(unknowns)
+        self.iterate = Iterate(system, self.bounds, self.x, self.y, *scratch, self.info)
+        system.undamp()
 
     def linearise(self) -> Point:
         """Centre the model on x, and assess it."""

@@ -17,7 +17,7 @@ ELASTIC_RANGE = 100.0
 
 COLD_PROJECTIONS = 5
 COLD_BREACH = 5.0
-WARM_PROJECTIONS = 2
+WARM_PROJECTIONS = 1
 WARM_BREACH = 1e-4
 """So many affine-scaling steps are taken before the first Newton step, unless the breach is below this."""
 

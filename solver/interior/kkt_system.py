@@ -51,7 +51,7 @@ class KKTSystem(Struct):
 
     The hub of each commodity is left out: its equation follows from the others and would fill the factors.
     Entry k goes to slot[k] in the factors. The diagonal comes first, then from part[0] on the entries source[k] of H,
-    from part[1] on those of the rows, and from part[2] on those of the nodes, whose source is their value.
+    from part[1] on those of the rows, and from part[2] on those of the nodes, whose source is their value plus 1.
     """
 
     net: Network
@@ -60,8 +60,9 @@ class KKTSystem(Struct):
     nodes: Ints
     unknown: Ints  # the number of each variable in the system, or -1
     regularisation: Floats  # of each unknown variable, for a price of 1
+    own_damping: Floats  # what each has besides the damping of all
     part: Ints
-    source: Ints
+    source: Places
     slot: Places
     factors: Factors
     info: KKTInfo
@@ -69,6 +70,10 @@ class KKTSystem(Struct):
     @property
     def ordering(self) -> Ordering:
         return Ordering(self.factors.pattern.order, len(self.slot))
+
+    def undamp(self) -> None:
+        self.info.damping = 0.0
+        self.own_damping[:] = 0.0
 
     def duals(self, y: Floats) -> tuple[Floats, Floats]:
         """The potentials and the row duals among the multipliers of the equations."""
@@ -103,9 +108,19 @@ def new_system(
     if order is None:
         return None
     pattern, slot = analyse(first, second, order)
-    regularisation = _regularisation(form, free)
     return KKTSystem(
-        net, hessian, free, nodes, unknown, regularisation, part, source.copy(), slot, new_factors(pattern), KKTInfo()
+        net,
+        hessian,
+        free,
+        nodes,
+        unknown,
+        _regularisation(form, free),
+        np.zeros(len(free)),
+        part,
+        source.astype(np.uint32),
+        slot,
+        new_factors(pattern),
+        KKTInfo(),
     )
 
 
@@ -136,8 +151,8 @@ def _list_entries(
     part[2] = count
     for arc in range(len(unknown)):
         if net.tail[arc] != net.head[arc]:
-            count = _list(entries, count, equation[net.tail[arc]], unknown[arc], 1)
-            count = _list(entries, count, equation[net.head[arc]], unknown[arc], -1)
+            count = _list(entries, count, equation[net.tail[arc]], unknown[arc], 2)
+            count = _list(entries, count, equation[net.head[arc]], unknown[arc], 0)
     part[3] = count
 
 
@@ -196,21 +211,23 @@ def _load(system: KKTSystem, diagonal: Floats, price: float, curvature: float) -
     for k in range(np.uint64(len(diagonal)), np.uint64(part[0])):
         value[slot[k]] = -REGULARISATION / price
     for k in range(np.uint64(part[0]), np.uint64(part[1])):
-        value[slot[k]] += curvature * system.hessian.value[np.uint64(source[k])]
+        value[slot[k]] += curvature * system.hessian.value[source[k]]
     for k in range(np.uint64(part[1]), np.uint64(part[2])):
-        value[slot[k]] = system.net.rows.value[np.uint64(source[k])]
+        value[slot[k]] = system.net.rows.value[source[k]]
     for k in range(np.uint64(part[2]), np.uint64(part[3])):
-        value[slot[k]] = source[k]
-    if system.info.damping > 0.0:
-        _add_row_sums(system, curvature * system.info.damping)
+        value[slot[k]] = source[k] - 1.0
+    if system.info.met_negative_curvature:
+        _damp(system, curvature)
 
 
 @inlined
-def _add_row_sums(system: KKTSystem, share: float) -> None:
+def _damp(system: KKTSystem, curvature: float) -> None:
     hessian = system.hessian
     for j, arc in enumerate(system.free):
-        for k in range(np.uint64(hessian.start[arc]), np.uint64(hessian.start[arc + 1])):
-            system.factors.value[system.slot[j]] += share * abs(hessian.value[k])
+        share = curvature * (system.info.damping + system.own_damping[j])
+        if share > 0.0:
+            for k in range(np.uint64(hessian.start[arc]), np.uint64(hessian.start[arc + 1])):
+                system.factors.value[system.slot[j]] += share * abs(hessian.value[k])
 
 
 @entry

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.basis.partition import SUPERBASIC
 from solver.interior.kkt_system import FROZEN, LATE_SHARE, KKTSystem, refactorise, solve_system
+from solver.monitor import Monitor
 from solver.newton.directions import REFACTORISE
 from solver.partitioning.callback import Callback
 from solver.partitioning.engine import Partitioning
@@ -19,8 +20,12 @@ class SparsePreconditioner:
         self.subspace = engine.work.subspace
         self.system = system
         self.floor = float(engine.work.settings.gradient_floor)
-        self._callback = Callback(self._answer, engine.monitor)
-        self.subspace.hessian.info.sparse_address = self._callback.address
+
+    def install(self, monitor: Monitor) -> Callback:
+        """The caller must keep what is returned for as long as the engine runs."""
+        callback = Callback(self._answer, monitor)
+        self.subspace.hessian.info.sparse_address = callback.address
+        return callback
 
     def _answer(self, request: int) -> None:
         basis = self.basis
@@ -32,7 +37,7 @@ class SparsePreconditioner:
             self._places = system.unknown[basis.superbasic[:size]]
             diagonal = np.where(basis.state[system.free] <= SUPERBASIC, 0.0, FROZEN)
             diagonal[self._places[self.subspace.held[:size]]] = FROZEN
-            system.info.damping = 0.0
+            system.undamp()
             refactorise(system, diagonal, LATE_SHARE * max(np.abs(basis.potential).mean(), 1e-3 * self.floor), 1.0)
         force = np.zeros(len(system.factors.inverse))
         force[self._places] = self.subspace.cg.preconditioned[:size]

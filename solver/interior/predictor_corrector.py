@@ -1,31 +1,39 @@
-"""One step of the barrier method: Mehrotra's predictor and corrector, and then Gondzio's weighted correctors."""
+"""One step of the barrier method: Mehrotra's predictor and corrector, cut back variable by variable.
+
+The usual step ends where its first variable nears a bound, so one spillway holds back a whole basin, and the steps get
+shorter as the horizon gets longer. Here the step goes on, and each variable that would cross its bound stops short of
+it. That breaches the equations around those few, which the next step mends.
+"""
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.compiled import Record, Struct, entry, inlined, kernel, vectorised
-from solver.interior.bounds import (
-    Bounds,
-    Lengths,
-    Step,
-    advance,
-    aim_at,
-    blend,
-    longest,
-    measure,
-    recentre,
-    set_force,
-    shrinkage,
-)
+from solver.interior.bounds import Bounds, Lengths, advance, aim_at, cut_off, longest, measure, overshoot, shrinkage
 from solver.interior.kkt_system import LATE_SHARE, KKTInfo, KKTSystem, refactorise, solve_system
 from solver.sparse import copy, fill, line_dot
 
-TO_BOUNDARY = 0.99
-SHORT_STEP = 0.3
-LONG_STEP = 0.8
-CORRECTORS = 4
-SHARES = (0.7, 0.45, 0.25, 0.1)
-"""Of a corrector, tried in turn after the whole while the step grows."""
+OVERRUN = 30.0
+"""A step goes at most this many times as far as its first bound. Beyond that, Newton's model says nothing."""
+
+CUT_BY_MU, CUT_BY_BREACH = 3.0, 0.25
+"""What may be cut off a step: for each variable, this multiple of mu over the price; or else this share of the present
+breach. A flow is in two equations, so the breach then still halves.
+"""
+
+PREDICTOR_OVERRUN = 1.15
+"""The overrun for judging what the predictor gains. With much more, mu falls faster than the point can follow."""
+
+KEPT = 0.6
+LEAST_KEPT = 1e-4
+"""The share of itself that a gap or a z keeps: this multiple of the share that mu is to keep, and at least that."""
+
+FASTEST_FALL = 1e-5
+"""Of mu in one step."""
+
+WILD = 2.0
+LEAST_OWN_DAMPING = 0.2
+"""Once H has proved not to be convex, a variable that overshoots its bound by this factor is damped by that share."""
 
 LEAST_DAMPING = 0.003
 HEAVY_DAMPING = 0.05
@@ -47,6 +55,7 @@ LATE_MU = 1e-6
 class Measures(Record):
     mu: float  # the mean of gap * z
     breach: float  # the largest of any equation
+    all_breaches: float  # their sum
     price: float  # the size of a typical multiplier
 
 
@@ -60,8 +69,7 @@ class Iterate(Struct):
     residual: Floats  # minus the reduced costs, and then minus the breaches of the equations
     diagonal: Floats
     on_nodes: Floats
-    step: Step
-    trial: Step
+    move: Floats  # (dx, -dy)
     info: Measures
 
 
@@ -72,10 +80,17 @@ def assess(point: Iterate, gradient: Floats, row_residual: Floats) -> None:
     _set_breaches(point, row_residual)
     info = point.info
     info.mu = measure(point.bounds, point.diagonal)
-    info.breach = 0.0
     info.price = _typical_size(point.y)
-    for breach in point.residual[len(point.diagonal) :]:
-        info.breach = max(info.breach, abs(breach))
+    info.breach, info.all_breaches = _largest_and_sum(point.residual[len(point.diagonal) :])
+
+
+@vectorised
+def _largest_and_sum(breaches: Floats) -> tuple[float, float]:
+    largest = total = 0.0
+    for k in range(len(breaches)):
+        largest = max(largest, abs(breaches[k]))
+        total += abs(breaches[k])
+    return largest, total
 
 
 @vectorised
@@ -127,24 +142,61 @@ def _set_breaches(point: Iterate, row_residual: Floats) -> None:
 def take_step(point: Iterate, least_target: float) -> bool:
     """From a point that has been assessed. Returns False, and stays there, if the step is not finite."""
     system = point.system
-    step = point.step
+    move = point.move
+    mu = point.info.mu
     price = point.info.price
-    convex = refactorise(system, point.diagonal, min(max(point.info.mu / LATE_MU, LATE_SHARE * price), price), 1.0)
-    target, lengths = _predict_and_correct(point, least_target)
-    primal, dual = _centre(point, target, lengths)
-    total = 0.0
-    for change in step.move:
-        total += change
-    if not np.isfinite(total):
+    convex = refactorise(system, point.diagonal, min(max(mu / LATE_MU, LATE_SHARE * price), price), 1.0)
+    target = max(_predict(point), least_target)
+    aim_at(point.bounds, target, point.residual, move)
+    solve_system(system, move)
+    if not _is_finite(move):
         return False
-    primal, dual = min(1.0, TO_BOUNDARY * primal), min(1.0, TO_BOUNDARY * dual)
-    _adapt_damping(system.info, min(primal, dual), convex)
+    lengths = longest(point.bounds, move, False)
+    if system.info.met_negative_curvature:
+        _adapt_damping(system.info, min(lengths), convex)
+        _damp_the_wild(point)
+    primal, dual = _step_lengths(point, lengths)
+    advance(point.bounds, move, primal, dual, max(KEPT * (target / mu if target < mu else 1.0), LEAST_KEPT))
     for j, arc in enumerate(system.free):
-        point.x[np.uint64(arc)] += primal * step.move[j]
-    for k, change in enumerate(step.move[len(system.free) :]):
+        point.x[np.uint64(arc)] += move[j]
+    for k, change in enumerate(move[len(system.free) :]):
         point.y[k] -= dual * change
-    advance(point.bounds, step, primal, dual)
     return True
+
+
+@kernel
+def _predict(point: Iterate) -> float:
+    """Set the move that aims every gap * z at 0. Returns the target for mu, which is lower the better that does."""
+    copy(point.residual, point.move)
+    solve_system(point.system, point.move)
+    primal, dual = _overrun(longest(point.bounds, point.move, True), PREDICTOR_OVERRUN)
+    fastest = SLOW_FALL if _is_unsettled(point) else FASTEST_FALL
+    return point.info.mu * min(max(shrinkage(point.bounds, point.move, primal, dual) ** 3, fastest), 1.0)
+
+
+@kernel
+def _step_lengths(point: Iterate, to_bounds: Lengths) -> Lengths:
+    """Halve the step while it would cut off so much that the equations fall behind mu."""
+    info = point.info
+    allowed = max(CUT_BY_MU * len(point.diagonal) * info.mu / info.price, CUT_BY_BREACH * info.all_breaches)
+    primal, dual = _overrun(to_bounds, OVERRUN)
+    while primal > to_bounds[0] and cut_off(point.bounds, point.move, primal) > allowed:
+        primal /= 2.0
+        dual = max(dual / 2.0, min(dual, to_bounds[1]))
+    return primal, dual
+
+
+@inlined
+def _overrun(lengths: Lengths, factor: float) -> Lengths:
+    return min(factor * lengths[0], 1.0), min(factor * lengths[1], 1.0)
+
+
+@kernel
+def _is_finite(values: Floats) -> bool:
+    finite = True
+    for k in range(len(values)):
+        finite &= abs(values[k]) < np.inf
+    return finite
 
 
 @kernel
@@ -154,44 +206,19 @@ def _adapt_damping(info: KKTInfo, length: float, convex: bool) -> None:
     A short step from a convex system mostly has other causes, and must be shorter to count.
     """
     too_short, long_enough = (0.02, 0.1) if convex else (0.1, 0.25)
-    if length < too_short and info.met_negative_curvature:
+    if length < too_short:
         info.damping = min(max(4.0 * info.damping, LEAST_DAMPING), MOST_DAMPING)
     elif length > long_enough:
         info.damping /= 3.0
 
 
-@kernel
-def _newton(point: Iterate, step: Step) -> Lengths:
-    """Find the move that goes with a step's aim."""
-    set_force(point.bounds, point.residual, step)
-    solve_system(point.system, step.move)
-    return longest(point.bounds, step, step, 0.0)
-
-
-@kernel
-def _predict_and_correct(point: Iterate, least_target: float) -> tuple[float, Lengths]:
-    """Set the step, and return its target for mu and its lengths.
-
-    The second-order term is trusted only after a fair predictor. A step that is still short gets some plain centring.
-    """
-    bounds = point.bounds
-    step = point.step
-    trial = point.trial
-    mu = point.info.mu
-    aim_at(bounds, 0.0, 0.0, step, trial)
-    primal, dual = _up_to_one(_newton(point, trial))
-    fastest = SLOW_FALL if _is_unsettled(point) else 1e-3
-    target = max(mu * min(max(shrinkage(bounds, trial, primal, dual) ** 3, fastest), 1.0), least_target)
-    aim_at(bounds, target, 1.0 if min(primal, dual) > SHORT_STEP else np.sqrt(primal * dual), trial, step)
-    lengths = _newton(point, step)
-    if min(lengths) < SHORT_STEP:
-        plain = mu * max(fastest, 0.5)
-        aim_at(bounds, plain, 0.0, step, trial)
-        share, mixed = _best_share(point)
-        if min(mixed) > min(lengths):
-            blend(step, trial, share)
-            return target + share * (plain - target), mixed
-    return target, lengths
+@vectorised
+def _damp_the_wild(point: Iterate) -> None:
+    """Damping where the long moves are leaves the rest of the step as Newton's."""
+    own = point.system.own_damping
+    for j in range(len(own)):
+        raised = min(max(4.0 * own[j], LEAST_OWN_DAMPING), MOST_DAMPING)
+        own[j] = raised if overshoot(point.bounds, point.move, j) > WILD else own[j] / 3.0
 
 
 @inlined
@@ -202,39 +229,3 @@ def _is_unsettled(point: Iterate) -> bool:
     return system.damping > HEAVY_DAMPING or (
         system.damping > LEAST_DAMPING and info.breach * info.price > LAG * info.mu
     )
-
-
-@kernel
-def _centre(point: Iterate, target: float, lengths: Lengths) -> Lengths:
-    """Add correctors to the step while they lengthen it."""
-    for _ in range(CORRECTORS):
-        primal, dual = _up_to_one(lengths)
-        if min(primal, dual) > LONG_STEP:
-            break
-        hoped = _up_to_one((1.5 * primal + 0.2, 1.5 * dual + 0.2))
-        recentre(point.bounds, target, hoped[0], hoped[1], point.step, point.trial)
-        share, mixed = _best_share(point)
-        if min(mixed[0], 1.0) + min(mixed[1], 1.0) < 1.01 * (primal + dual):
-            break
-        blend(point.step, point.trial, share)
-        lengths = mixed
-    return lengths
-
-
-@kernel
-def _best_share(point: Iterate) -> tuple[float, Lengths]:
-    """Solve for the trial's aim, and find how much of it in the step gives the greatest product of the lengths."""
-    best = 1.0
-    lengths = _newton(point, point.trial)
-    for share in SHARES:
-        mixed = longest(point.bounds, point.step, point.trial, share)
-        if min(mixed[0], 1.0) * min(mixed[1], 1.0) <= min(lengths[0], 1.0) * min(lengths[1], 1.0):
-            break
-        best = share
-        lengths = mixed
-    return best, lengths
-
-
-@inlined
-def _up_to_one(lengths: Lengths) -> Lengths:
-    return min(lengths[0], 1.0), min(lengths[1], 1.0)

@@ -7,8 +7,9 @@ import numpy as np
 
 from solver.arrays import Floats, Places, signed
 from solver.compiled import inlined, kernel, vectorised
-from solver.ldl.factors import ONE, Factors
+from solver.ldl.factors import ONE, Factors, run_columns, run_length
 from solver.ldl.inertia import raise_pivot
+from solver.ldl.pattern import is_small
 
 
 @kernel
@@ -16,13 +17,18 @@ def factorise(factors: Factors, convexify: bool) -> int:
     """Returns the number of pivots that are not positive. With `convexify`, those of H are held to their least."""
     pattern = factors.pattern
     size = len(factors.inverse)
-    _eliminate_narrow(factors, convexify)
+    listed = _eliminate_narrow(factors, convexify)
     for j in range(pattern.narrow, size):
         factors.waiting[j] = -1
     first = pattern.narrow
     while first < size:
         _eliminate_supernode(factors, first, convexify)
-        first = signed(pattern.last[first])
+        end = signed(pattern.last[first])
+        if is_small(end - first, signed(pattern.start[end] - pattern.start[end - 1]) - 1):
+            listed = _update_listed(factors, first, end, listed)
+        else:
+            _queue(factors, first, end - first)
+        first = end
     negative = 0
     for inverse in factors.inverse:
         negative += not inverse > 0.0
@@ -30,19 +36,58 @@ def factorise(factors: Factors, convexify: bool) -> int:
 
 
 @kernel
-def _eliminate_narrow(factors: Factors, convexify: bool) -> None:
+def _eliminate_narrow(factors: Factors, convexify: bool) -> np.uint64:
+    """Returns how many targets it has used. The commonest lengths are spelt out, so that their loops are unrolled."""
+    listed = np.uint64(0)
+    for run in range(len(factors.pattern.runs) - 1):
+        length = run_length(factors, run)
+        if length == 1:
+            listed = _eliminate_run(factors, run, 1, listed, convexify)
+        elif length == 2:
+            listed = _eliminate_run(factors, run, 2, listed, convexify)
+        elif length == 3:
+            listed = _eliminate_run(factors, run, 3, listed, convexify)
+        elif length == 4:
+            listed = _eliminate_run(factors, run, 4, listed, convexify)
+        else:
+            listed = _eliminate_run(factors, run, length, listed, convexify)
+    return listed
+
+
+@inlined
+def _eliminate_run(factors: Factors, run: int, length: int, listed: np.uint64, convexify: bool) -> np.uint64:
     start = factors.pattern.start
     target = factors.pattern.target
     value = factors.value
-    listed = np.uint64(0)
-    for j in range(np.uint64(factors.pattern.narrow)):
+    for j in run_columns(factors, run):
         inverse = _pivot(factors, j, convexify)
         below = start[j] + ONE
-        for a in range(below, np.uint64(start[j + ONE])):
-            ratio = value[a] * inverse
-            for b in range(below, a + ONE):
-                value[target[listed]] -= ratio * value[b]
+        for a in range(np.uint64(length)):
+            ratio = value[below + a] * inverse
+            for b in range(a + ONE):
+                value[target[listed]] -= ratio * value[below + b]
                 listed += ONE
+    return listed
+
+
+@kernel
+def _update_listed(factors: Factors, first: int, end: int, listed: np.uint64) -> np.uint64:
+    """Pass on the updates from a small supernode. A column that it lacks counts as zero."""
+    start = factors.pattern.start
+    target = factors.pattern.target
+    value = factors.value
+    height = np.uint64(start[end] - start[end - 1]) - ONE
+    middle = min(first + 1, end - 1)
+    u, v, w = start[first + 1] - height, start[middle + 1] - height, start[end] - height
+    of_u = factors.inverse[first]
+    of_v = factors.inverse[middle] if end - first > 1 else 0.0
+    of_w = factors.inverse[end - 1] if end - first > 2 else 0.0
+    for a in range(height):
+        p, q, r = value[u + a] * of_u, value[v + a] * of_v, value[w + a] * of_w
+        for b in range(a + ONE):
+            value[target[listed]] -= p * value[u + b] + q * value[v + b] + r * value[w + b]
+            listed += ONE
+    return listed
 
 
 @inlined
@@ -73,7 +118,6 @@ def _eliminate_supernode(factors: Factors, first: int, convexify: bool) -> None:
         if j > first:
             _combine(factors, first, j, j - first, value[start[j] : start[j + 1]])
         _pivot(factors, j, convexify)
-    _queue(factors, first, last - first)
 
 
 @kernel

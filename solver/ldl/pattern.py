@@ -2,25 +2,31 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Places, integers
+from solver.arrays import Ints, Places, integers, signed
 from solver.compiled import Struct, entry, inlined, kernel
 
 NARROW = 12
-"""A column with up to this many entries has the place of each of its updates listed."""
+"""The leading columns with up to this many entries are eliminated one by one."""
+
+SMALL_WIDTH, SMALL_HEIGHT = 3, 32
+"""A supernode of up to so many columns, and rows below them, does too little work to pay for finding where it lands."""
 
 
 class Pattern(Struct):
     """Column j stands for unknown order[j]. Its rows are at[start[j] : start[j + 1]], rising from j itself.
 
-    The first `narrow` columns are short. The product of the ath and bth entries below the diagonal, for b <= a, updates
-    the entry of L that `target` lists next. The other columns form supernodes, which are runs with the same rows below
-    them; that of column j ends before last[j].
+    The first `narrow` columns are short, and those from runs[i] up to runs[i + 1] are equally long. The others form
+    supernodes, which are columns with the same rows below them; that of column j ends before last[j].
+
+    Narrow columns and small supernodes have their updates listed: the product of the ath and bth entries below, for
+    b <= a, updates the entry of L that `target` names next.
     """
 
     order: Ints
     start: Places
     at: Places
     narrow: int
+    runs: Places
     target: Places
     last: Places
 
@@ -40,13 +46,16 @@ def analyse(first: Ints, second: Ints, order: Ints) -> tuple[Pattern, Places]:
     parent = integers(size, -1)
     counts = integers(size)
     seen = integers(size)
-    first_target = integers(size)
+    first_target = integers(size, -1)
+    last = np.empty(size, np.uint32)
     _sort_into_rows(first, second, order, rows, seen)
-    narrow, entries, targets = _count_fill(rows, parent, counts, seen, first_target)
+    narrow, runs, entries, targets = _count_fill(rows, parent, counts, seen, last, first_target)
     if max(entries, targets) >= 2**32:
         raise MemoryError("the factors of the barrier's matrix would not fit; use cold_start='phases'")
-    start, last, slot, at, target = (np.empty(n, np.uint32) for n in (size + 1, size, len(first), entries, targets))
-    pattern = Pattern(order, start, at, narrow, target, last)
+    start, edges, slot, at, target = (
+        np.empty(n, np.uint32) for n in (size + 1, runs + 1, len(first), entries, targets)
+    )
+    pattern = Pattern(order, start, at, narrow, edges, target, last)
     _list_fill(rows, parent, counts, seen, first_target, pattern, slot, integers(size))
     return pattern, slot
 
@@ -68,10 +77,12 @@ def _sort_into_rows(first: Ints, second: Ints, order: Ints, rows: _Rows, rank: I
 
 
 @entry
-def _count_fill(rows: _Rows, parent: Ints, counts: Ints, seen: Ints, first_target: Ints) -> tuple[int, int, int]:
+def _count_fill(
+    rows: _Rows, parent: Ints, counts: Ints, seen: Ints, last: Places, first_target: Ints
+) -> tuple[int, int, int, int]:
     """Build the elimination tree. Row k of L is the union of the tree's paths from the row's own entries up to k.
 
-    `counts` leaves out the diagonal. Returns the numbers of narrow columns, of entries and of targets.
+    `counts` leaves out the diagonal. Returns the numbers of narrow columns, of their runs, of entries and of targets.
     """
     entries = len(parent)
     for k in range(len(parent)):
@@ -85,11 +96,32 @@ def _count_fill(rows: _Rows, parent: Ints, counts: Ints, seen: Ints, first_targe
                 entries = entries + 1
                 seen[j] = k
                 j = np.uint64(parent[j])
-    narrow = targets = 0
+    narrow = runs = 0
     while narrow < len(parent) and counts[narrow] <= NARROW:
-        first_target[narrow] = targets
-        narrow, targets = narrow + 1, targets + counts[narrow] * (counts[narrow] + 1) // 2
-    return narrow, entries, targets
+        runs += narrow == 0 or counts[narrow] != counts[narrow - 1]
+        narrow += 1
+    for k in range(len(parent) - 1, -1, -1):
+        joins = k >= narrow and parent[k] == k + 1 and counts[k] == counts[k + 1] + 1
+        last[k] = last[k + 1] if joins else k + 1
+    return narrow, runs, entries, _count_targets(counts, last, narrow, first_target)
+
+
+@kernel
+def _count_targets(counts: Ints, last: Places, narrow: int, first_target: Ints) -> int:
+    """A supernode's list goes by its last column."""
+    targets = first = 0
+    while first < len(counts):
+        j = signed(last[first]) - 1
+        if j < narrow or is_small(j + 1 - first, counts[j]):
+            first_target[j] = targets
+            targets += counts[j] * (counts[j] + 1) // 2
+        first = j + 1
+    return targets
+
+
+@inlined
+def is_small(width: int, height: int) -> bool:
+    return width <= SMALL_WIDTH and height <= SMALL_HEIGHT
 
 
 @entry
@@ -97,7 +129,7 @@ def _list_fill(
     rows: _Rows, parent: Ints, latest: Ints, seen: Ints, next_target: Ints, pattern: Pattern, slot: Places, row: Ints
 ) -> None:
     """Row by row. `latest` comes as the counts, and then holds each column's last entry so far."""
-    _lay_out(parent, latest, pattern)
+    _lay_out(latest, pattern)
     for k in range(len(parent)):
         seen[k] = k
         length = 0
@@ -107,7 +139,7 @@ def _list_fill(
                 latest[j] += 1
                 pattern.at[latest[j]] = k
                 row[length] = j
-                length += 1 if j < pattern.narrow else 0
+                length += next_target[j] >= 0
                 seen[j] = k
                 j = np.uint64(parent[j])
             slot[rows.entry[given]] = latest[rows.at[given]]
@@ -116,12 +148,14 @@ def _list_fill(
 
 
 @kernel
-def _lay_out(parent: Ints, counts: Ints, pattern: Pattern) -> None:
-    size = len(parent)
-    place = 0
-    for j in range(size - 1, -1, -1):
-        joins = parent[j] == j + 1 and counts[j] == counts[j + 1] + 1
-        pattern.last[j] = pattern.last[j + 1] if joins else j + 1
+def _lay_out(counts: Ints, pattern: Pattern) -> None:
+    size = len(counts)
+    place = run = 0
+    for j in range(pattern.narrow):
+        if j == 0 or counts[j] != counts[j - 1]:
+            pattern.runs[run] = j
+            run += 1
+    pattern.runs[run] = pattern.narrow
     for j in range(size):
         pattern.start[j] = place
         pattern.at[place] = j

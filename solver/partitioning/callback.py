@@ -25,4 +25,4 @@ class Callback:
             return 0
 
         self._pointer = SIGNATURE(guarded)
-        self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value or 0
+        self.address = ctypes.c_void_p.from_buffer(self._pointer).value or 0  # a cast would make a cycle

@@ -15,6 +15,9 @@ from solver.tiebreak import Preferences
 BETTER = 1e-9
 """The share of the objective by which a second answer must win, so that rounding does not choose between equals."""
 
+QUICK_BY_PIVOTS = 1500
+"""With up to so many variables that can move, a second start from phase 0 takes only a few hundredths of a second."""
+
 TIE_TOLERANCE = 1e-5
 """The first-order error of the second objective, which only has to tell which bounds hold."""
 
@@ -71,10 +74,10 @@ def _second_attempt(first: Attempt, result: Result, was_warm: bool) -> tuple[Att
         return _better_of_two(first, result, None)
     if not first.start.met_negative_curvature:
         return first, result
-    if not first.start.is_large:
-        if choice == "auto" and not was_warm:
-            return _better_of_two(first, result, None, cold_start="phases")
-    elif result.status == Status.OPTIMAL and (flows := cheaper_flows(first.model, first.engine.work.basis)) is not None:
+    if first.start.movable <= QUICK_BY_PIVOTS and choice == "auto" and not was_warm:
+        return _better_of_two(first, result, None, cold_start="phases")
+    may_reroute = first.start.is_large and result.status == Status.OPTIMAL
+    if may_reroute and (flows := cheaper_flows(first.model, first.engine.work.basis)) is not None:
         return _better_of_two(first, result, replace(result, x=flows.reshape(result.x.shape), _partition=None))
     return first, result
 

@@ -1,5 +1,6 @@
 """The ways to a first basis: phase 0, the barrier, or an earlier point."""
 
+import weakref
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -52,20 +53,21 @@ class Start:
         self.duals = np.zeros(len(self.form.row_unit))
         self.active_set_known = False
         options = self.monitor.options
-        self._movable = int((self.form.net.lower < self.form.net.upper).sum())
-        self._affordable = max(ALWAYS_AFFORDABLE, PIVOTING_COST * float(self._movable) ** 2)
+        self.movable = int((self.form.net.lower < self.form.net.upper).sum())
+        self._affordable = max(ALWAYS_AFFORDABLE, PIVOTING_COST * float(self.movable) ** 2)
         curved = not model.is_exact or bool(model.quadratic.any())
         pays = curved and options.method == "partitioning"
-        self.uses_barrier = self._movable > 0 and (
+        self.uses_barrier = self.movable > 0 and (
             options.cold_start == "interior" or (options.cold_start == "auto" and pays)
         )
-        self.is_large = self.uses_barrier and pays and self._movable >= LARGE
+        self.is_large = self.uses_barrier and pays and self.movable >= LARGE
         self.from_barrier = False
         self.ordering: Ordering | None = None
         self.met_negative_curvature = False
         if self.is_large:
-            self._preconditioner = SparsePreconditioner(engine, lambda: self.system)
-            engine.restore = self._restore
+            start = weakref.proxy(self)  # a cycle would keep the factors until the next full collection
+            self._preconditioner = SparsePreconditioner(engine, lambda: start.system).install(self.monitor)
+            engine.restore = partial(Start._restore, start)
 
     @cached_property
     def system(self) -> KKTSystem | None:
@@ -86,8 +88,8 @@ class Start:
 
     def takes_barrier_within(self, operations: float) -> bool:
         """Use the barrier on a linear problem, if a factorisation takes at most so many operations a variable."""
-        self._affordable = operations * self._movable
-        self.uses_barrier = self._movable > 0 and self.system is not None
+        self._affordable = operations * self.movable
+        self.uses_barrier = self.movable > 0 and self.system is not None
         return self.uses_barrier
 
     def _restore(self, x: Floats, on_bound: float) -> None:

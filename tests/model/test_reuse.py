@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -65,3 +66,17 @@ def test_a_what_if_shows_its_own_inflows_and_lets_its_start_go():
     del start
     gc.collect()
     assert gone() is None
+
+
+@pytest.mark.parametrize("name", ["classic-cascade", "three-areas", "ebro"])
+def test_a_solve_leaves_nothing_for_the_collector_of_cycles(name):
+    """Or each model and its factors would stay in memory until the next full collection."""
+    scenario = hydro.load(Path(__file__).parents[2] / "scenarios" / f"{name}.yaml")
+    hydro.solve(scenario)
+    gc.collect()
+    gc.disable()
+    try:
+        hydro.solve(scenario)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import splu
 
 import solver
 from solver.form.standard_form import standard_form
+from solver.interior.bounds import Bounds, advance, cut_off, measure
 from solver.interior.kkt_system import new_system
 from solver.interior.restoration import restore
 from solver.ldl.factors import new_factors, solve
@@ -118,6 +119,27 @@ def test_the_order_of_a_grid_fills_little_more_than_superlus_minimum_degree():
     first, second = np.r_[first, cell.ravel()], np.r_[second, cell.ravel()]
     pattern, _ = analyse(first, second, elimination_order(first, second, cell.size))
     assert len(pattern.at) < 1.25 * peer.L.nnz
+
+
+@njit(_nrt=False, error_model="numpy")
+def step_whole(bounds, move, diagonal):
+    measure(bounds, diagonal)
+    lost = cut_off(bounds, move, 1.0)
+    advance(bounds, move, 1.0, 1.0, 0.1)
+    return lost
+
+
+def test_only_the_variables_that_would_cross_a_bound_are_held_back():
+    """Three variables at 1 in [0, 3] are sent -5, +0.5 and +4. The first and last keep a tenth of their gaps.
+
+    With an aim of 0, each z changes by minus the share by which its gap would, and keeps a tenth too.
+    """
+    bounds = Bounds(np.ones((2, 3)), np.array([[1.0] * 3, [2.0] * 3]), np.ones((2, 3)), *np.zeros((2, 2, 3)))
+    move = np.array([-5.0, 0.5, 4.0])
+    assert step_whole(bounds, move, np.zeros(3)) == pytest.approx(4 + 2)
+    assert move == pytest.approx([-0.9, 0.5, 1.8])
+    assert bounds.gap == pytest.approx(np.array([[0.1, 1.5, 2.8], [2.9, 1.5, 0.2]]))
+    assert bounds.z == pytest.approx(np.array([[6.0, 0.5, 0.1], [0.1, 1.25, 3.0]]))
 
 
 def restored(flows):

@@ -27,7 +27,8 @@ def _add_loss(builder: Builder, lake: Reservoir, evaporation: Evaporation) -> Ex
         fixed = metres * evaporation.area(0.0)
         program.add_supply(net.nodes[name], -np.tile(fixed, (len(program.probabilities), 1)))
         return Expression.fixed(fixed)
-    area = builder.terms.curve_of(evaporation.area, net.storage[name], builder.each)
+    stored = net.storage[name]
+    area = builder.terms.curve_of(evaporation.area, stored, builder.each)
     loss = (at_start(lake.storage, area, evaporation.area) + area) * (metres / 2)
     when = np.flatnonzero(metres)
     if not len(when):
@@ -46,7 +47,7 @@ def _add_loss(builder: Builder, lake: Reservoir, evaporation: Evaporation) -> Ex
 
     def implied(flows: Floats) -> Floats:
         assert lake.storage is not None
-        areas = evaporation.area(flows[:, net.storage[name]].sum(axis=1))
+        areas = evaporation.area(flows[:, stored].sum(axis=1))
         before = np.roll(areas, 1, axis=1)
         if lake.storage.initial is not None:
             before[:, 0] = evaporation.area(lake.storage.initial)

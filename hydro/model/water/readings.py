@@ -15,6 +15,7 @@ from hydro.model.water.routes import arrivals
 def show_reservoirs(builder: Builder) -> None:
     """All but the inflow, which a what-if may change without building anew."""
     net, size, lakes = builder.net, builder.net.volume_per_flow, builder.scenario.reservoirs
+    discount = builder.discount[:-1]
     sheet = builder.sheet(
         "reservoirs",
         volume_start="volume",
@@ -40,7 +41,7 @@ def show_reservoirs(builder: Builder) -> None:
         arrivals=lambda solution: arrivals(net, solution.flows)[..., :-1] / size,
         spill=lambda solution: solution.flows[:, [parts[0] for parts in net.outflow.values()]] / size,
         outflow=lambda solution: _sums(solution.flows, list(net.outflow.values())) / size,
-        water_value=lambda solution: solution.node_values[:, list(net.nodes.values())] / builder.discount[:-1],
+        water_value=lambda solution: solution.node_values[:, list(net.nodes.values())] / discount,
     )
 
 

@@ -43,8 +43,8 @@ def _add_nodes(builder: Builder, lake: Reservoir, is_valued: bool) -> None:
         net.end_nodes[name], net.left[name] = int(end[0]), int(left[0])
         net.passing.append((left, np.ones(1)))
     supply = lake.inflow * net.volume_per_flow
-    builder["reservoirs", name, "volume"] = lambda: Expression.fixed(np.zeros(builder.count))
-    builder["reservoirs", name, "level"] = partial(_level, builder, lake)
+    builder["reservoirs", name, "volume"] = builder.nothing
+    builder["reservoirs", name, "level"] = partial(_level, lake)
     if lake.storage is not None:
         supply[:, 0] += lake.storage.initial or 0.0
         _add_storage(builder, name, lake.storage)
@@ -92,7 +92,7 @@ def _reservoirs_below(builder: Builder, name: str) -> int:
     return count
 
 
-def _level(builder: Builder, lake: Reservoir) -> Expression:
+def _level(lake: Reservoir, builder: Builder) -> Expression:
     """At the end of each interval."""
     assert lake.level is not None
     if lake.storage is None:
@@ -122,7 +122,7 @@ def _add_releases(builder: Builder, lake: Reservoir) -> None:
     net.outflow[name] = [arcs_of(spill)]
     net.releases.append((lake.route, net.outflow[name]))
     builder[meaning.key] = spill.value
-    builder["reservoirs", name, "outflow"] = lambda: Expression.of(np.array(net.outflow[name])) / net.volume_per_flow
+    builder["reservoirs", name, "outflow"] = lambda _: Expression.of(np.array(net.outflow[name]), net.volume_per_flow)
     if np.count_nonzero(lake.spill_cost):
         builder.charge("spill", Expression.of(arcs_of(spill)) * lake.spill_cost)
     if lake.storage is not None:

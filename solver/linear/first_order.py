@@ -23,6 +23,9 @@ WRONG_BOUNDS, LEAST_ERROR = 0.6, 1e-4
 """The steps end when one moves the point by a share of WRONG_BOUNDS / flows, for about so many arcs are then on the
 wrong side of a bound; or by LEAST_ERROR, past which degenerate arcs cost the same pivots whatever the error."""
 
+SHRINKAGE = 0.7
+"""The size of a point counts as at least this share of the last, or prices that tend to 0 would never seem settled."""
+
 BALANCE_RANGE = 1e4
 """The balance stays within this factor of its first value, even where a problem without an optimum drives it away."""
 
@@ -67,6 +70,7 @@ class FirstOrder:
         asked = np.clip(0.0, lower, upper)
         ratio = (cost[arcs] ** 2 @ self.flows.step or 1.0) / (asked**2 @ self.prices.step or 1.0)
         self._balance = self._first_balance = float(np.sqrt(ratio))  # of the size of the prices to that of the flows
+        self._sizes = [0.0, 0.0]  # of the flows and the prices, against which their moves are measured
 
     def run(self, monitor: Monitor) -> None:
         enough = max(WRONG_BOUNDS / self.net.flows, LEAST_ERROR)
@@ -97,9 +101,10 @@ class FirstOrder:
             balance = (self._balance * (prices_moved / flows_moved) ** 0.5) ** 0.5
             self._balance = min(max(balance, self._first_balance / BALANCE_RANGE), self._first_balance * BALANCE_RANGE)
         error = 0.0
-        for half, old in zip(halves, before, strict=True):
+        for k, (half, old) in enumerate(zip(halves, before, strict=True)):
             half.anchor[:] = half.value
-            error = max(error, float(np.linalg.norm(half.value - old) / (np.linalg.norm(half.value) or 1.0)))
+            self._sizes[k] = max(float(np.linalg.norm(half.value)), SHRINKAGE * self._sizes[k])
+            error = max(error, float(np.linalg.norm(half.value - old)) / (self._sizes[k] or 1.0))
         return error
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Codes, Floats
-from solver.basis.partition import AT_LOWER, AT_UPPER, BASIC, SUPERBASIC, rest_near_zero
+from solver.basis.partition import AT_LOWER, AT_UPPER, BASIC, SUPERBASIC, Basis, rest_near_zero
 from solver.basis.spanning import choose_forest, hang
 from solver.linear.first_order import FirstOrder
 from solver.linear.pivoting.tableau import Tableau
@@ -12,27 +12,44 @@ from solver.monitor import Monitor
 from solver.partitioning.engine import run_phase_0
 from solver.sparse import multiply
 
+PLAIN_GAIN = 1e-10
+"""As a share of the largest potential: far above its rounding error."""
+
 
 def by_phase_0(tableau: Tableau, monitor: Monitor) -> int:
     """Solve the network alone. With every slack basic, that optimum is dual feasible for the whole problem.
 
     Returns how many rows it violates. If the network has no flow, the answer is 0 and the rows stay dormant, since a
-    cut is the plainest proof of infeasibility.
+    cut is the plainest proof of infeasibility. If only the rows can bound it, they all count as violated.
     """
     basis = tableau.basis
     net = basis.net
     flows = slice(net.flows)
     rest_near_zero(basis)
-    run_phase_0(basis, np.where(net.tail[flows] == net.head[flows], 0.0, tableau.cost[flows]), monitor)
+    guide = np.where(net.tail[flows] == net.head[flows], 0.0, tableau.cost[flows])
+    run_phase_0(basis, guide, monitor)
     basis.state[basis.state != BASIC] = SUPERBASIC  # the first review reads the states off the flows
     is_balanced = np.abs(basis.x[net.flows : net.first_slack]).max(initial=0.0) <= tableau.tolerances.rounding
     _adopt_trees(tableau)
-    if not (is_balanced and len(net.rhs)):
+    if not len(net.rhs):
+        return 0
+    is_unbounded = _has_endless_gain(basis, guide)
+    if not (is_balanced or is_unbounded):
         return 0
     watch_all(tableau)
+    if is_unbounded:
+        return len(net.rhs)
     basis.x[net.first_slack :] = 0.0
     rows = multiply(net.rows, basis.x)
     return int(np.count_nonzero((rows < net.lower[net.first_slack :]) | (rows > net.upper[net.first_slack :])))
+
+
+def _has_endless_gain(basis: Basis, cost: Floats) -> bool:
+    """Whether phase 0 has given up, as it does at a cycle that gains without limit: its potentials then price one."""
+    net = basis.net
+    flows = slice(net.flows)
+    reduced = cost - basis.potential[net.tail[flows]] + basis.potential[net.head[flows]]
+    return bool(np.isinf(net.upper[flows][reduced < -PLAIN_GAIN * np.abs(basis.potential).max()]).any())
 
 
 def by_first_order(tableau: Tableau, monitor: Monitor) -> None:

@@ -1,6 +1,7 @@
 """Random degenerate linear problems get HiGHS's verdict and optimum, and the proof that goes with them."""
 
 import signal
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import given
 import solver
 from benchmarks import random_flows
 from solver.basis import partition
+from solver.linear import first_order
 from tests.solver.generators import examples, magnitudes, random_costs, random_problem, rescaled, seeds
 from tests.solver.oracle import assert_linear_verdict, highs, rows_of
 
@@ -159,3 +161,20 @@ def test_a_nearly_flat_cut_does_not_set_the_scale_of_the_future_cost(cold_start,
     stored = 2 / (1 / 4 + 1 / 6.5)
     assert result.status == "optimal" and result.residuals.primal < 1e-8
     assert result.x == pytest.approx([stored, 10 - stored, 500 - 62.5 * stored], rel=1e-9)
+
+
+def test_first_order_steps_start_a_network_that_only_its_mutual_capacities_bound():
+    case = MANY_ROWS["congested"]
+    case = replace(case, upper=np.inf, objective=case.objective - 3000)
+    assert solver.minimize(case.objective, replace(case, mutual=None).problem).status == "unbounded"
+    result = solver.minimize(case.objective, case.problem)
+    assert "first-order" in result.statistics["phases"]
+    assert_optimal(case, result)
+
+
+def test_first_order_steps_end_though_all_prices_tend_to_zero():
+    case = MANY_ROWS["side rows"]
+    case = replace(case, objective=case.objective * (np.arange(len(case.tails)) % 30 == 0))
+    result = solver.minimize(case.objective, case.problem)
+    assert 0 < result.statistics["phases"]["first-order"]["iterations"] < first_order.MOST_STEPS
+    assert_optimal(case, result)

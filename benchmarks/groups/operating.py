@@ -22,6 +22,9 @@ ROUNDING = 1e-6
 
 RECORD, LATER = range(1931, 1991), range(1991, 2016)
 
+ITERATIONS = 60
+"""Of training on policy-basin. Waiting for its bound to settle would take most of the group's time."""
+
 
 class Operated(NamedTuple):
     cost: float  # the mean over the years
@@ -55,7 +58,7 @@ def _tree() -> tuple[Operated, Operated]:
 
 def _basin() -> tuple[Operated, Operated]:
     scenario = hydro.load(OPERATIONS / "policy-basin.yaml")
-    policy = hydro.policy(scenario, RECORD, progress=False)
+    policy = hydro.policy(scenario, RECORD, iterations=ITERATIONS, progress=False)
     return _operated(scenario, LATER, policy=policy), _operated(scenario, LATER, rolling="1 month", forecast=RECORD)
 
 
@@ -78,9 +81,10 @@ def _run(case: str) -> Row:
 OPERATING = Group(
     "operating",
     "The ratio is the per cent by which operating costs more than the reference. policy-tree: the mean over its 27 "
-    "paths, against the exact optimum. policy-basin: trained on 1931-1990 and operated on 1991-2015, against planning "
-    "anew each month on the mean inflows of 1931-1990. medium-hourly: rolling by the day and seeing the whole week, "
-    "against its optimum. The time is that of operating one path, from a loaded scenario to an audited schedule.",
+    f"paths, against the exact optimum. policy-basin: trained on 1931-1990 for {ITERATIONS} iterations and operated on "
+    "1991-2015, against planning anew each month on the mean inflows of 1931-1990. medium-hourly: rolling by the day "
+    "and seeing the whole week, against its optimum. The time is that of operating one path, from a loaded scenario "
+    "to an audited schedule.",
     ("cost", "reference", "s for a path"),
     lambda: list(CASES),
     _run,

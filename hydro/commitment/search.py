@@ -2,7 +2,7 @@
 
 1. The decisions of an earlier schedule, if there is one.
 2. The relaxation on true head, which gives a bound; and its states, rounded.
-3. Without committed units, a plain solve from cold.
+3. Without committed units, a plain solve from cold. For a very large problem, a few splits of the relaxation.
 4. Rounds of HiGHS on the linear model, each built round the best schedule so far.
 
 Every set of decisions is dispatched on true head, and only such a schedule counts. One that proves infeasible leaves a
@@ -28,6 +28,7 @@ from hydro.commitment.linear.model import Cut, LinearModel, Point
 from hydro.commitment.patterns import Rounding, above, as_long, rounded
 from hydro.commitment.regrets import regrets_of
 from hydro.commitment.relaxation import flattered, lagrangian_bound, with_envelopes
+from hydro.commitment.splitting import Part, splits
 from hydro.commitment.task import Task
 from hydro.errors import Infeasible
 from hydro.model.choices import settle_choices
@@ -115,6 +116,8 @@ class _Search:
             for rounding in (partial(above, ROUND_UP), as_long):
                 if relaxed.feasible and not self._is_done() and not self.budget.interrupted:
                     self._round(relaxed, rounding)
+            if not task.turbines.rises.any() and not self._is_done() and not self.budget.reason_to_stop():
+                self._split(relaxed)
         if not task.units and not self._is_done() and not self.budget.reason_to_stop():
             cold = self._dispatch(np.zeros(task.on.shape, bool), None)
             if cold.status in ("infeasible", "unbounded") and self.best is None:
@@ -184,6 +187,24 @@ class _Search:
         self.relaxed = self.latest = result
         self._publish()
         return result
+
+    def _split(self, relaxed: solver.Result) -> None:
+        task, budget = self.task, self.budget
+
+        def relax(problem: solver.Problem, start: solver.Result) -> tuple[solver.Result, float]:
+            with budget.phase("relaxation"):
+                result = budget.minimize(task.objective, problem, start)
+            if result.status == "optimal":
+                return result, lagrangian_bound(task, task.objective, result)
+            return result, math.inf if result.status == "infeasible" else -math.inf
+
+        for part in splits(task, Part(self.floor[0], np.full(task.on.shape, np.nan), relaxed), relax):
+            self.floor = self.bound = part.bound, self.floor[1]
+            self._publish()
+            if part.relaxed.feasible and not self._is_done() and not budget.interrupted:
+                self._round(part.relaxed, as_long)
+            if self._is_done() or budget.reason_to_stop(self._reserve()):
+                break
 
     def _round(self, near: Any, rounding: Rounding) -> None:
         with self.budget.phase("rounding"):

@@ -176,11 +176,12 @@ class Task:
         ]
         return np.hstack([np.zeros((2, 0), np.int64), *pairs])
 
-    def holding(self, states: Flags, closed: Ints | None = None, near: Floats | None = None) -> solver.Problem:
-        """The problem with the decisions fixed, the `closed` columns at 0, and rising curves `near` to some flows."""
+    def holding(self, states: Flags | Floats, closed: Ints | None = None, near: Floats | None = None) -> solver.Problem:
+        """The problem with the states that are not NaN, `closed` columns at 0, and rising curves `near` some flows."""
         old = self.problem
         lower, upper = old.lower.copy(), old.upper.copy()
-        lower.flat[self.on] = upper.flat[self.on] = states
+        is_held = ~np.isnan(states)
+        lower.flat[self.on[is_held]] = upper.flat[self.on[is_held]] = states[is_held]
         if closed is not None:
             upper.flat[closed] = 0.0
         if near is not None:

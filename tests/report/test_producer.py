@@ -100,3 +100,10 @@ def test_a_rolling_schedule_says_how_it_was_made(producer, text_of):
     text = text_of(with_summary(producer, operation={"method": "rolling", "rolling": "1 h", "lookahead": "2 h"}))
     assert "It was made by looking 2 h ahead and keeping 1 h at a time." in text
     assert "no small change" not in text
+
+
+def test_starts_are_counted_from_the_state_before_the_horizon(producer, text_of):
+    changes = {"market.price": [80, 10, 10, 60], "plants.dam.flow.min": 5}
+    for state, starts in (("off_for", 2), ("on_for", 1)):
+        schedule = hydro.solve(producer.scenario.replace(changes | {"plants.dam.commitment": {state: 3}}))
+        assert f"dam 20 1,400 70 40 {starts} 2" in text_of(schedule)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import solver
-from hydro.commitment import has_decisions, search
+from hydro.commitment import has_decisions, search, search_ways
 from hydro.commitment.budget import LEAST_GAP, read_gap
 from hydro.model.choices import settle_choices
 from hydro.model.thresholds import solve_with_thresholds
@@ -36,7 +36,11 @@ class Effort:
         """The result, and the window that it solves: the one given, less any ways that had to be closed."""
         if window.first < window.decided and has_decisions(window.model.scenario):
             return window, self._search(window, start)
-        return solve_with_thresholds(window, start, self._choose)
+        narrowed, result = solve_with_thresholds(window, start, self._choose)
+        if narrowed is not window and (better := search_ways(window, result, self.left())) is not None:
+            self._count(better.statistics)
+            return window, better
+        return narrowed, result
 
     def _search(self, window: Window, start: Any) -> solver.Result:
         options = self.left()

@@ -4,7 +4,7 @@
 searches the whole numbers of a linear model that is built round the latest of those.
 """
 
-from hydro.commitment.search import Found, search
+from hydro.commitment.search import Found, search, search_ways
 from hydro.commitment.task import has_decisions
 
-__all__ = ["Found", "has_decisions", "search"]
+__all__ = ["Found", "has_decisions", "search", "search_ways"]

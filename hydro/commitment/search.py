@@ -54,6 +54,9 @@ CURVE_ROUNDS, CURVE_NODES = 4, 100
 MOST_CURVES, MOST_FLATTERED = 6000, 500
 """It gets none if more plants and intervals than these have a rising efficiency, or lie under their envelopes."""
 
+MOST_FOR_WAYS = 20_000
+"""Columns, beyond which the directions of lossy lines are left as a local search has found them."""
+
 ROUND_UP = 0.3
 """A state is rounded up from here: a unit too many costs a little, and one too few may cost a shortage."""
 
@@ -71,6 +74,20 @@ def search(window: Window, start: Any, gap: float, options: Mapping[str, Any]) -
     Raises `Infeasible` if it is only the whole numbers that cannot obey the rules.
     """
     return _Search(Task(window), gap, Budget(options)).run(start)
+
+
+def search_ways(window: Window, local: solver.Result, options: Mapping[str, Any]) -> solver.Result | None:
+    """The best ways of the either-or choices, from the result that `settle_choices` has found. Its statistics are anew.
+
+    None if there is nothing to search, because no closed way would lower the cost, or if the problem is too large.
+    """
+    if local.status != "optimal" or window.problem.commodities > 1 or local.x.size > MOST_FOR_WAYS:
+        return None
+    task = Task(window)
+    tempting = (local.reduced_costs.ravel()[task.ways] < -LEAST_GAP) & (local.x.ravel()[task.ways] <= 0)
+    if not tempting.any():
+        return None
+    return _Search(task, LEAST_GAP, Budget(options)).improve(local, tempting[0] | tempting[1])
 
 
 class _Search:
@@ -103,6 +120,22 @@ class _Search:
         bound, proved = self.bound if self.best is None else (min(self.bound[0], self.best.objective), self.bound[1])
         summary = {"bound": bound, "gap": self._gap_to(bound), "proved": proved}
         return Found(replace(result, statistics=result.statistics | self.budget.statistics()), summary)
+
+    def improve(self, local: solver.Result, in_doubt: Flags) -> solver.Result:
+        """A pin that takes both ways gives a choice its whole number. All choices of an interval act on each other."""
+        task, both = self.task, local.x.flatten()
+        intervals = task.interval[task.ways[0]]
+        is_unlimited = np.isinf(task.problem.upper.ravel()[task.ways]).all(axis=0)
+        both[task.ways[:, np.isin(intervals, intervals[in_doubt]) | is_unlimited]] = 1.0
+        self.best = self.latest = local
+        self.pins.append(both)
+        try:
+            for _ in range(CURVE_ROUNDS):
+                if self._is_done() or self.budget.reason_to_stop(self._reserve()) or not self._branch():
+                    break
+        except KeyboardInterrupt:
+            self.budget.interrupted = True
+        return replace(self._answer(), statistics=self.budget.statistics())
 
     def _search(self, start: Any) -> solver.Result | None:
         """Returns the result that shows that there is no schedule, if one does."""

@@ -75,9 +75,12 @@ def test_ctrl_c_keeps_the_best_so_far(producer, by_signal):
 
 
 def test_a_limit_keeps_the_best_so_far(producer):
-    schedule = hydro.solve(producer, gap=0, time_limit=1.5)
-    assert schedule.status == "stopped" and "time limit" in schedule.summary["solver"]["message"]
-    assert schedule.feasible == schedule.summary["audit"]["passed"]
+    heard = []
+    hydro.solve(producer, callback=heard.append)
+    before_search = next(each.iterations for each in heard if each.phase == "search")
+    schedule = hydro.solve(producer, max_iterations=before_search, gap=1e-5)
+    assert (schedule.status, schedule.feasible, schedule.summary["audit"]["passed"]) == ("stopped", True, True)
+    assert "iterations was reached at a gap of" in schedule.summary["solver"]["message"]
 
 
 def test_a_limit_before_any_schedule_says_so(producer, tmp_path):
@@ -120,6 +123,18 @@ def test_a_warm_start_yields_to_a_new_outage(loaded):
         (
             {"load": [50, 150, 60, 100], "thermal.oil.commitment.fixed": [1, 0, 1, 1]},
             ["`thermal.oil.commitment.fixed`: the unit is out from 2027-01-04 01:00 to 2027-01-04 02:00", "50 MW"],
+        ),
+        (
+            {"reserves.spin": {"thermal": ["coal", "oil"], "min": [0, 110, 0, 0]}},
+            ["`thermal.oil.power.max`: its power plus its upward reserve is at most 100 MW, and it holds no reserve"],
+        ),
+        (
+            {
+                "reservoirs.lake.inflow": 50,
+                "plants.dam": {"reservoir": "lake", "flow": {"max": 30}, "productivity": 0.5},
+                "reserves.spin": {"plants": ["dam"], "min": 16},
+            },
+            ["`plants.dam.flow.max`: its power plus its upward reserve is at most what 30 m3/s would make"],
         ),
     ],
 )

@@ -13,7 +13,7 @@ from hydro.basin.power import Provider, Reserve
 from hydro.model.blocks import Key, Kind, Meaning
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression, total
-from hydro.model.switching.states import unspoken
+from hydro.model.switching.states import amounts, unspoken
 from hydro.model.terms.machines import at_flow, plant_machine
 from hydro.model.water.flows import arcs_of
 from hydro.scenario.capacity import most_of_plant
@@ -66,16 +66,27 @@ def _add_total(builder: Builder, reserve: Reserve, held: Expression) -> None:
 def _add_room(builder: Builder, section: str, name: str, is_up: bool, held: Expression) -> None:
     """power + upward reserve <= each of a provider's ceilings, and power - downward reserve >= each of its floors."""
     reach = builder[section, name, "power"] + (held if is_up else -held)
-    law = "bounds its power plus its upward reserve" if is_up else "bounds its power less its downward reserve"
     limits = _limits(builder, section, name, is_up)
     if (switch := builder.switches.get((section, name))) is not None:
         limits = _switched_limits(builder, switch.key, switch.on, is_up, held, limits)
     for key, limit, bound in limits:
         if np.isfinite(bound).any():
-            meaning = Meaning(key, "power", (Kind.LAW, Kind.LAW), NOUNS[section], words=("", ""), law=law)
-            if key[2] == "power" and switch is None:
-                meaning = Meaning(key[:3], "power", (Kind.SUPPLY, Kind.SUPPLY), NOUNS[section])
+            meaning = _room_meaning(builder, key, switch is not None)
             builder.add_rows(meaning, reach - limit, *((-np.inf, bound) if is_up else (bound, np.inf)))
+
+
+def _room_meaning(builder: Builder, key: Key, is_switched: bool) -> Meaning:
+    """A plain bound on MW can be eased by a known amount. Any other is told as a law, with the planner's figure."""
+    section, name, band, word = key
+    if band == "power" and not is_switched:
+        kind = Kind.SUPPLY if section == "thermal" else Kind.PLANT_POWER
+        return Meaning(key[:3], "power", (kind, kind), NOUNS[section])
+    bound = getattr(getattr(getattr(builder.scenario, section)[name], band), word)
+    amount = amounts(builder, "power" if band == "power" else "flow", bound[np.isfinite(bound)])
+    reach = "plus its upward reserve is at most" if word == "max" else "less its downward reserve is at least"
+    law = f"its power {reach} {amount if band == 'power' else f'what {amount} would make'}"
+    law += ", and it holds no reserve while it is off," * is_switched
+    return Meaning(key, "power", (Kind.LAW, Kind.LAW), NOUNS[section], words=("", ""), law=law)
 
 
 def _limits(builder: Builder, section: str, name: str, is_up: bool) -> Iterator[Limit]:

@@ -12,6 +12,7 @@ import numpy as np
 from hydro.arrays import Floats, Ints
 from hydro.basin.bands import Band
 from hydro.basin.commitment import COMMITTED, Commitment
+from hydro.basin.units import Quantity
 from hydro.model.blocks import Block, Key, Kind, Meaning, Source
 from hydro.model.builder import Builder
 from hydro.model.expression import Expression, total
@@ -155,11 +156,16 @@ def add_switched_band(builder: Builder, switch: Switch, of: Meaning, value: Expr
     return Block(of, value, builder.each, builder.each, band.min, band.max, parts=tuple(parts), gate=switch.on)
 
 
+def amounts(builder: Builder, quantity: Quantity, values: Floats) -> str:
+    """As in `40 to 60 MW`, in the scenario's unit."""
+    unit = unit_of(builder.scenario, quantity)
+    ends = dict.fromkeys(figure(each / unit.size) for each in (values.min(), values.max()))
+    return f"{' to '.join(ends)} {unit.label}"
+
+
 def while_on(builder: Builder, of: Meaning, word: str, bound: Floats) -> Meaning:
     """One side of a committed unit's band, as a conflict names it."""
-    unit = unit_of(builder.scenario, of.quantity)
-    amounts = " to ".join(dict.fromkeys(figure(each / unit.size) for each in (bound.min(), bound.max())))
-    law = f"at {'least' if word == 'min' else 'most'} {amounts} {unit.label} while the unit is on"
+    law = f"at {'least' if word == 'min' else 'most'} {amounts(builder, of.quantity, bound)} while the unit is on"
     law += ", and none while it is off," * (word == "max")
     return Meaning((*of.key, word), of.quantity, (Kind.LAW, Kind.LAW), of.noun, words=("", ""), law=law)
 

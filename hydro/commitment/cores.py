@@ -15,6 +15,9 @@ from hydro.commitment.highs import Outcome, Status, Watcher, solve_mixed
 from hydro.commitment.mixed import MixedProgram
 from hydro.commitment.regrets import WHOLE
 
+Regrets = Callable[[Outcome], Floats]
+Start = tuple[Ints, Floats] | None
+
 FIRST_REACH = 3e-4
 """Of the objective. The schedule that is finally best is seldom further from the root in any one decision."""
 
@@ -34,13 +37,17 @@ class Cores:
         self.root = solve_mixed(relaxed, seconds=seconds_left(), watch=watch)
         self._best = replace(self.root, x=None, objective=math.inf)
 
-    def search(
-        self, find_regrets: Callable[[Outcome], Floats], start: tuple[Ints, Floats] | None, nodes: int | None
-    ) -> Outcome:
+    def search(self, find_regrets: Regrets, start: Start, nodes: int | None) -> Outcome:
         """Three cores, until one is enough: what the root left fractional, what is near, and all that could matter.
 
         `start` gives the whole columns of a known schedule, and `nodes` limits the last core.
         """
+        try:
+            return self._search(find_regrets, start, nodes)
+        except KeyboardInterrupt:
+            return replace(self._best, status="interrupted")
+
+    def _search(self, find_regrets: Regrets, start: Start, nodes: int | None) -> Outcome:
         root = self.root
         if root.status != "optimal" or root.x is None:
             return self._best
@@ -77,9 +84,7 @@ class Cores:
             self._best = replace(best, status="stopped")
         return self._best.status == "stopped"
 
-    def _try(
-        self, held: Flags, beyond: float, start: tuple[Ints, Floats] | None, gap: float, nodes: int | None
-    ) -> Status:
+    def _try(self, held: Flags, beyond: float, start: Start, gap: float, nodes: int | None) -> Status:
         """Search with the `held` columns as the root has them. No point outside that core costs less than `beyond`."""
         assert self.root.x is not None
         program, best, values = self._program, self._best, np.rint(self.root.x)

@@ -176,9 +176,8 @@ class _Search:
             message = f"{reason or 'the search ended'} before any schedule with whole decisions was found"
         else:
             gap = self._gap_to(self.bound[0])
-            message = (reason or "the search could get no further") + f" at a gap of {100 * gap:.2g} %" * (
-                gap < math.inf
-            )
+            message = reason or "the search could get no further"
+            message += f" at a gap of {100 * gap:.2g} %" if gap < math.inf else ""
         return replace(
             result, status=solver.Status.STOPPED, message=message, feasible=self.best is not None, conflict=None
         )

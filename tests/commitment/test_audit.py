@@ -98,9 +98,11 @@ def test_a_wrong_state_fails(loaded, table, column, interval, wrong):
 
 
 def test_reserve_on_a_unit_that_is_off_fails(loaded):
-    """Only the first hour has a price, so that moving the rest of the reserve changes no cost."""
-    schedule = hydro.solve(loaded(SYSTEM, {"reserves.down.direction": "up", "reserves.down.price": [1, 0, 0, 0, 0, 0]}))
-    schedule.tables.columns["reserves"]["power"][0, 0, 4] = 3.0
+    """The second hour's reserve is moved from the plant to the gas unit, so that its total stays right."""
+    reserves = {"up": {"plants": ["top"], "thermal": ["gas"], "min": [0, 3, 0, 0, 0, 0]}}
+    schedule = hydro.solve(loaded(SYSTEM, {"reserves": reserves}))
+    held = schedule.tables.columns["reserves"]["power"]
+    held[0, :, 1] = held[0, ::-1, 1].copy()
     found = findings(schedule.scenario, schedule)
     assert not found.passed and "gas" in found.worst.where
 

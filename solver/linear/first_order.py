@@ -120,11 +120,16 @@ def take_steps(net: Network, cost: Floats, flows: Half, prices: Half, balance: f
 
 @kernel
 def _price_arcs(net: Network, cost: Floats, prices: Floats, reduced: Floats) -> None:
+    """By columns. The entries of a mutual capacity's row lie a commodity apart, and may share one set of the cache."""
+    columns = net.columns
+    duals = prices[len(net.supply) :]
+    k = np.uint64(0)
     for arc in range(np.uint64(net.flows)):
-        reduced[arc] = cost[arc] - prices[np.uint64(net.tail[arc])] + prices[np.uint64(net.head[arc])]
-    for row, dual in enumerate(prices[len(net.supply) :]):
-        if dual != 0.0:
-            add_line(net.rows, row, -dual, reduced)
+        total = cost[arc] - prices[np.uint64(net.tail[arc])] + prices[np.uint64(net.head[arc])]
+        while k < np.uint64(columns.start[arc + np.uint64(1)]):
+            total -= columns.value[k] * duals[np.uint64(columns.at[k])]
+            k += np.uint64(1)
+        reduced[arc] = total
 
 
 @kernel

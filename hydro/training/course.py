@@ -16,9 +16,9 @@ from hydro.training.crew import Crew, TimeIsUpError
 from hydro.training.model.convex import Convexifier, LinearModel, Usual
 from hydro.training.model.stages import Cutter
 from hydro.training.sddp.simulation import Simulation, foreseen_costs, inflows_along, simulate
-from hydro.training.sddp.sweep import Risk, Trial
+from hydro.training.sddp.sweep import Risk, Round, Trial
 from hydro.training.stopping import Iteration, has_settled
-from hydro.training.trainer import RUNS, Standing, Trainer
+from hydro.training.trainer import RUNS, SIDE_BY_SIDE, Standing, Trainer
 
 SAVE_SECONDS = 2.0
 """Between checkpoints: the most that a kill can lose, beside the iteration under way."""
@@ -41,13 +41,11 @@ PILOTS = Budget(2.0, 1, 3)
 
 PILOT_PASSES = Budget(2.0, 4, 30)
 PILOT_PATHS = Budget(0.1, 30, 200)
+OPENING_PASSES = Budget(1.5, 3, 19)
 EXPLORING_PASSES = Budget(1.0, 4, 40)
 NUDGED_PASSES = Budget(1.0, 0, 240)
 NUDGES = (0.1, 0.3, 0.03)
 """By how much those misjudge the value of water, in turn: from a tie broken otherwise to a far wrong head."""
-
-SIDE_BY_SIDE = 4
-"""The paths in one sweep of a pilot or of exploring. They are few, so each should soon learn from the others."""
 
 SIMULATED_PATHS = Budget(0.5, 100, 2000)
 FORESEEN_PATHS = Budget(1.0, 8, 200)
@@ -107,9 +105,11 @@ class Course:
         stored = read_checkpoint(*self._checkpoint) if self._checkpoint else None
         usual = stored[0] if stored else self._pilot()
         linear, trainer = self._trainer(usual)
-        standing = stored[1] if stored else trainer.begin()
-        resumed = len(standing.history)
-        self._earlier_seconds = standing.history[-1].seconds if resumed else 0.0
+        if stored:
+            standing, resumed = stored[1], len(stored[1].history)
+            self._earlier_seconds = standing.history[-1].seconds
+        else:
+            standing, resumed = self._recorded(*trainer.open(OPENING_PASSES.count(trainer.pass_effort))), 0
         failed: list[Trial] = []
         while True:
             standing, stopped_by = self._train(trainer, usual, standing, failed, iterations)
@@ -130,16 +130,13 @@ class Course:
         return linear, Trainer(stages, setting.chain, self._initial, setting.risk, setting.seed, self._crew)
 
     def _pilot(self) -> Usual:
-        """Where head matters, learn how the basin is usually run, in at most a third of the time allowed."""
+        """Where head matters, learn how the basin is usually run, and begin no pilot after a third of the time."""
         usual = self._convexifier.first_guess()
         deadline = self._began + (self._deadline - self._began) / 3
         for done in range(0 if self._convexifier.is_relaxation else PILOTS.most):
             _, trainer = self._trainer(usual)
-            standing, news = trainer.iterate(trainer.begin())
-            while standing.passes < PILOT_PASSES.count(trainer.pass_effort) and time.monotonic() < deadline:
-                self._tell(news, None)
-                path = trainer.paths(standing.passes, min(1 + standing.passes // 4, SIDE_BY_SIDE))
-                standing, news = trainer.sweep_whole(standing, [Trial(each, self._initial) for each in path])
+            standing, news = trainer.open(PILOT_PASSES.count(trainer.pass_effort))
+            self._tell(news, None)
             if len(flows := self._simulate(trainer, standing, PILOT_PATHS).feasible().flows):
                 usual = self._convexifier.usual(flows)
             if done + 1 == PILOTS.count(trainer.pass_effort * standing.passes) or time.monotonic() > deadline:
@@ -152,27 +149,27 @@ class Course:
         """Until the bound has settled, or else until what is named. Paths that have `failed` are taken up first."""
         try:
             while failed or not has_settled(standing.history, trainer.pass_effort):
-                if standing.history and (limit := self._limit_reached(standing, iterations)):
+                self._tell(standing.history[-1], len(standing.history))
+                if limit := self._limit_reached(standing, iterations):
                     return standing, limit
                 if failed:
-                    further, news = trainer.sweep_whole(standing, failed[:MOST_MENDED])
+                    standing = self._recorded(*trainer.sweep_whole(standing, [Round(failed[:MOST_MENDED])]))
                     failed = []
                 else:
-                    further, news = trainer.iterate(standing, self._deadline)
-                news = news._replace(seconds=self._earlier_seconds + time.monotonic() - self._began)
-                standing = replace(further, history=[*standing.history, news])
-                self._tell(news, len(standing.history))
+                    standing = self._recorded(*trainer.iterate(standing, self._deadline))
                 if time.monotonic() > self._saved + SAVE_SECONDS:
                     self._save(usual, standing)
             return standing, None
         except TimeIsUpError:
             return standing, "the time limit"
         except KeyboardInterrupt:
-            if not standing.history:
-                raise
             return standing, "Ctrl-C"
         finally:
             self._save(usual, standing)
+
+    def _recorded(self, standing: Standing, news: Iteration) -> Standing:
+        news = news._replace(seconds=self._earlier_seconds + time.monotonic() - self._began)
+        return replace(standing, history=[*standing.history, news])
 
     def _limit_reached(self, standing: Standing, iterations: int | None) -> str | None:
         if iterations is not None and len(standing.history) >= iterations:
@@ -180,7 +177,7 @@ class Course:
         return "the time limit" if time.monotonic() >= self._deadline else None
 
     def _save(self, usual: Usual, standing: Standing) -> None:
-        if self._checkpoint and standing.history:
+        if self._checkpoint:
             write_checkpoint(*self._checkpoint, usual, standing)
             self._saved = time.monotonic()
 
@@ -195,9 +192,9 @@ class Course:
         trials = [
             Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, len(starts)), starts, strict=True)
         ]
-        explored = standing
-        for first, nudge in zip(range(0, len(trials), SIDE_BY_SIDE), cycle(NUDGES)):
-            explored, news = trainer.sweep_whole(explored, trials[first : first + SIDE_BY_SIDE], nudge)
+        firsts = range(0, len(trials), SIDE_BY_SIDE)
+        rounds = [Round(trials[first : first + SIDE_BY_SIDE], nudge) for first, nudge in zip(firsts, cycle(NUDGES))]
+        explored, news = trainer.sweep_whole(standing, rounds)
         return replace(explored, history=[*standing.history[:-1], standing.history[-1]._replace(bound=news.bound)])
 
     def _other_starts(self, count: int) -> Floats:

@@ -33,6 +33,7 @@ class Crew:
         self._pool: Pool | None = None
         self._may_grow = workers is None and scheduler is None
         self._worked = 0.0
+        self._seconds: dict[int, float] = {}  # of the last task that began with each stage
         self._deadline = np.inf
         if scheduler is not None or (workers or 1) > 1:
             self._pool = open_pool(workers, scheduler)
@@ -40,7 +41,8 @@ class Crew:
     def warm_up(self, tasks: int) -> None:
         """Load the compiled solver here and on as many workers as there will be tasks, before the clock starts."""
         if self._pool is not None:
-            self._share_out(self._pool, [(_warm_up,)] * min(self._pool.capacity(), tasks))
+            count = min(self._pool.capacity(), tasks)
+            self._share_out(self._pool, [(_warm_up,)] * count, [0.0] * count)
         _warm_up()
 
     def run(self, tasks: list[Task], deadline: float) -> list[Answer]:
@@ -51,10 +53,12 @@ class Crew:
             pool = open_pool(None, None)
             self._pool = pool if pool.capacity() > 1 else None
         if self._pool is not None and len(tasks) > 1:
-            return self._share_out(self._pool, [(sweep, task) for task in tasks])
-        began = time.monotonic()
+            lengths = [self._seconds.get(task.first, np.inf) for task in tasks]
+            answers = self._share_out(self._pool, [(sweep, task) for task in tasks], lengths)
+            self._seconds |= {task.first: answer.seconds for task, answer in zip(tasks, answers, strict=True)}
+            return answers
         answers = [sweep(task, self._check) for task in tasks]
-        self._worked += time.monotonic() - began
+        self._worked += sum(answer.seconds for answer in answers)
         return answers
 
     def close(self) -> None:
@@ -68,9 +72,12 @@ class Crew:
         if time.monotonic() > self._deadline:
             raise TimeIsUpError
 
-    def _share_out(self, pool: Pool, calls: list[tuple[Any, ...]]) -> list[Any]:
-        """Errors too are raised in the order of the calls, so that they are the same with any number of workers."""
-        waiting = list(range(len(calls)))
+    def _share_out(self, pool: Pool, calls: list[tuple[Any, ...]], lengths: list[float]) -> list[Any]:
+        """The longest start first, so that the workers end together.
+
+        Errors too are raised in the order of the calls, so that they are the same with any number of workers.
+        """
+        waiting = sorted(range(len(calls)), key=lambda number: -lengths[number])
         crashes = [0] * len(calls)
         running: dict[Future[Any], int] = {}
         done: dict[int, Any] = {}

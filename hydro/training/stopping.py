@@ -37,7 +37,7 @@ class Iteration(NamedTuple):
 
 def has_settled(history: Sequence[Iteration], pass_effort: float) -> bool:
     """Hardly a limit may have been found lately either: each shows a path that the policy could not finish."""
-    if not history or history[-1].passes < np.clip(CHEAP / pass_effort, *FEWEST_PASSES):
+    if history[-1].passes < np.clip(CHEAP / pass_effort, *FEWEST_PASSES):
         return False
     now = history[-1]
     first = max(sum(each.passes <= (1 - LAST_SHARE) * now.passes for each in history) - 1, 0)

@@ -6,7 +6,7 @@ SDDP. The split does not depend on the workers, and so neither does the policy.
 """
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,7 @@ from hydro.policies.record import Chain
 from hydro.training.crew import Crew
 from hydro.training.model.stages import Stage
 from hydro.training.sddp.pool import CutPool
-from hydro.training.sddp.sweep import Answer, Risk, Task, Trial
+from hydro.training.sddp.sweep import Answer, Risk, Round, Stages, Task, Trial
 from hydro.training.stopping import LAST_SHARE, Iteration
 
 RUNS = 4
@@ -25,7 +25,10 @@ RUNS = 4
 MOST_PATHS = 8
 """In an iteration: enough that building each solver anew, and sending the cuts, cost little beside the passes."""
 
-PASSES_FOR_A_PATH = 8
+SIDE_BY_SIDE = 4
+"""The paths in one round of the opening or of exploring. They are few, so each should soon learn from the others."""
+
+PASSES_FOR_A_PATH = 2
 """An iteration has one more path for each so many passes made. Early cuts change much, and should not wait."""
 
 IDLE_PASSES = 150
@@ -57,30 +60,36 @@ class Trainer:
         self._runs = list(
             pairwise(np.linspace(0, len(stages), min(RUNS, len(stages)) + 1).round().astype(int).tolist())
         )
+        self._stages_of = cache(lambda first, end: Stages(stages[first:end]))
         self._deal = lru_cache(1)(lambda deal: chain.sample(len(chain.classes[0]), np.random.default_rng([seed, deal])))
         self.path_effort = sum(stage.effort for stage in stages)
         setting_up = SETTING_UP * len(stages) * chain.count
         self.pass_effort = self.path_effort * len(chain.classes[0]) + setting_up / MOST_PATHS
 
-    def begin(self) -> Standing:
-        ends = [[CutPool.empty(stage.carried.shape[0])] * self.chain.count for stage in self.stages]
-        return Standing([[CutPool.empty(len(self.initial))], *ends])
+    def open(self, passes: int) -> tuple[Standing, Iteration]:
+        """The first passes: the driest path, then ever more side by side, and on until every stage has a future cost.
 
-    def iterate(self, standing: Standing, deadline: float = np.inf) -> tuple[Standing, Iteration]:
-        """One iteration. The first heeds no deadline, and goes on until every stage has a future cost."""
-        if standing.history:
-            count = min(1 + standing.passes // PASSES_FOR_A_PATH, MOST_PATHS)
-            trials = standing.waiting | {0: self._sampled(standing.passes, count)}
-            busy = {run: trials[run[0]] for run in self._runs if trials.get(run[0])}
-            return self._sweep(_without_idle_cuts(standing), busy, deadline)
-        standing, news = self.sweep_whole(standing, [Trial(self.chain.extremes()[0], self.initial, np.nan)])
+        Early cuts change much, so these go through all stages at once and do not wait for an iteration at each run.
+        """
+        ends = [[CutPool.empty(stage.carried.shape[0])] * self.chain.count for stage in self.stages]
+        rounds, done = [Round([Trial(self.chain.extremes()[0], self.initial, np.nan)])], 1
+        while count := min(len(rounds), SIDE_BY_SIDE, passes - done):
+            rounds.append(Round(self._sampled(done, count)))
+            done += count
+        standing, news = self.sweep_whole(Standing([[CutPool.empty(len(self.initial))], *ends]), rounds)
         while np.isnan(news.bound) or np.isnan(news.simulated) or not self._is_bounded(standing):
-            standing, news = self.sweep_whole(standing, self._sampled(standing.passes, 1))
+            standing, news = self.sweep_whole(standing, [Round(self._sampled(standing.passes, 1))])
         return standing, news
 
-    def sweep_whole(self, standing: Standing, trials: list[Trial], nudge: float = 0.0) -> tuple[Standing, Iteration]:
-        """Take these paths through all stages at once."""
-        swept, news = self._sweep(standing, {(0, len(self.stages)): trials}, nudge=nudge)
+    def iterate(self, standing: Standing, deadline: float) -> tuple[Standing, Iteration]:
+        count = min(1 + standing.passes // PASSES_FOR_A_PATH, MOST_PATHS)
+        trials = standing.waiting | {0: self._sampled(standing.passes, count)}
+        busy = {run: [Round(trials[run[0]])] for run in self._runs if trials.get(run[0])}
+        return self._sweep(_without_idle_cuts(standing), busy, deadline)
+
+    def sweep_whole(self, standing: Standing, rounds: list[Round]) -> tuple[Standing, Iteration]:
+        """Take these paths through all stages at once, on one set of solvers."""
+        swept, news = self._sweep(standing, {(0, len(self.stages)): rounds}, np.inf)
         return replace(swept, waiting=standing.waiting), news
 
     def paths(self, first: int, count: int) -> list[Ints]:
@@ -96,21 +105,17 @@ class Trainer:
         return all(stage.floor > -np.inf or pool.has_cut for stage, pools in ends for pool in pools)
 
     def _sweep(
-        self,
-        standing: Standing,
-        trials: dict[tuple[int, int], list[Trial]],
-        deadline: float = np.inf,
-        nudge: float = 0.0,
+        self, standing: Standing, rounds: dict[tuple[int, int], list[Round]], deadline: float
     ) -> tuple[Standing, Iteration]:
-        shared = (self._risk, standing.passes, self.initial, nudge)
+        shared = (self._risk, standing.passes, self.initial)
         tasks = [
-            Task(first, self.stages[first:end], standing.pools[first : end + 1], own, *shared)
-            for (first, end), own in trials.items()
+            Task(first, self._stages_of(first, end), standing.pools[first : end + 1], own, *shared)
+            for (first, end), own in rounds.items()
         ]
         answers = self._crew.run(tasks, deadline)
-        passes = standing.passes + len(tasks[0].trials)
+        passes = standing.passes + sum(len(each.trials) for each in tasks[0].rounds)
         pools = _merged(standing.pools, tasks, answers)
-        waiting = {end: answer.trials for (_, end), answer in zip(trials, answers, strict=True)}
+        waiting = {end: answer.trials for (_, end), answer in zip(rounds, answers, strict=True)}
         costs = [trial.cost for trial in waiting.pop(len(self.stages), []) if not np.isnan(trial.cost)]
         limits = sum(len(pool.causes) for each in pools for pool in each)
         news = Iteration(0.0, answers[0].bound, float(np.mean(costs)) if costs else np.nan, passes, limits)

@@ -29,7 +29,7 @@ def test_the_bound_rises_and_has_stood_still_when_training_ends(trained):
     history = trained(BASIN).history
     assert history["seconds"].is_monotonic_increasing
     assert (history["bound"].diff().dropna() >= -1e-9 * history["bound"].max()).all()
-    assert history["bound"].iloc[0] < 0.99 * optimum(BASIN)
+    assert history["bound"].iloc[0] < 0.999 * optimum(BASIN)
     last_third = history[history["passes"] >= 2 / 3 * history["passes"].max()]
     assert last_third["bound"].to_numpy() == pytest.approx(optimum(BASIN), rel=1e-6)
 
@@ -51,6 +51,7 @@ def test_limits_and_ctrl_c_leave_a_policy_and_training_goes_on_as_if_never_stopp
     monkeypatch.setattr(watching.Watch, "tell", press_at_the_sixth)
     third = train()
     assert (third.status, third.summary["stopped_by"], third.iterations) == ("stopped", "Ctrl-C", 6)
+    monkeypatch.undo()
     last = train()
     assert (last.status, last.summary["resumed_after"]) == ("converged", 6)
     assert course_of(last) == course_of(trained(BASIN))
@@ -70,7 +71,7 @@ hydro.policy({str(BASIN.write(tmp_path))!r}, {YEARS!r}, out="policy", workers=1,
             time.sleep(0.02)
         process.kill()
     policy = train()
-    assert 1 <= policy.summary["resumed_after"] < 5
+    assert 1 <= policy.summary["resumed_after"] <= 5
     assert course_of(policy) == course_of(trained(BASIN))
 
 

@@ -4,9 +4,12 @@ A sweep starts from fresh solvers. So its answer depends on nothing but its task
 on what that worker did before.
 """
 
+import pickle
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -65,16 +68,38 @@ class Walk(NamedTuple):
         return Trial(self.trial.path, self.states[-1], self.trial.cost + sum(self.costs))
 
 
+class Round(NamedTuple):
+    """Paths that go forward and back side by side, so that each stage's solver is called twice and no more."""
+
+    trials: list[Trial]
+    nudge: float = 0.0  # by about this share, the forward pass misjudges what it hands on
+
+
+class Stages(tuple[Stage, ...]):
+    """They go with every task and never change, so they are pickled once here and unpickled once by each worker."""
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(list(self))
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Stages"], tuple[bytes]]:
+        return _unpickled, (self._pickled,)
+
+
+@lru_cache(8)
+def _unpickled(stages: bytes) -> Stages:
+    return Stages(pickle.loads(stages))
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     first: int  # the number of its first stage
-    stages: list[Stage]
+    stages: Stages
     pools: list[list[CutPool]]  # for each class, at the start of each stage and at the end of the last
-    trials: list[Trial]
+    rounds: list[Round]
     risk: Risk
     now: int  # the passes made so far
     initial: Floats  # the state at the horizon's start
-    nudge: float = 0.0  # by about this share, the forward pass misjudges what it hands on
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +107,7 @@ class Answer:
     pools: list[list[CutPool]]
     trials: list[Trial]  # those that reached the end of its stages
     bound: float  # NaN unless it had the first stage
+    seconds: float
 
 
 class NoPolicyError(Exception):
@@ -100,22 +126,30 @@ class Sweep:
         self._task = task
         self._check = check
         self._random = np.random.default_rng(task.now)
+        self._nudge = 0.0
         self._entry = list(task.pools[0])
         pairs = zip(task.stages, task.pools[1:], strict=True)
         self._subproblems = [[Subproblem(stage, pool) for pool in pools] for stage, pools in pairs]
 
     def run(self) -> Answer:
-        """All paths go forward and back side by side, so that each stage's solver is called twice and no more."""
-        task, count = self._task, len(self._task.stages)
-        walks = [Walk(trial, [trial.state], []) for trial in task.trials]
+        task, began = self._task, time.perf_counter()
+        onward: list[Trial] = []
+        for trials, self._nudge in task.rounds:
+            onward += self._there_and_back(trials)
+        bound = self._backward(0, task.initial[None])[0, 0] if task.first == 0 else np.nan
+        pools = [self._entry, *([each.pool for each in stage] for stage in self._subproblems)]
+        return Answer(pools, onward, float(bound), time.perf_counter() - began)
+
+    def _there_and_back(self, trials: list[Trial]) -> list[Trial]:
+        """Returns those that reached the end."""
+        count = len(self._task.stages)
+        walks = [Walk(trial, [trial.state], []) for trial in trials]
         self._forward(walks)
         for number in reversed(range(count)):
             states = [walk.states[number] for walk in walks if number < len(walk.states)]
             if states := [state for state in states if not self._is_start(number, state)]:
                 self._backward(number, np.array(list({state.tobytes(): state for state in states}.values())))
-        bound = self._backward(0, task.initial[None])[0, 0] if task.first == 0 else np.nan
-        pools = [self._entry, *([each.pool for each in stage] for stage in self._subproblems)]
-        return Answer(pools, [walk.onward() for walk in walks if len(walk.costs) == count], float(bound))
+        return [walk.onward() for walk in walks if len(walk.costs) == count]
 
     def _forward(self, walks: list[Walk]) -> None:
         """The paths that are furthest behind go next. One that meets an infeasible stage goes back by one."""
@@ -149,8 +183,8 @@ class Sweep:
 
     def _decide(self, subproblem: Subproblem, states: Floats, outcomes: Ints) -> Batch:
         task = self._task
-        if task.nudge:
-            shares = self._random.normal(0.0, task.nudge, subproblem.stage.carried.shape[0])
+        if self._nudge:
+            shares = self._random.normal(0.0, self._nudge, subproblem.stage.carried.shape[0])
             with suppress(UnboundedStageError):
                 return subproblem.decide(states, outcomes, task.now, nudges=shares)
         return subproblem.decide(states, outcomes, task.now)

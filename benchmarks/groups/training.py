@@ -23,8 +23,11 @@ PEER_SECONDS = 60.0
 TURN_SECONDS = 6.0
 """We train for so long at a time, and go on from the checkpoint until the peer's bound is reached."""
 
-ITERATIONS = {"policy-four-areas-60": 45, "policy-basin": 45}
-"""For the comparison of workers: some twenty seconds on one."""
+ITERATIONS = {"policy-four-areas-60": 50, "policy-basin": 50}
+"""For the comparison of workers."""
+
+COUNTRY_ITERATIONS = 30
+"""Some 200 passes. Further ones close the gap only slowly."""
 
 MOST_SOLVES = 300
 MOST_MEGABYTES = 4000
@@ -79,7 +82,7 @@ def _yardstick() -> float:
 
 def _country(case: str, yardstick: float) -> Row:
     began = time.perf_counter()
-    policy = _train(case, time_limit=0.9 * MOST_SOLVES * yardstick)
+    policy = _train(case, iterations=COUNTRY_ITERATIONS)
     seconds, megabytes = time.perf_counter() - began, peak_megabytes()
     schedule = hydro.solve(with_year(_scenario(case), DRY_YEAR), policy=policy)
     faults = {
@@ -88,7 +91,7 @@ def _country(case: str, yardstick: float) -> Row:
         f"over {MOST_MEGABYTES} MB": megabytes > MOST_MEGABYTES,
     }
     gap, error = 100 * policy.summary["gap"], 100 * policy.simulated["error"] / policy.simulated["mean"]
-    cells = (policy.status, policy.summary["passes"], policy.bound, gap, error, megabytes, seconds, yardstick)
+    cells = (policy.summary["passes"], policy.bound, gap, error, megabytes, seconds, yardstick)
     return Row(cells, seconds / yardstick, "; ".join(fault for fault, holds in faults.items() if holds) or None)
 
 
@@ -126,11 +129,11 @@ WORKERS = Group(
 
 COUNTRY = Group(
     "policy-country",
-    "147 plants for 24 months, trained on 1931-1990 by one worker until it stops by itself. The ratio is all of "
-    "`hydro.policy`, with the final simulation, over a solve of large-hourly. The gap is that of the simulated cost "
-    f"over the bound, and the error is its standard error. The policy must operate the dry years from {DRY_YEAR} on "
-    f"true head, and its training must stay under {MOST_MEGABYTES:,} MB.",
-    ("status", "passes", "bound", "gap %", "error %", "MB", "s", "large-hourly s"),
+    f"147 plants for 24 months, trained on 1931-1990 by one worker for {COUNTRY_ITERATIONS} iterations. The ratio is "
+    "all of `hydro.policy`, with the final simulation, over a solve of large-hourly. The gap is that of the simulated "
+    "cost over the bound, and the error is its standard error. The policy must operate the two dry years from "
+    f"{DRY_YEAR} on true head, and its training must stay under {MOST_MEGABYTES:,} MB.",
+    ("passes", "bound", "gap %", "error %", "MB", "s", "large-hourly s"),
     lambda: ["policy-brazil"],
     lambda case: isolated(_country, case, isolated(_yardstick)),
     Target(MOST_SOLVES, at_most=True),

@@ -36,6 +36,8 @@ class Cores:
         relaxed = replace(program, is_whole=np.zeros_like(program.is_whole))
         self.root = solve_mixed(relaxed, seconds=seconds_left(), watch=watch)
         self._best = replace(self.root, x=None, objective=math.inf)
+        x = np.zeros(len(program.cost)) if self.root.x is None else self.root.x
+        self.is_fractional = program.is_whole & (np.abs(x - np.rint(x)) > WHOLE)
 
     def search(self, find_regrets: Regrets, start: Start, nodes: int | None) -> Outcome:
         """Three cores, until one is enough: what the root left fractional, what is near, and all that could matter.
@@ -51,9 +53,9 @@ class Cores:
         root = self.root
         if root.status != "optimal" or root.x is None:
             return self._best
-        is_settled = self._program.is_whole & (np.abs(root.x - np.rint(root.x)) <= WHOLE)
-        if (is_settled == self._program.is_whole).all():
+        if not self.is_fractional.any():
             return root
+        is_settled = self._program.is_whole & ~self.is_fractional
         self._try(is_settled, root.objective, None, self._gap * TRIAL_SHARE, TRIAL_NODES)
         if self._is_over():
             return self._best

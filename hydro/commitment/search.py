@@ -54,6 +54,9 @@ CURVE_ROUNDS, CURVE_NODES = 4, 100
 MOST_CURVES, MOST_FLATTERED = 6000, 500
 """It gets none if more plants and intervals than these have a rising efficiency, or lie under their envelopes."""
 
+MOST_FRACTIONAL = 200
+"""And only its root's bound, if that leaves more zones of curves open: HiGHS could spend minutes on its first node."""
+
 MOST_FOR_WAYS = 20_000
 """Columns, beyond which the directions of lossy lines are left as a local search has found them."""
 
@@ -293,7 +296,8 @@ class _Search:
             return self.best is None and bool(task.units) and self._break_impasse(model)
         self._take_bound(outcome.bound - task.window.constant, model.is_relaxation)
         promised = outcome.objective - task.window.constant
-        if outcome.x is None or (self._is_done() and self._gap_to(promised) <= PROGRESS * self.gap):
+        is_idle = (self._is_done() or not task.units) and self._gap_to(promised) <= PROGRESS * self.gap
+        if outcome.x is None or is_idle:
             return False
         x = outcome.x[: task.size]
         self.pins.append(x)
@@ -336,6 +340,8 @@ class _Search:
 
         share = 1.0 - LEAST_GAP if model.is_exact else SEARCH_SHARE ** (1 + budget.counts["rounds"] // 2)
         cores = Cores(fleets.program, self.asked * share, lambda: budget.seconds_left - self._reserve(), watch)
+        if not self.task.units and self.task.turbines.rises.any() and cores.is_fractional.sum() > MOST_FRACTIONAL:
+            return replace(cores.root, x=None, objective=math.inf)
         outcome = cores.search(partial(regrets_of, model, fleets), start, None if self.task.units else CURVE_NODES)
         return outcome if outcome.x is None else replace(outcome, x=fleets.dealt(outcome.x))
 

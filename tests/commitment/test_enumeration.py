@@ -150,3 +150,19 @@ def test_the_search_finds_the_best_of_all_ways(loaded, case):
     search = schedule.summary["commitment"]
     assert search["proved"] == (not scenario.plants)
     assert search["bound"] <= least + 1e-7 * abs(least)
+
+
+def test_splitting_the_relaxation_finds_the_best_way_too(loaded, monkeypatch):
+    """The lake can serve all but about two hours of the unit's work, and the relaxation spreads those evenly."""
+    monkeypatch.setattr("hydro.commitment.splitting.LEAST_COLUMNS", 0)
+    scenario = loaded("""
+horizon: {start: 2027-01-04, step: 1 h, count: 6}
+reservoirs: {lake: {volume: {max: 2, initial: 0.85}, level: {polynomial: [100, 2]}}}
+plants: {dam: {reservoir: lake, flow: {max: 90}, efficiency: 0.9, tailrace: 0}}
+load: 50
+shortage_cost: 900
+thermal: {core: {power: {min: 38, max: 42}, cost: 20, commitment: {min_down: 9, on_for: 9}}}
+""")
+    schedule = hydro.solve(scenario)
+    assert schedule.objective == approx(least_cost(scenario), rel=1e-6) == 3 * 38 * 20
+    assert schedule.status == "optimal" and "search" not in schedule.summary["solver"]["phases"]

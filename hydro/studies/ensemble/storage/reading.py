@@ -57,7 +57,7 @@ def read_ensemble(folder: str | PathLike[str]) -> Ensemble:
 def _table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     with _reading(path):
         table = pd.read_csv(path, dtype=dict.fromkeys(TEXTS, str), keep_default_na=False, na_values=[""])
-        for name in table.columns.intersection(TEXTS):
+        for name in table.columns.intersection(list(TEXTS)):
             table[name] = table[name].fillna("").map(unescape)
         for name in columns:
             table[name] = table[name] if name in (*TEXTS, "start", "end") else pd.to_numeric(table[name])

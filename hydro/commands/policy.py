@@ -94,7 +94,7 @@ def policy(
     if made.status == "stopped":
         cause = made.summary["stopped_by"]
         again = "A higher limit trains on" if "iterations" in cause else "The same command trains on"
-        fail(Exit.STOPPED, f"Stopped by {cause} before the bound had settled. The policy can be used. {again}.")
+        fail(Exit.STOPPED, f"Stopped by {cause} before training had settled. The policy can be used. {again}.")
 
 
 def _show(made: "Policy") -> None:

@@ -184,16 +184,16 @@ class Course:
     def _explore(self, trainer: Trainer, standing: Standing) -> Standing:
         """The last iteration ends with passes that leave the beaten track, where cuts promise too little cost.
 
-        Some start from other volumes, so that water has a value at those too. The others misjudge its value a little,
-        as an operation on true head will, and so find the decisions that only seem nearly as good as the best.
+        Some hold the lakes at other volumes throughout and some start from there, so that water has a value at any
+        volume in any season. The others misjudge its value a little, as an operation on true head will, and so find
+        the decisions that only seem nearly as good as the best.
         """
-        count = EXPLORING_PASSES.count(trainer.pass_effort)
-        starts = [*self._other_starts(count), *[self._initial] * NUDGED_PASSES.count(trainer.pass_effort)]
-        trials = [
-            Trial(*each, np.nan) for each in zip(trainer.paths(standing.passes, len(starts)), starts, strict=True)
-        ]
-        firsts = range(0, len(trials), SIDE_BY_SIDE)
-        rounds = [Round(trials[first : first + SIDE_BY_SIDE], nudge) for first, nudge in zip(firsts, cycle(NUDGES))]
+        others = list(self._other_starts(EXPLORING_PASSES.count(trainer.pass_effort)))
+        starts = [*others, *[self._initial] * NUDGED_PASSES.count(trainer.pass_effort)]
+        paths = trainer.paths(standing.passes, len(starts))
+        trials = [Trial(path, start, np.nan) for path, start in zip(paths, starts, strict=True)]
+        rounds = [Round(each, is_held=True) for each in _side_by_side(trials[: len(others)])]
+        rounds += [Round(each, nudge) for each, nudge in zip(_side_by_side(trials), cycle(NUDGES))]
         explored, news = trainer.sweep_whole(standing, rounds)
         return replace(explored, history=[*standing.history[:-1], standing.history[-1]._replace(bound=news.bound)])
 
@@ -220,3 +220,7 @@ class Course:
             return np.zeros(0)
         inflows = inflows_along(setting.inflows, setting.edges, paths)
         return foreseen_costs(setting.crossings, linear, setting.edges, inflows)
+
+
+def _side_by_side(trials: list[Trial]) -> list[list[Trial]]:
+    return [trials[first : first + SIDE_BY_SIDE] for first in range(0, len(trials), SIDE_BY_SIDE)]

@@ -1,9 +1,10 @@
 """The bound against a published optimum, and against whole trees solved by HiGHS."""
 
+import numpy as np
 import pytest
 
 import hydro
-from tests.policies.trees import YEARS, Basin, optimum
+from tests.policies.trees import YEARS, Basin, Past, optimum
 
 TREES = {
     "plain": Basin(),
@@ -47,3 +48,11 @@ def test_water_that_is_worth_nothing_is_stored_as_a_schedule_stores_it(tmp_path,
     policy = hydro.policy(Basin().write(tmp_path), YEARS, overrides=overrides, iterations=1, workers=1, progress=False)
     january = policy.simulation.query("quantity == 'stored'").iloc[0]
     assert (january["min"], january["max"]) == pytest.approx((116.784, 210))
+
+
+@pytest.mark.parametrize("month", [1, 2, 3])
+def test_water_has_its_value_in_every_season_at_volumes_that_no_path_reaches(trained, month):
+    boundary = trained(Basin()).boundaries[month]
+    for volumes in ((15.0, 6.0), (135.0, 54.0)):
+        exact = optimum(Basin(), month, Past(*volumes))
+        assert boundary.cuts[0].heights(np.array(volumes)).max() == pytest.approx(exact, abs=0.01 * optimum(Basin()))

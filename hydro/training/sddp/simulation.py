@@ -48,10 +48,11 @@ def simulate(
         for pool, tour in zip(ends, stage.tours, strict=True):
             own = np.nonzero((outcomes == tour[:, None]) & ~np.isnan(costs))[1]
             if len(own):
-                batch = Subproblem(stage, pool).decide(states[-1][own], outcomes[own], priced=True)
+                subproblem, cases = Subproblem(stage, pool), (states[-1][own], outcomes[own])
+                batch = subproblem.decide(*cases)
                 x[own] = batch.x
                 costs[own] += batch.objectives - batch.x[:, -1]
-                margins[own[:, None], stage.rows] = batch.side_duals
+                margins[own[:, None], stage.rows] = subproblem.solve(*cases, priced=True).side_duals
         costs += stage.fixed_cost(states[-1])
         arcs, firsts = np.unique(stage.arcs, return_index=True)
         flows[:, arcs] = np.add.reduceat(x[:, : len(stage.arcs)], firsts, axis=1)

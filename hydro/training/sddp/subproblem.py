@@ -51,9 +51,7 @@ class Subproblem:
         self.pool = replace(self.pool, used=np.where(batch.binding[rules:] > 0, now, self.pool.used))
         return batch
 
-    def decide(
-        self, states: Floats, outcomes: Ints, now: int = 0, priced: bool = False, nudges: Floats | None = None
-    ) -> Batch:
+    def decide(self, states: Floats, outcomes: Ints, now: int = 0, nudges: Floats | None = None) -> Batch:
         """As `solve`, with ties broken. Its duals make no cut, but its objectives are the true ones.
 
         With `nudges`, each thing that is handed on seems to cost that share of its usual value more.
@@ -64,7 +62,7 @@ class Subproblem:
             extra = extra + self.stage.onto_columns @ (nudges * usual)
         self._solver().update(cost=self.stage.cost + extra)
         try:
-            batch = self.solve(states, outcomes, now, priced)
+            batch = self.solve(states, outcomes, now)
         finally:
             self._solver().update(cost=self.stage.cost)
         return replace(batch, objectives=batch.objectives - (batch.x * extra).sum(axis=1))

@@ -64,6 +64,11 @@ class Walk(NamedTuple):
     states: list[Floats]
     costs: list[float]
 
+    def before(self, stage: int, is_held: bool) -> Floats:
+        """The state there, or that with the volumes of the horizon's start, which are all the state at that time."""
+        start = self.trial.state
+        return np.append(start, self.states[stage][len(start) :]) if is_held else self.states[stage]
+
     def onward(self) -> Trial:
         return Trial(self.trial.path, self.states[-1], self.trial.cost + sum(self.costs))
 
@@ -73,6 +78,7 @@ class Round(NamedTuple):
 
     trials: list[Trial]
     nudge: float = 0.0  # by about this share, the forward pass misjudges what it hands on
+    is_held: bool = False  # whether the cuts of every stage are made at the volumes with which the paths start
 
 
 class Stages(tuple[Stage, ...]):
@@ -134,19 +140,19 @@ class Sweep:
     def run(self) -> Answer:
         task, began = self._task, time.perf_counter()
         onward: list[Trial] = []
-        for trials, self._nudge in task.rounds:
-            onward += self._there_and_back(trials)
+        for trials, self._nudge, is_held in task.rounds:
+            onward += self._there_and_back(trials, is_held)
         bound = self._backward(0, task.initial[None])[0, 0] if task.first == 0 else np.nan
         pools = [self._entry, *([each.pool for each in stage] for stage in self._subproblems)]
         return Answer(pools, onward, float(bound), time.perf_counter() - began)
 
-    def _there_and_back(self, trials: list[Trial]) -> list[Trial]:
+    def _there_and_back(self, trials: list[Trial], is_held: bool) -> list[Trial]:
         """Returns those that reached the end."""
         count = len(self._task.stages)
         walks = [Walk(trial, [trial.state], []) for trial in trials]
         self._forward(walks)
         for number in reversed(range(count)):
-            states = [walk.states[number] for walk in walks if number < len(walk.states)]
+            states = [walk.before(number, is_held) for walk in walks if number < len(walk.states)]
             if states := [state for state in states if not self._is_start(number, state)]:
                 self._backward(number, np.array(list({state.tobytes(): state for state in states}.values())))
         return [walk.onward() for walk in walks if len(walk.costs) == count]

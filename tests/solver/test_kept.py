@@ -1,6 +1,7 @@
 """A kept solver gives HiGHS's verdict and optimum after every change, and refuses a bad one without harm."""
 
 import copy
+import sys
 import tracemalloc
 
 import numpy as np
@@ -265,6 +266,8 @@ def test_a_stopped_solve_goes_on():
 
 
 def test_memory_does_not_grow():
+    """Python's cache of attributes holds on to a varying few of the names that Numba looks up, so it is emptied."""
+    clear_caches = getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache
     kept = detour()
 
     def churn(count):
@@ -273,6 +276,7 @@ def test_memory_does_not_grow():
             kept.add_rows(solver.Side([[1, 0, 0]], ub=k % 3))
             assert kept.solve().status == "optimal"
             kept.drop_rows([1])
+        clear_caches()
         return tracemalloc.get_traced_memory()[0]
 
     churn(5)

@@ -4,7 +4,8 @@ Inflows enter the problem as supplies and in no other way, so other years and ot
 """
 
 from collections.abc import Mapping
-from dataclasses import is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -38,19 +39,24 @@ def reformulate(earlier: Formulation | None, scenario: Scenario) -> Formulation:
 def _alike(one: Any, other: Any) -> bool:
     if one is other:
         return True
-    if isinstance(one, float | int | str):
+    if (kind := type(one)) is np.ndarray:
+        return type(other) is kind and one.shape == other.shape and one.tobytes() == other.tobytes()
+    if isinstance(one, (float, int, str)):
         return bool(one == other)
-    if (kind := type(one)) is not type(other):
+    if type(other) is not kind:
         return False
-    if kind is np.ndarray:
-        return one.shape == other.shape and one.tobytes() == other.tobytes()
-    if is_dataclass(one):
-        ignored = UNMODELLED.get(kind, ())
-        return all(
-            _alike(getattr(one, name), getattr(other, name)) for name in kind.__match_args__ if name not in ignored
-        )
-    if isinstance(one, Mapping):
-        return list(one) == list(other) and all(map(_alike, one.values(), other.values()))
+    if (names := _modelled_fields(kind)) is not None:
+        return all(map(_alike, [getattr(one, n) for n in names], [getattr(other, n) for n in names]))
     if isinstance(one, tuple):
         return len(one) == len(other) and all(map(_alike, one, other))
+    if isinstance(one, Mapping):
+        return list(one) == list(other) and all(map(_alike, one.values(), other.values()))
     return bool(np.array_equal(one, other))
+
+
+@cache
+def _modelled_fields(kind: type) -> tuple[str, ...] | None:
+    """None unless it is a dataclass."""
+    if not is_dataclass(kind):
+        return None
+    return tuple(field.name for field in fields(kind) if field.name not in UNMODELLED.get(kind, ()))

@@ -12,7 +12,7 @@ from solver.interior.predictor_corrector import Iterate, Measures, assess, take_
 from solver.monitor import Monitor
 from solver.sqp.local_model import LocalModel, Point
 
-LAST_MU = 1e-11
+LAST_MU = 1e-12
 """The mu, in typical prices times typical flows, at which partitioning takes over."""
 
 MOST_STEPS = 400

@@ -57,6 +57,8 @@ class Measures(Record):
     breach: float  # the largest of any equation
     all_breaches: float  # their sum
     price: float  # the size of a typical multiplier
+    concave_steps: int  # those whose pivots had to be raised
+    was_concave: bool  # whether the latest was one
 
 
 class Iterate(Struct):
@@ -146,6 +148,8 @@ def take_step(point: Iterate, least_target: float) -> bool:
     mu = point.info.mu
     price = point.info.price
     convex = refactorise(system, point.diagonal, min(max(mu / LATE_MU, LATE_SHARE * price), price), 1.0)
+    point.info.was_concave = not convex
+    point.info.concave_steps += not convex
     target = max(_predict(point), least_target)
     aim_at(point.bounds, target, point.residual, move)
     solve_system(system, move)

@@ -74,7 +74,7 @@ def _second_attempt(first: Attempt, result: Result, was_warm: bool) -> tuple[Att
         return _better_of_two(first, result, None)
     if not first.start.met_negative_curvature:
         return first, result
-    if first.start.movable <= QUICK_BY_PIVOTS and choice == "auto" and not was_warm:
+    if first.start.stayed_concave and first.start.movable <= QUICK_BY_PIVOTS and choice == "auto" and not was_warm:
         return _better_of_two(first, result, None, cold_start="phases")
     may_reroute = first.start.is_large and result.status == Status.OPTIMAL
     if may_reroute and (flows := cheaper_flows(first.model, first.engine.work.basis)) is not None:

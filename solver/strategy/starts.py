@@ -22,6 +22,9 @@ from solver.sqp.local_model import LocalModel
 LARGE = 700
 """From this many variables that can move, sparse factors beat pivots for warm starts and for Newton steps."""
 
+PASSING_CONCAVITY = 3
+"""So many barrier steps may meet negative curvature only because a dual near 0 has the wrong sign for a while."""
+
 PIVOTING_COST = 1.0
 """Phases 0 to 2 take about as many steps as there are variables, and each touches a share of them. That is as long as
 some thirty factorisations take, if each has this many operations for the square of the number of variables.
@@ -64,6 +67,7 @@ class Start:
         self.from_barrier = False
         self.ordering: Ordering | None = None
         self.met_negative_curvature = False
+        self.stayed_concave = False
         if self.is_large:
             start = weakref.proxy(self)  # a cycle would keep the factors until the next full collection
             self._preconditioner = SparsePreconditioner(engine, lambda: start.system).install(self.monitor)
@@ -153,6 +157,7 @@ class Start:
             raise
         may_be_concave = not self.model.is_exact or bool((self.model.quadratic < 0).any())  # else it was only rounding
         self.met_negative_curvature = may_be_concave and self.system.info.met_negative_curvature
+        self.stayed_concave = barrier.info.was_concave or barrier.info.concave_steps > PASSING_CONCAVITY
         self.monitor.counts["factorisations"] = self.system.info.factorisations
         self.from_barrier = arrived
         if arrived:

@@ -24,6 +24,15 @@ class Residuals(NamedTuple):
     dual: float
 
 
+class Guess(NamedTuple):
+    """A start that has duals, shaped as a result's, but no basis."""
+
+    x: Floats
+    potentials: Floats
+    side_duals: Floats
+    mutual_duals: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Conflict:
     """Multipliers that prove infeasibility, with the places where they are not zero.
@@ -65,6 +74,7 @@ class Result:
     ray: Floats | None = None  # if unbounded: x + t * ray stays feasible, and the objective falls without limit
     _partition: Codes | None = None  # what a later solve can reuse
     _ordering: Any = None
+    _tie_prices: Any = None
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, objective {self.objective:.10g}, {self.statistics['iterations']} iterations>"

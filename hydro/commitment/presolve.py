@@ -13,7 +13,7 @@ from scipy import sparse
 import solver
 from hydro.arrays import Flags, Floats, Ints
 from hydro.model.terms.physics import FLOW
-from hydro.model.warm_start import Guess
+from solver.result import Guess
 
 ROUNDING = 1e-10
 """The share of a bound, or of 1, within which two figures are the same."""

@@ -33,8 +33,8 @@ from hydro.commitment.task import Task
 from hydro.errors import Infeasible
 from hydro.model.choices import settle_choices
 from hydro.model.thresholds import Solved, solve_with_thresholds
-from hydro.model.warm_start import Guess
 from hydro.model.windows import Window
+from solver.result import Guess
 
 SEARCH_SHARE = 0.8
 """Of the gap, that to which HiGHS searches a model that is not exact. The rest is for the model's error."""

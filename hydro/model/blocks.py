@@ -42,9 +42,9 @@ class Kind(IntEnum):
     WETTER = 17  # no flow or volume falls as the hydrology gets wetter
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Meaning:
-    """A block in the planner's terms."""
+    """A block in the planner's terms. Neither is ever changed, but frozen ones take thrice as long to make."""
 
     key: Key
     quantity: Quantity
@@ -62,7 +62,7 @@ class Meaning:
     initial: float | None = None  # from which a ramp starts
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Block:
     """min[i] <= value[i] <= max[i] from interval first[i] to last[i]; if soft, at penalty[i] for each unit outside.
 

@@ -39,7 +39,8 @@ def reformulate(earlier: Formulation | None, scenario: Scenario) -> Formulation:
 def _alike(one: Any, other: Any) -> bool:
     if one is other:
         return True
-    if (kind := type(one)) is np.ndarray:
+    kind: type = type(one)
+    if kind is np.ndarray:
         return type(other) is kind and one.shape == other.shape and one.tobytes() == other.tobytes()
     if isinstance(one, (float, int, str)):
         return bool(one == other)

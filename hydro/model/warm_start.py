@@ -1,7 +1,6 @@
 """Start from an earlier operation of the basin, matched by names and by time."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,19 +9,13 @@ from hydro.basin.tables import Label
 from hydro.basin.units import Quantity
 from hydro.model.formulation import Formulation
 from hydro.model.program import SEA
+from solver.result import Guess
 
 Recall = Callable[[str, Label, str, Quantity], Floats | None]
 """(table, label, column, quantity) -> the earlier values on this horizon and in the model's units.
 
 The shape is (hydrologies, intervals). None if the earlier basin had no such thing.
 """
-
-
-class Guess(NamedTuple):
-    x: Floats
-    potentials: Floats
-    side_duals: Floats
-    mutual_duals: Floats
 
 
 def guess_from(model: Formulation, recall: Recall) -> Guess:

@@ -5,9 +5,8 @@ import numpy as np
 import solver
 from hydro.model.formulation import Formulation
 from hydro.model.program import SEA
-from hydro.model.warm_start import Guess
 from hydro.model.windows import Window
-from solver.result import Residuals
+from solver.result import Guess, Residuals
 
 
 class Course:

@@ -9,7 +9,6 @@ from hydro.arrays import Floats, Ints
 from hydro.errors import Infeasible
 from hydro.model.expression import Expression
 from hydro.model.thresholds import Solved
-from hydro.model.warm_start import Guess
 from hydro.model.windows import Cutter, Window
 from hydro.operate.course import Course
 from hydro.operate.easing import solve_easing, with_make_up
@@ -21,6 +20,7 @@ from hydro.optimising import Effort
 from hydro.policies import Policy
 from hydro.policies.future import Future, future_at
 from hydro.policies.state import Crossings
+from solver.result import Guess
 
 VIOLATED = 1e-9
 """A cut that is left out matters if it is above the window's future cost by this share of its size."""

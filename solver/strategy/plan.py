@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from solver.arrays import Floats
-from solver.result import Result, Status
+from solver.result import Guess, Result, Status
 from solver.strategy.attempt import Attempt
 from solver.strategy.local_search import cheaper_flows
 from solver.strategy.starts import Start
@@ -35,7 +35,7 @@ def solve(first: Attempt, start: Any, tiebreak: Preferences | None) -> Result:
     result = first.run(partial(begin, given=start))
     best, result = _second_attempt(first, result, was_warm=start is not None)
     if tiebreak is not None and result.status == Status.OPTIMAL:
-        return _break_ties(best, result, tiebreak)
+        return _break_ties(best, result, tiebreak, start)
     return result
 
 
@@ -94,10 +94,11 @@ def _better_of_two(first: Attempt, result: Result, start: Result | None, **optio
     return first, replace(result, statistics=first.monitor.statistics())
 
 
-def _break_ties(attempt: Attempt, result: Result, preferences: Preferences) -> Result:
+def _break_ties(attempt: Attempt, result: Result, preferences: Preferences, start: Any = None) -> Result:
     """Move to the flows that the preferences choose among those that are as good by the attempt's objective.
 
-    The first preference is the objective of an attempt on the optimal face, whose own ties the others break.
+    The first preference is the objective of an attempt on the optimal face, whose own ties the others break. It
+    begins near the answer to the same question that `start` was given, if that has one.
     """
     face = optimal_face(attempt.model, attempt.engine, preferences)
     if face is None:
@@ -107,7 +108,9 @@ def _break_ties(attempt: Attempt, result: Result, preferences: Preferences) -> R
     options = {"tolerance": tolerance, "method": "partitioning", "guide": None}
     with attempt.monitor.subsolve("ties", **options) as inner:
         on_face = Attempt(face.objective, face.problem, inner, scale)
-        chosen = on_face.run(partial(_begin_on_face, x=face.x))
+        prices = getattr(start, "_tie_prices", None)
+        guess = None if prices is None else face.guess(start.x.ravel(), prices)
+        chosen = on_face.run(partial(_begin_on_face, x=face.x, guess=guess))
         if chosen.status == Status.OPTIMAL and face.later is not None:
             chosen = _break_ties(on_face, chosen, face.later)
     result = replace(result, statistics=attempt.monitor.statistics())
@@ -121,12 +124,22 @@ def _break_ties(attempt: Attempt, result: Result, preferences: Preferences) -> R
         return replace(result, message=result.message + TIES_LEFT + "the objective would have risen")
     residuals = result.residuals._replace(primal=max(result.residuals.primal, chosen.residuals.primal))
     message = result.message + "".join(chosen.message.partition(TIES_LEFT)[1:])
-    return replace(result, message=message, x=x, objective=value, residuals=residuals, _partition=None)
+    return replace(
+        result,
+        message=message,
+        x=x,
+        objective=value,
+        residuals=residuals,
+        _partition=None,
+        _tie_prices=face.prices(chosen),
+    )
 
 
-def _begin_on_face(start: Start, x: Floats) -> None:
+def _begin_on_face(start: Start, x: Floats, guess: Guess | None) -> None:
     """The optimum is feasible, but says nothing of the next objective. The barrier is quicker where it applies, and
     treats alike the flows that nothing tells apart.
     """
+    if guess is not None and start.is_large and start.by_barrier_near(start.read(guess)):
+        return
     if not start.by_barrier():
         start.at_point(start.read(x))

@@ -1,7 +1,7 @@
 """The problem over the flows that an optimum leaves free, with the next preference as its objective."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,20 @@ from solver.arrays import Flags, Floats, Ints, integers
 from solver.form.standard_form import linear_rows, quantile
 from solver.partitioning.engine import Partitioning
 from solver.problem import Problem, Side
+from solver.result import Guess, Result
 from solver.sqp.local_model import LocalModel
 from solver.strategy.optimal_face import loose_variables
 from solver.terms import Terms, linear_terms, term_arguments
 from solver.tiebreak import Preferences, Squares
+
+
+class FacePrices(NamedTuple):
+    """What a later solve needs to break its ties from near these."""
+
+    nodes: Ints
+    potentials: Floats
+    rows: Ints
+    duals: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +30,30 @@ class Face:
     """A problem of one commodity. Its first flows are those at `loose` in the x.ravel() of the whole problem."""
 
     loose: Ints
+    nodes: Ints  # the numbers that its nodes have in the whole problem
+    rows: Ints  # and its first rows
     problem: Problem
     objective: Terms
     x: Floats  # the optimum that it lies around
     later: Preferences | None  # those that choose among its own optima
+
+    def prices(self, result: Result) -> FacePrices:
+        return FacePrices(self.nodes, result.potentials, self.rows, result.side_duals[: len(self.rows)])
+
+    def guess(self, flows: Floats, prices: FacePrices) -> Guess:
+        """From the flat flows of an earlier answer to the whole problem, and the prices on that answer's face."""
+        x = self.x.copy()
+        x[: len(self.loose)] = flows[self.loose]
+        duals = np.zeros(0 if self.problem.side is None else len(self.problem.side.lb))
+        duals[: len(self.rows)] = _looked_up(self.rows, prices.rows, prices.duals)
+        return Guess(x, _looked_up(self.nodes, prices.nodes, prices.potentials), duals, np.zeros(len(x)))
+
+
+def _looked_up(wanted: Ints, known: Ints, values: Floats) -> Floats:
+    """0 where there is none."""
+    table = np.zeros(1 + max(wanted.max(initial=0), known.max(initial=0)))
+    table[known] = values
+    return table[wanted]
 
 
 def optimal_face(model: LocalModel, engine: Partitioning, preferences: Preferences) -> Face | None:
@@ -58,6 +88,7 @@ class _Parts:
         self.linear, self.quadratic = np.zeros((2, len(self.x)))
         number = np.append(np.where(is_loose, np.cumsum(is_loose) - 1, -1), -1)
         nodes, ends = _renumbered(np.concatenate([net.tail[self.loose], net.head[self.loose]]), len(net.supply))
+        self.nodes = nodes
         self.tails, self.heads = ends.reshape(2, -1)
         self.supply = np.bincount(self.tails, self.x, len(nodes)) - np.bincount(self.heads, self.x, len(nodes))
 
@@ -67,6 +98,7 @@ class _Parts:
         self.value = value[kept]
         share_row, term, self.share = _live_shares(model.terms, number)
         rows, places = _renumbered(np.concatenate([row[kept], share_row]), len(net.rhs))
+        self.rows = rows
         self.row, self.share_row = np.split(places, [len(self.value)])
         live, self.term = _renumbered(term, len(term_values))
         self.terms = _some_terms(model.terms, live, np.where(is_loose, 0.0, whole), number)
@@ -114,7 +146,7 @@ class _Parts:
             shares = coo_array((self.share, (self.share_row, self.term)), shape=(rows, len(self.terms.flows)))
         problem = Problem(self.tails, self.heads, self.supply, self.lower, self.upper, side=side)
         objective = replace(self.terms, linear=self.linear, quadratic=self.quadratic, side=shares)
-        return Face(self.loose, problem, objective, self.x, later)
+        return Face(self.loose, self.nodes, self.rows, problem, objective, self.x, later)
 
 
 def _renumbered(items: Ints, count: int) -> tuple[Ints, Ints]:

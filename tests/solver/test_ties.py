@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from scipy.sparse import coo_array, vstack
+from scipy.sparse import coo_array, identity, kron, vstack
 
 import solver
 from tests.solver.generators import examples, random_costs, random_problem, seeds
@@ -85,3 +85,24 @@ def test_each_stage_reaches_the_optimum_that_highs_finds_under_the_earlier_ones(
         optimum = highs(costs.ravel(), problem)[1]
         assert (costs * x).sum() == pytest.approx(optimum, abs=1e-4)
         problem = with_ceiling(problem, costs, optimum + 1e-9)
+
+
+def test_a_warm_start_breaks_its_ties_from_the_earlier_ones():
+    """Each link has two arcs at a cost of 1, and a third at x ** 2 / 2, which takes 1. (x0 - 2 x1) ** 2 shares the
+    rest as 2 : 1, but for the links whose first arc is full at 2.
+    """
+    links = 500
+    tails = np.repeat(np.arange(links), 3)
+    upper = np.tile([2.0, 9, 9, 9, 9, 9], links // 2)
+    costs = {"linear": np.tile([1, 1, 0], links), "quadratic": np.tile([0, 0, 1], links)}
+    nothing = np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1))
+    terms = solver.Terms(np.zeros((0, 1, 1), int), lambda _: nothing, **costs)
+    tiebreak = solver.Tiebreak(squares=kron(identity(links), [[1, -2, 0]]))
+
+    def solve(flow, start=None):
+        problem = solver.Problem(tails, tails + 1, np.r_[flow, np.zeros(links - 1), -flow], upper=upper)
+        return solver.minimize(terms, problem, start, tiebreak=tiebreak)
+
+    cold, warm = solve(7.06), solve(7.06, solve(7))
+    assert warm.x == pytest.approx(np.tile([2, 4.06, 1, 4.04, 2.02, 1], links // 2), abs=1e-6)
+    assert warm.statistics["phases"]["ties"]["iterations"] < cold.statistics["phases"]["ties"]["iterations"]

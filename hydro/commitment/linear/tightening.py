@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from hydro.arrays import Floats, Ints
-from hydro.commitment.mixed import MixedProgram
+from hydro.commitment.mixed import Entries, MixedProgram
 from hydro.commitment.task import Task, Unit
+from hydro.model.blocks import Kind
 from hydro.model.expression import Expression
 from hydro.model.switching.states import INSTANT, spans_apart
 
@@ -32,10 +33,40 @@ def tighten(task: Task, program: MixedProgram, floors: Floors) -> None:
         program.add_rows(len(constant), -np.inf, -constant, sparse.csr_array(matrix))
     for number, unit in enumerate(task.units):
         _match_warm_starts(task, program, number, unit)
+    if not task.has_terms:
+        _add_capacity_rows(task, program)
     flows = np.flatnonzero((task.turbines.on[:-1] >= 0) & (floors.floor > 0))
     rows = add_surplus_rows(program, floors, flows)
     program.put(rows, flows, -1.0)
     program.put(rows, task.turbines.on[flows], floors.floor[flows])
+
+
+def _add_capacity_rows(task: Task, program: MixedProgram) -> None:
+    """The sum of max * on over the thermal units, with all other supply, covers the load and the upward reserves.
+
+    That is only a sum of other rows, in which the units' powers cancel. But it is a knapsack, from which HiGHS draws
+    its strongest cuts, and which it would not find by itself.
+    """
+    builder, side = task.builder, task.side
+    ceilings = {(*unit.switch.key, "power", "max") for unit in task.units if unit.switch.key[0] == "thermal"}
+    floors = {("reserves", name) for name, each in builder.scenario.reserves.items() if each.direction != "down"}
+    blocks = {  # of a unit's two ceilings, the later has its reserve
+        block.meaning.key: block
+        for block in builder.blocks
+        if block.rows is not None and (block.meaning.key in ceilings | floors or block.meaning.kinds[0] == Kind.LOAD)
+    }
+    if not ceilings:
+        return
+    shares = Entries()
+    for key, block in blocks.items():
+        assert block.rows is not None
+        inside = np.isin(block.rows, task.window.rows)
+        rows, sign = np.searchsorted(task.window.rows, block.rows[inside]), -1.0 if key in ceilings else 1.0
+        holds = np.isfinite((side.lb if sign > 0 else side.ub)[rows])
+        shares.put(block.last[inside][holds], rows[holds], sign)
+    sums = shares.shaped(builder.count, len(side.lb))[task.decided]
+    least = sums.maximum(0) @ np.nan_to_num(side.lb, neginf=0) + sums.minimum(0) @ np.nan_to_num(side.ub, posinf=0)
+    program.add_rows(len(least), least, np.inf, sums @ side.A)
 
 
 def _joined(parts: list[Expression]) -> Expression:

@@ -45,7 +45,7 @@ class Impasse:
         self._words = Words(self._task.builder.scenario)
         self._elastic = deepcopy(model.program)
         self._elastic.cost[:] = self._elastic.constant = 0.0
-        self._elastic.least[model.cut_rows] = -np.inf
+        self._elastic.least[model.implied_rows] = -np.inf
         self._breaches = [breach for block in self._task.builder.blocks for breach in self._soften(block)]
         outcome = solve_mixed(self._elastic, 0.01, seconds=min(PATIENCE, budget.seconds_left))
         self.nearest: Floats | None = outcome.x

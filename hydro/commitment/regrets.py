@@ -34,5 +34,7 @@ def regrets_of(model: LinearModel, fleets: Fleets, root: Outcome) -> Floats:
         prices = Prices.of(unit, lambda variables: priced[fleets.place[task.columns(variables)[task.decided]]])
         if_off, if_on = Spells(unit.rules, task.hours, prices).least_through()
         is_off, is_on = root.x[on] < WHOLE, root.x[on] > program.upper[on] - WHOLE
-        regrets[on] = np.maximum(regrets[on], np.select([is_off, is_on], [if_on - if_off, if_off - if_on]))
+        own = fleets.place[task.state_columns(unit)]
+        at_root = priced[own] @ root.x[own] / program.upper[on].max()  # for one unit of its fleet
+        regrets[on] = np.maximum(regrets[on], np.select([is_off, is_on], [if_on - at_root, if_off - at_root]))
     return regrets

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from hydro.arrays import Flags, Floats, Ints
 from hydro.commitment.linear import curves
-from hydro.commitment.linear.tightening import add_surplus_rows, river_floors, tighten
+from hydro.commitment.linear.tightening import add_capacity_rows, add_surplus_rows, river_floors, tighten
 from hydro.commitment.mixed import Entries, MixedProgram
 from hydro.commitment.task import Task
 from hydro.model.terms.physics import FLOW
@@ -63,14 +63,15 @@ class LinearModel:
         tighten(task, self.program, self._floors)
         matches = np.arange(task.size, len(self.program.cost))
         self.state_columns = np.concatenate([matches, *map(task.state_columns, task.units)])  # all that states decide
-        self.cut_rows = self.program.add_rows(len(cuts), [cut.least for cut in cuts], np.inf)
-        for row, cut in zip(self.cut_rows, cuts, strict=True):
+        cut_rows = self.program.add_rows(len(cuts), [cut.least for cut in cuts], np.inf)
+        for row, cut in zip(cut_rows, cuts, strict=True):
             self.program.put(row, task.on, cut.weights)
         self._add_choices()
         if task.objective.quadratic.any():
             self._add_quadratic_costs()
         if task.has_terms:
             self._add_terms()
+        self.implied_rows = np.append(cut_rows, add_capacity_rows(task, self.program))  # false if a rule is eased
 
     def whole_values(self, x: Floats) -> tuple[Ints, Floats]:
         """The whole columns, and their values in a schedule."""

@@ -33,21 +33,19 @@ def tighten(task: Task, program: MixedProgram, floors: Floors) -> None:
         program.add_rows(len(constant), -np.inf, -constant, sparse.csr_array(matrix))
     for number, unit in enumerate(task.units):
         _match_warm_starts(task, program, number, unit)
-    if not task.has_terms:
-        _add_capacity_rows(task, program)
     flows = np.flatnonzero((task.turbines.on[:-1] >= 0) & (floors.floor > 0))
     rows = add_surplus_rows(program, floors, flows)
     program.put(rows, flows, -1.0)
     program.put(rows, task.turbines.on[flows], floors.floor[flows])
 
 
-def _add_capacity_rows(task: Task, program: MixedProgram) -> None:
+def add_capacity_rows(task: Task, program: MixedProgram) -> Ints:
     """The sum of max * on over the thermal units, with all other supply, covers the load and the upward reserves.
 
     That is only a sum of other rows, in which the units' powers cancel. But it is a knapsack, from which HiGHS draws
-    its strongest cuts, and which it would not find by itself.
+    its strongest cuts, and which it would not find by itself. The program's first rows are the window's.
     """
-    builder, side = task.builder, task.side
+    builder, least, most = task.builder, program.least, program.most
     ceilings = {(*unit.switch.key, "power", "max") for unit in task.units if unit.switch.key[0] == "thermal"}
     floors = {("reserves", name) for name, each in builder.scenario.reserves.items() if each.direction != "down"}
     blocks = {  # of a unit's two ceilings, the later has its reserve
@@ -56,17 +54,17 @@ def _add_capacity_rows(task: Task, program: MixedProgram) -> None:
         if block.rows is not None and (block.meaning.key in ceilings | floors or block.meaning.kinds[0] == Kind.LOAD)
     }
     if not ceilings:
-        return
+        return np.zeros(0, np.int64)
     shares = Entries()
     for key, block in blocks.items():
         assert block.rows is not None
         inside = np.isin(block.rows, task.window.rows)
         rows, sign = np.searchsorted(task.window.rows, block.rows[inside]), -1.0 if key in ceilings else 1.0
-        holds = np.isfinite((side.lb if sign > 0 else side.ub)[rows])
+        holds = np.isfinite((least if sign > 0 else most)[rows])
         shares.put(block.last[inside][holds], rows[holds], sign)
-    sums = shares.shaped(builder.count, len(side.lb))[task.decided]
-    least = sums.maximum(0) @ np.nan_to_num(side.lb, neginf=0) + sums.minimum(0) @ np.nan_to_num(side.ub, posinf=0)
-    program.add_rows(len(least), least, np.inf, sums @ side.A)
+    sums = shares.shaped(builder.count, len(least))[task.decided]
+    needed = sums.maximum(0) @ np.nan_to_num(least, neginf=0) + sums.minimum(0) @ np.nan_to_num(most, posinf=0)
+    return program.add_rows(len(needed), needed, np.inf, sums @ program.matrix())
 
 
 def _joined(parts: list[Expression]) -> Expression:

@@ -220,6 +220,15 @@ def test_a_refused_start_loses_no_change():
     assert kept.solve().objective == 16
 
 
+def test_reviews_that_lead_to_no_step_end_and_the_general_method_takes_over():
+    """With weights that have overflowed, each review finds a breach and the dual method finds no row to mend."""
+    kept = detour()
+    kept.solve()
+    kept._engine.scaled.tableau.row_weight[:] = np.inf
+    batch = solve_each(kept, [[1, 0, -1], [6, 0, -6]])
+    assert batch.objectives.tolist() == [2, 21]
+
+
 def test_a_callable_has_no_cost_to_update():
     with pytest.raises(ValueError, match="a callable has no linear part"):
         solver.Solver(lambda x: (x @ x, 2 * x), detour().problem).update(cost=1)

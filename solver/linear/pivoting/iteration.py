@@ -12,7 +12,10 @@ from solver.state.outcomes import RUNNING, STALLED
 
 @entry
 def iterate(tableau: Tableau, until: int, is_new_solve: bool) -> int:
-    """Go on until there is an outcome, which is returned, or the count of iterations reaches `until`."""
+    """Go on until there is an outcome, which is returned, or the count of iterations reaches `until`.
+
+    Every pass of every loop here counts as an iteration or as an idle one, and both are limited, so it always returns.
+    """
     control = tableau.control
     if is_new_solve:
         _begin(tableau)
@@ -20,6 +23,7 @@ def iterate(tableau: Tableau, until: int, is_new_solve: bool) -> int:
         if is_stalled(tableau):
             control.outcome = STALLED
         elif control.review_due:
+            tableau.stalling.idle_reviews += 1
             review(tableau)
         elif tableau.counts.iterations >= until:
             break
@@ -38,6 +42,7 @@ def _begin(tableau: Tableau) -> None:
     counts.iterations = counts.pivots = counts.degenerate = counts.bound_flips = counts.reinversions = 0
     counts.largest_q = tableau.basis.sizes.active
     stalling.degenerate_run = stalling.degenerate_unperturbed = stalling.setbacks = 0
+    stalling.idle_reviews = stalling.idle_tries = 0
     control.outcome = RUNNING
     control.method = DUAL
     control.review_due = True

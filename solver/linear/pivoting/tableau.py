@@ -18,6 +18,9 @@ DORMANT = -1
 MOST_SETBACKS = 40
 """A sound solve has two or three."""
 
+MOST_IDLE_REVIEWS = 50
+"""Without a step between them. A sound solve has a handful: for fresh factors, for flips and for the true costs."""
+
 MOST_NULL_STEPS, NULL_STEPS_PER_VARIABLE = 1000, 2
 """In a row. After so many the general method takes over, which ends with Bland's rule."""
 
@@ -51,6 +54,8 @@ class Stalling(Record):
 
     degenerate_run: int  # null steps in a row
     degenerate_unperturbed: int  # null steps of the dual method since the costs were last perturbed
+    idle_reviews: int  # since the last step
+    idle_tries: int  # choices of a variable since then
     setbacks: int  # changes of method, repairs of the basis, and steps that rounding error undid
 
 
@@ -146,6 +151,7 @@ def count_step(tableau: Tableau, degenerate: bool) -> None:
     tableau.counts.iterations += 1
     tableau.counts.degenerate += degenerate
     tableau.stalling.degenerate_run = tableau.stalling.degenerate_run + 1 if degenerate else 0
+    tableau.stalling.idle_reviews = tableau.stalling.idle_tries = 0
     tableau.control.is_reviewed = False
     tableau.control.stale_duals = True
 
@@ -153,10 +159,13 @@ def count_step(tableau: Tableau, degenerate: bool) -> None:
 @inlined
 def is_stalled(tableau: Tableau) -> bool:
     most_null_steps = MOST_NULL_STEPS + NULL_STEPS_PER_VARIABLE * len(tableau.cost)
-    return tableau.stalling.setbacks > MOST_SETBACKS or tableau.stalling.degenerate_run > most_null_steps
+    stalling = tableau.stalling
+    is_idle = stalling.idle_reviews > MOST_IDLE_REVIEWS or stalling.idle_tries > most_null_steps
+    return is_idle or stalling.setbacks > MOST_SETBACKS or stalling.degenerate_run > most_null_steps
 
 
 @inlined
 def may_step(tableau: Tableau, until: int) -> bool:
+    tableau.stalling.idle_tries += 1
     is_due = tableau.control.outcome == RUNNING and not tableau.control.review_due
     return is_due and tableau.counts.iterations < until and not is_stalled(tableau)

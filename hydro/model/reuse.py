@@ -3,10 +3,10 @@
 Inflows enter the problem as supplies and in no other way, so other years and other forecasts need no building.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -39,14 +39,13 @@ def reformulate(earlier: Formulation | None, scenario: Scenario) -> Formulation:
 def _alike(one: Any, other: Any) -> bool:
     if one is other:
         return True
-    kind: type = type(one)
-    if kind is np.ndarray:
-        return type(other) is kind and one.shape == other.shape and one.tobytes() == other.tobytes()
     if isinstance(one, (float, int, str)):
         return bool(one == other)
-    if type(other) is not kind:
+    if (kind := type(one)) is not type(other):
         return False
-    if (names := _modelled_fields(kind)) is not None:
+    if kind is np.ndarray:
+        return one.shape == other.shape and one.tobytes() == other.tobytes()
+    if (names := _modelled_fields(cast(Hashable, kind))) is not None:
         return all(map(_alike, [getattr(one, n) for n in names], [getattr(other, n) for n in names]))
     if isinstance(one, tuple):
         return len(one) == len(other) and all(map(_alike, one, other))
@@ -56,8 +55,7 @@ def _alike(one: Any, other: Any) -> bool:
 
 
 @cache
-def _modelled_fields(kind: type) -> tuple[str, ...] | None:
+def _modelled_fields(kind: Any) -> tuple[str, ...] | None:
     """None unless it is a dataclass."""
-    if not is_dataclass(kind):
-        return None
-    return tuple(field.name for field in fields(kind) if field.name not in UNMODELLED.get(kind, ()))
+    ignored = UNMODELLED.get(kind, ())
+    return tuple(field.name for field in fields(kind) if field.name not in ignored) if is_dataclass(kind) else None

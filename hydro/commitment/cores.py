@@ -42,7 +42,7 @@ class Cores:
     def search(self, find_regrets: Regrets, start: Start, nodes: int | None) -> Outcome:
         """Three cores, until one is enough: what the root left fractional, what is near, and all that could matter.
 
-        `start` gives the whole columns of a known schedule, and `nodes` limits the last core.
+        `start` gives the whole columns of a known schedule. `nodes` limits the last core; 0 asks only for the first.
         """
         try:
             return self._search(find_regrets, start, nodes)
@@ -57,7 +57,7 @@ class Cores:
             return root
         is_settled = self._program.is_whole & ~self.is_fractional
         self._try(is_settled, root.objective, None, self._gap * TRIAL_SHARE, TRIAL_NODES)
-        if self._is_over():
+        if self._is_over() or (nodes == 0 and self._best.x is not None):
             return self._best
 
         regrets = np.where(is_settled, find_regrets(root), -np.inf)

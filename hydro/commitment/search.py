@@ -289,6 +289,7 @@ class _Search:
         task, budget, before = self.task, self.budget, self.best
         with budget.phase("search"):
             model = LinearModel(task, self._point(), self.pins, self.cuts, self.gap)
+            is_on_trial = self._is_on_trial(model)
             outcome = self._solve(model)
         budget.counts.update(rounds=1, nodes=outcome.nodes)
         budget.interrupted |= outcome.status == "interrupted"
@@ -309,6 +310,8 @@ class _Search:
             return True
         if outcome.status != "optimal" or self._is_done():
             return False
+        if is_on_trial:
+            return self._gap_to(promised) <= self.gap
         if model.is_relaxation or not result.feasible or budget.counts["rounds"] == 1:
             return True
         if self.best is None or not task.units:
@@ -316,6 +319,11 @@ class _Search:
         # What the model still promises, true head has just refused. So only the gap within the model is real.
         self._take_bound(self.best.objective - (outcome.objective - outcome.bound), False)
         return False
+
+    def _is_on_trial(self, model: LinearModel) -> bool:
+        """Curves on varying head get a brief first round, and more only if true head gives what that promised."""
+        is_first = self.budget.counts["rounds"] == 0
+        return is_first and not self.task.units and not model.is_relaxation and bool(self.task.turbines.rises.any())
 
     def _take_bound(self, bound: float, proved: bool) -> None:
         """A proof stands for good. An estimate gives way to the next."""
@@ -342,7 +350,8 @@ class _Search:
         cores = Cores(fleets.program, self.asked * share, lambda: budget.seconds_left - self._reserve(), watch)
         if not self.task.units and self.task.turbines.rises.any() and cores.is_fractional.sum() > MOST_FRACTIONAL:
             return replace(cores.root, x=None, objective=math.inf)
-        outcome = cores.search(partial(regrets_of, model, fleets), start, None if self.task.units else CURVE_NODES)
+        nodes = None if self.task.units else 0 if self._is_on_trial(model) else CURVE_NODES
+        outcome = cores.search(partial(regrets_of, model, fleets), start, nodes)
         return outcome if outcome.x is None else replace(outcome, x=fleets.dealt(outcome.x))
 
     def _settle(self, problem: solver.Problem, start: Any) -> Any:

@@ -221,7 +221,7 @@ def test_a_limit_saves_a_stopped_schedule_and_says_whether_it_is_feasible(limit)
 
 
 def test_ctrl_c_saves_the_schedule_so_far(monkeypatch):
-    monkeypatch.setattr(progress, "_logger", lambda: lambda _: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(progress, "_logger", lambda _: lambda _: signal.raise_signal(signal.SIGINT))
     result = run("solve", TER, "--out", "out", "--no-report")
     assert (result.exit_code, hydro.read("out").status) == (4, "stopped")
 

@@ -21,7 +21,8 @@ test: $(VENV)/.installed-test
 OLDEST ?= 3.11
 NEWEST ?= 3.14
 SHORT_TEST := tests/test_cli.py tests/released tests/scenario/files tests/report/test_workbook.py \
-	tests/report/test_plots.py tests/studies/test_processes.py tests/studies/test_cluster.py
+	tests/report/test_plots.py tests/studies/test_processes.py tests/studies/test_cluster.py \
+	tests/commitment/test_enumeration.py tests/policies/test_folder.py tests/operate/test_rolling.py
 
 define short_test
 	$(BIN)/uv venv --quiet --clear --python $(2) $(VENV)/$(1)

@@ -37,11 +37,20 @@ class Unmovable(PermissionError):
 
 def check_writable(folder: Path) -> None:
     """Raise OSError if files could not be saved in the folder. Nothing is created."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.is_symlink() or path.exists())
+    nearest = next(path for path in (folder, *folder.absolute().parents) if _is_there(path))
     if not nearest.is_dir():
         raise NotADirectoryError(errno.ENOTDIR, f"{nearest} is not a folder")
     with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
         probe.write(b"0")
+
+
+def _is_there(path: Path) -> bool:
+    """Raises OSError for a name that is too long or a folder that is closed. From Python 3.14, `exists` hides those."""
+    try:
+        path.lstat()
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
 
 
 def check_no_policy(folder: Path) -> None:

@@ -1,8 +1,9 @@
 """What the families build the problem with. It records what each block is, what it costs and where it is shown."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,13 +15,15 @@ from hydro.model.answer.solution import Reading, Solution
 from hydro.model.blocks import Block, Choice, Key, Meaning
 from hydro.model.expression import Expression
 from hydro.model.network import RiverNetwork
-from hydro.model.program import SEA, Program
+from hydro.model.program import SEA, Columns, Program
 from hydro.model.switching.switch import Switch
 from hydro.model.terms.table import TermTable
 from hydro.scenario.scenario import Scenario
 
 Shown = Expression | Reading | Floats | float
 """What a table can show. A block is a reading too."""
+
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ class Sheet:
         self.defaults |= dict.fromkeys(quantities, default)
 
     def show(self, *label: str, **cells: Shown) -> None:
-        self.rows.setdefault(label, {}).update(cells)
+        self.rows[label] = self.rows.get(label, {}) | cells
 
 
 class Builder:
@@ -82,6 +85,17 @@ class Builder:
         self.switches: dict[Key, Switch] = {}  # of the committed units
         self.cuts: list[Expression] = []  # never above 0 once the states are whole, and only their search needs them
         self._quantities: dict[Key, Expression | Callable[[Builder], Expression]] = {}
+        self.origin: Builder | None = None  # that it was forked from
+
+    def fork(self, scenario: Scenario) -> "Builder":
+        """A builder that goes on from here with another scenario, and leaves this one as it is."""
+        fork = _detached(self)
+        fork.program, fork.net, fork.terms = _detached(self.program), _detached(self.net), _detached(self.terms)
+        fork.sheets = {name: _detached(sheet) for name, sheet in self.sheets.items()}
+        fork.switches = {key: _detached(switch) for key, switch in self.switches.items()}
+        fork.scenario = fork.net.scenario = scenario
+        fork.origin = self
+        return fork
 
     def __setitem__(self, key: Key, quantity: Expression | Callable[["Builder"], Expression]) -> None:
         """A function is called only if the quantity is asked for, so that no term is made for nothing.
@@ -177,3 +191,10 @@ class Builder:
         sheet = self.sheets.setdefault(table, Sheet())
         sheet.add_columns(0.0, **quantities)
         return sheet
+
+
+def _detached(part: Part) -> Part:
+    """A copy with containers of its own. What they hold is shared."""
+    twin = copy(part)
+    vars(twin).update((name, held.copy()) for name, held in vars(part).items() if type(held) in (list, dict, Columns))
+    return twin

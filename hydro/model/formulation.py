@@ -27,13 +27,18 @@ from hydro.model.water import (
 )
 from hydro.scenario.scenario import Scenario
 
-FAMILIES: tuple[Callable[[Builder], None], ...] = (
+RIVER: tuple[Callable[[Builder], None], ...] = (
     states.add,
     reservoirs.add,
     evaporation.add,
     plants.add,
     canals.add,
     pumps.add,
+)
+"""The first families, which are most of the work. They read nothing that `reuse.BEYOND_THE_RIVER` names."""
+
+FAMILIES: tuple[Callable[[Builder], None], ...] = (
+    reservoirs.add_inflows,
     thermal.add,
     renewables.add,
     lines.add,
@@ -50,7 +55,7 @@ FAMILIES: tuple[Callable[[Builder], None], ...] = (
     constraints.add,
     end_value.add,
 )
-"""Each may use the quantities of those before it. Their order is that of the tables, and of the rules in limits.csv."""
+"""The others. Each may use the quantities of those before it, and their order is that of the tables and the rules."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +91,13 @@ class Formulation:
         return solver.Tiebreak(self.program.expected(costs), squares=steadiness.changes(self.builder))
 
 
-def build(scenario: Scenario) -> Builder:
-    builder = Builder(scenario)
+def build(scenario: Scenario, river: Builder | None = None) -> Builder:
+    """`river` is that of an earlier builder, if this scenario would give the same."""
+    if river is None:
+        river = Builder(scenario)
+        for add in RIVER:
+            add(river)
+    builder = river.fork(scenario)
     for add in FAMILIES:
         add(builder)
     return builder

@@ -4,6 +4,7 @@ Commodity k is the extra water of hydrology k, so a hydrology's flow on a water 
 its own. Power is not water: a variable holds one hydrology's whole value in each commodity.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,12 @@ class Columns:
         for column, block in enumerate(blocks):
             self._values[column, begin : self.count] = block
         return np.arange(begin, self.count)
+
+    def copy(self) -> "Columns":
+        """It shares the present values. Having no room for more, it moves them before it grows."""
+        twin = copy(self)
+        twin._values = self.values
+        return twin
 
     @property
     def values(self) -> Floats:

@@ -18,6 +18,7 @@ from hydro.model.water.flows import arcs_of
 from hydro.model.water.readings import show_reservoirs
 from hydro.model.water.routes import destination
 from hydro.model.water.soft import add_soft_arcs
+from hydro.scenario.scenario import inflows
 
 SPILL = 0.5
 """The notional cost of spilling a hm3, against a reward of 1 for an interval in the last lake before the sea."""
@@ -33,6 +34,14 @@ def add(builder: Builder) -> None:
     show_reservoirs(builder)
 
 
+def add_inflows(builder: Builder) -> None:
+    """The water that a lake starts with arrives in the first interval."""
+    scenario, net = builder.scenario, builder.net
+    volumes = inflows(scenario) * net.volume_per_flow
+    volumes[..., 0] += [(lake.storage and lake.storage.initial) or 0.0 for lake in scenario.reservoirs.values()]
+    builder.program.add_supply(np.concatenate(list(net.nodes.values())), volumes.reshape(len(volumes), -1))
+
+
 def _add_nodes(builder: Builder, lake: Reservoir, is_valued: bool) -> None:
     net, program, name = builder.net, builder.program, lake.name
     net.nodes[name] = program.add_nodes(builder.each)
@@ -42,13 +51,10 @@ def _add_nodes(builder: Builder, lake: Reservoir, is_valued: bool) -> None:
         left = program.add_arcs(end, SEA, -np.inf, np.inf, builder.at_end)
         net.end_nodes[name], net.left[name] = int(end[0]), int(left[0])
         net.passing.append((left, np.ones(1)))
-    supply = lake.inflow * net.volume_per_flow
     builder["reservoirs", name, "volume"] = builder.nothing
     builder["reservoirs", name, "level"] = partial(_level, lake)
     if lake.storage is not None:
-        supply[:, 0] += lake.storage.initial or 0.0
         _add_storage(builder, name, lake.storage)
-    program.add_supply(net.nodes[name], supply)
     if lake.water_value is not None:
         worth = builder.terms.curve_of(integral(lake.water_value), net.water_left(name), builder.each[-1:])
         builder.charge("water_left", -worth, builder.at_end)

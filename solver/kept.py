@@ -145,8 +145,8 @@ class Solver:
             stays = place >= 0
             shape = len(data.labels), side.shape[1]
             side = coo_array((side.data[stays], (place[stays], side.col[stays])), shape=shape)
-        quadratic = self._objective.quadratic.reshape(data.lower.shape)
-        return replace(self._objective, linear=data.cost, quadratic=quadratic, side=side)
+        assert data.cost is not None
+        return replace(self._objective, linear=data.cost.ravel(), side=side)
 
 
 def _linear_part(objective: Any, problem: Problem) -> Floats | None:

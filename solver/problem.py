@@ -17,6 +17,14 @@ class Side(NamedTuple):
     ub: Any = np.inf
 
 
+class Coordinates(NamedTuple):
+    """What the solver reads of a sparse matrix. SciPy's own takes as long to make as a small barrier step."""
+
+    row: Ints
+    col: Ints
+    data: Floats
+
+
 @dataclass(frozen=True, eq=False, init=False)
 class Problem:
     """Flows x on the arcs from `tails` to `heads`, with outflow - inflow = `supply` at each node.
@@ -73,6 +81,14 @@ class Problem:
         rows = 0 if self.side is None else len(self.side.lb)
         sizes = f"{self.supply.shape[-1]} nodes, {len(self.tails)} arcs, {self.commodities} commodities"
         return f"<Problem: {sizes}, {rows} side constraints>"
+
+
+def trusted_problem(tails: Ints, heads: Ints, supply: Floats, lower: Floats, upper: Floats, side: Side) -> Problem:
+    """From parts of a problem that has been checked. It takes over the arrays."""
+    problem = object.__new__(Problem)
+    lower.flags.writeable = upper.flags.writeable = False  # or kernels would be compiled once more, for that type
+    vars(problem).update(tails=tails, heads=heads, supply=supply, lower=lower, upper=upper, mutual=None, side=side)
+    return problem
 
 
 def numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None, finite: bool = False) -> Floats:

@@ -34,8 +34,13 @@ class Terms:
     coupled: Flags | None = None
 
 
-def checked_terms(terms: Terms, problem: Problem) -> Terms:
-    """The same terms with every array at its full shape, and `linear` and `quadratic` flat."""
+class CheckedTerms(Terms):
+    """Every array has its full shape, `linear` and `quadratic` are flat, and `side` is in coordinate form."""
+
+
+def checked_terms(terms: Terms, problem: Problem) -> CheckedTerms:
+    if isinstance(terms, CheckedTerms):
+        return terms
     flows = np.ascontiguousarray(terms.flows, dtype=np.int64)
     if flows.ndim != 3 or (flows.size and not -1 <= flows.min() <= flows.max() < problem.lower.size):
         raise ValueError("flows must have shape (terms, arguments, addends), and hold places in x.ravel() or -1")
@@ -44,7 +49,7 @@ def checked_terms(terms: Terms, problem: Problem) -> Terms:
     if terms.side is not None and terms.side.shape != (rows, count):
         raise ValueError(f"side of the terms has shape {terms.side.shape}, and must have {(rows, count)}")
     coupled = np.broadcast_to(True if terms.coupled is None else terms.coupled, (count, width, width))
-    return Terms(
+    return CheckedTerms(
         flows,
         terms.evaluate,
         numbers("weights", terms.weights, (count,), finite=True),
@@ -55,11 +60,10 @@ def checked_terms(terms: Terms, problem: Problem) -> Terms:
     )
 
 
-def linear_terms(cost: Floats) -> Terms:
-    """A linear objective, in checked form."""
-    flows = np.zeros((0, 1, 1), np.int64)
+def linear_terms(cost: Floats) -> CheckedTerms:
+    flows, coupled = np.zeros((0, 1, 1), np.int64), np.zeros((0, 1, 1), np.bool_)
     nothing = (np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1)))
-    return Terms(flows, lambda _: nothing, nothing[0], cost, np.zeros(len(cost)), None, np.zeros((0, 1, 1), np.bool_))
+    return CheckedTerms(flows, lambda _: nothing, nothing[0], cost, np.zeros(len(cost)), None, coupled)
 
 
 def term_arguments(terms: Terms, x: Floats) -> Floats:
@@ -81,9 +85,32 @@ def _add_flows(flows: Ints, x: Floats, arguments: Floats) -> None:
 
 def evaluate_terms(terms: Terms, x: Floats) -> tuple[Floats, Floats, Floats]:
     """Values, gradients and Hessians at the flat flows x."""
-    arguments = term_arguments(terms, x)
+    return evaluate_at(terms, term_arguments(terms, x))
+
+
+def evaluate_at(terms: Terms, arguments: Floats) -> tuple[Floats, Floats, Floats]:
     values, gradients, hessians = [np.ascontiguousarray(part, float) for part in terms.evaluate(arguments)]
     count, width = arguments.shape
     if (values.shape, gradients.shape, hessians.shape) != ((count,), (count, width), (count, width, width)):
         raise ValueError(f"evaluate must return shapes {(count,)}, {(count, width)} and {(count, width, width)}")
     return values, gradients, hessians
+
+
+def gradient_entries(terms: Terms, chosen: Ints) -> tuple[Ints, Ints, Ints]:
+    """For each flow in each chosen term: the place in `chosen`, the flow, and the place in the terms' gradients."""
+    entries = np.empty((3, len(chosen) * terms.flows.shape[1] * terms.flows.shape[2]), np.int64)
+    count = _list_flows(terms.flows, chosen, entries)
+    return entries[0, :count], entries[1, :count], entries[2, :count]
+
+
+@entry
+def _list_flows(flows: Ints, chosen: Ints, entries: Ints) -> int:
+    count = 0
+    for place, term in enumerate(chosen):
+        for argument in range(flows.shape[1]):
+            for addend in range(flows.shape[2]):
+                entries[0, count] = place
+                entries[1, count] = flows[term, argument, addend]
+                entries[2, count] = term * flows.shape[1] + argument
+                count += flows[term, argument, addend] >= 0
+    return count

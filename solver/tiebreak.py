@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, renumbered
 from solver.problem import Problem, numbers
 
 
@@ -40,8 +40,8 @@ class Squares(NamedTuple):
     def over(self, is_loose: Flags, x: Floats) -> "Squares":
         """As a function of some flows, with the others as in x, and without the rows that are then constant."""
         kept = is_loose[self.column]
-        rows, row = np.unique(self.row[kept], return_inverse=True)
-        column = (np.cumsum(is_loose) - 1)[self.column[kept]]
+        rows, row = renumbered(self.row[kept], len(self.offset))
+        column = is_loose.cumsum()[self.column[kept]] - 1
         return Squares(row, column, self.value[kept], self.at(np.where(is_loose, 0.0, x))[rows])
 
 

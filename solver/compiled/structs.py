@@ -6,6 +6,7 @@ doubles the time to compile, and slows every call. A Struct keeps the addresses 
 
 import ctypes
 import operator
+from array import array
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, dataclass_transform, get_args
 
@@ -14,6 +15,13 @@ from numba import from_dtype, types
 
 from solver.compiled.backend import backend
 from solver.compiled.struct_type import StructType
+
+_word_at = ctypes.c_int64.from_address
+
+_DATA = object.__basicsize__
+"""Where an array keeps the address of its data: first in `PyArrayObject`, by NumPy's binary interface. Asking for
+`array.ctypes.data` instead would take a fifth of the time of a small solve.
+"""
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -33,23 +41,28 @@ class Struct:
         dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __post_init__(self) -> None:
-        kinds = vars(type(self)).get("_kinds") or self._declared_kinds()
+        cls, members = type(self), vars(self)
+        kinds = vars(cls).get("_kinds") or self._declared_kinds()
         words: list[int] = []
-        for (name, value), kind in zip(vars(self).items(), kinds, strict=True):
+        for name, kind in zip(members, kinds, strict=True):
+            value = members[name]
             if type(kind) is tuple:
                 if not (isinstance(value, np.ndarray) and (value.dtype, value.ndim) == kind):
                     raise self._refusal(name, f"a {kind[1]}-dimensional array of {kind[0]}")
-                words += (_address_of(value), *value.shape)
+                if not value.flags.c_contiguous:
+                    raise TypeError("the arrays of a Struct must be contiguous, in C order")
+                words.append(_word_at(id(value) + _DATA).value)
+                words += value.shape
             elif kind is int:
                 words.append(operator.index(value))
             elif type(value) is kind:
                 words.append(value._address if isinstance(value, Struct) else ctypes.addressof(value))
             else:
                 raise self._refusal(name, f"a {kind.__name__}")
-        if "_kinds" not in vars(type(self)):
+        if "_kinds" not in vars(cls):
             self._declare(kinds)
-        table = np.array(words, np.int64)
-        vars(self).update(_table=table, _address=_address_of(table))
+        table = members["_table"] = array("q", words)
+        members["_address"] = table.buffer_info()[0]
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         """A copy needs a table of its own."""
@@ -93,13 +106,3 @@ def _numba_type(kind: Any) -> Any:
     if kind is int:
         return types.int64
     return kind._numba_type_ if issubclass(kind, Struct) else from_dtype(np.dtype(kind))
-
-
-def _address_of(array: Any) -> int:
-    """`array.ctypes.data` takes four times as long, which small problems would notice."""
-    try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
-    except (TypeError, ValueError):  # it is empty, read-only or not contiguous
-        if not array.flags.c_contiguous:
-            raise TypeError("the arrays of a Struct must be contiguous, in C order") from None
-        return array.ctypes.data

@@ -1,31 +1,16 @@
 """Turn a problem into one scaled network, and answers back into the caller's units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, integers
+from solver.arrays import Floats, Ints, integers
 from solver.compiled import entry
 from solver.form.network import Network
+from solver.form.scales import FARTHEST_NOMINAL, flow_scale, set_nominal, units
 from solver.problem import Problem
 from solver.sparse import Entries, Sparse, compress, lines_of
-from solver.terms import Terms, evaluate_terms
-
-FEASIBILITY = 1e-10
-"""Bounds may be overshot by this share of a typical flow, and by less where some data are far smaller."""
-
-SMALL_DATUM, LEAST_TIGHTENING = 1e4, 1e-3
-"""A datum so many times below typical is still met to six digits. The tolerance follows smaller ones, down to a share
-of itself at which rounding error takes over.
-"""
-
-WIDEST_SPREAD = 4096.0
-"""Between a self-arc's scaled entries. A row in which the network's entries are tiny, such as a nearly flat cut, would
-otherwise give it so small a unit that its value drowned all else in rounding error. That row is scaled down instead.
-"""
-
-FARTHEST_NOMINAL = 10.0
-"""Slopes are sampled within this many typical flows of a bound, or of 0."""
+from solver.terms import Terms, evaluate_terms, gradient_entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +59,9 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     tail, head = (problem.tails + offsets).ravel(), (problem.heads + offsets).ravel()
     side_bounds = () if problem.side is None else problem.side[1:]
     flow_unit, feasibility = scale or flow_scale(problem.supply, lower, upper, tail != head, side_bounds)
-    reach = max(np.abs(problem.supply).sum() / flow_unit, 2 * FARTHEST_NOMINAL)
-    nominal = _nominal_point(lower, upper, flow_unit, reach)
+    reach = max(float(np.abs(problem.supply).sum()) / flow_unit, 2 * FARTHEST_NOMINAL)
+    nominal = np.empty(size)
+    set_nominal(lower, upper, np.full(size, flow_unit), reach, nominal)
 
     mutual_arcs = binding_mutual(problem.mutual, problem.upper)
     row, column, value, row_lower, row_upper = linear_rows(problem, mutual_arcs)
@@ -83,12 +69,13 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     slopes = weight * evaluate_terms(terms, nominal)[1].ravel()[source] if len(source) else weight
     all_rows = np.concatenate([row, term_row])
     all_columns = np.concatenate([column, term_column])
-    sizes = np.abs(np.concatenate([value, slopes]))
-    unit, row_unit = _units(all_rows, all_columns, sizes, tail == head, flow_unit, len(row_lower))
+    all_values = np.concatenate([value, slopes])
+    unit, row_unit = units(all_rows, all_columns, all_values, tail == head, flow_unit, len(row_lower))
+    set_nominal(lower, upper, unit, reach, nominal)
 
     rows = len(row_unit)
     has_terms = np.bincount(term_row, minlength=rows) > 0
-    short, over = np.flatnonzero(has_terms & (row_lower > -np.inf)), np.flatnonzero(has_terms & (row_upper < np.inf))
+    short, over = (has_terms & (row_lower > -np.inf)).nonzero()[0], (has_terms & (row_upper < np.inf)).nonzero()[0]
     elastic_rows = np.concatenate([short, over])
     flows = size + len(elastic_rows)
     first_slack = flows + nodes
@@ -101,7 +88,7 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     )
     unit_entries = np.repeat([0.0, 1.0, -1.0], [len(source), len(short), len(over) + rows])
     scaled = np.concatenate([value * unit[column] / row_unit[row], unit_entries])
-    without_terms = replace(matrix, value=np.bincount(slot, scaled, len(matrix.at)).astype(float))
+    without_terms = Sparse(matrix.start, matrix.at, np.bincount(slot, scaled, len(matrix.at)).astype(float))
     columns, by_column = compress(matrix.at, lines_of(matrix), (variables, rows))
     matrix.value[:] = columns.value[by_column] = without_terms.value
 
@@ -110,7 +97,7 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
     net = Network(
         np.concatenate([tail, self_arcs, np.arange(nodes), root]),
         np.concatenate([head, self_arcs, integers(nodes, nodes), root]),
-        np.append(problem.supply.ravel() / flow_unit, 0.0),
+        np.concatenate([problem.supply.ravel() / flow_unit, [0.0]]),
         np.concatenate([lower / unit, np.zeros(first_slack - size), row_lower / row_unit]),
         np.concatenate([upper / unit, np.full(len(self_arcs), np.inf), np.zeros(nodes), row_upper / row_unit]),
         matrix,
@@ -136,41 +123,9 @@ def standard_form(problem: Problem, terms: Terms, scale: tuple[float, float] | N
         without_terms,
         jacobian,
         by_column,
-        _nominal_point(lower, upper, unit, reach),
+        nominal,
         reach,
     )
-
-
-def power_of_two(size: Floats | float) -> Floats:
-    return np.exp2(np.rint(np.log2(size)))
-
-
-def quantile(values: Floats, share: float, default: float) -> float:
-    """Of the finite, nonzero magnitudes."""
-    sizes = np.abs(values)
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    place = int(share * (len(sizes) - 1))
-    return float(np.partition(sizes, place)[place]) if len(sizes) else default
-
-
-def flow_scale(
-    supply: Floats, lower: Floats, upper: Floats, in_network: Flags, side_bounds: tuple[Floats, ...]
-) -> tuple[float, float]:
-    """A typical flow, and the feasibility tolerance as a share of it. Bounds count only as far as supplies reach."""
-    ranges = (upper - lower)[in_network]
-    supply = np.abs(supply.ravel())
-    data = np.concatenate([supply, ranges[ranges <= supply.sum()]])
-    if not data.any():
-        data = np.concatenate([lower, upper, *side_bounds])
-    typical = float(power_of_two(quantile(data, 0.5, 1.0)))
-    return typical, FEASIBILITY * min(1.0, max(SMALL_DATUM * quantile(data, 0.0, 1.0) / typical, LEAST_TIGHTENING))
-
-
-def _nominal_point(lower: Floats, upper: Floats, unit: Floats | float, reach: float) -> Floats:
-    """Midway between bounds that are within reach of each other. Wider ones often just mean that there is no limit."""
-    span = upper - lower
-    margin = np.where(span <= reach * unit, np.minimum(span / 2, FARTHEST_NOMINAL * unit), unit)
-    return np.minimum(np.maximum(0.0, lower + margin), upper - margin)
 
 
 def binding_mutual(mutual: Floats | None, upper: Floats) -> Ints:
@@ -202,41 +157,9 @@ def linear_rows(problem: Problem, mutual_arcs: Ints) -> tuple[Ints, Ints, Floats
     )
 
 
-def gradient_entries(terms: Terms, chosen: Ints) -> tuple[Ints, Ints, Ints]:
-    """For each flow in each chosen term: the place in `chosen`, the flow, and the place in the terms' gradients."""
-    flows = terms.flows[chosen].ravel()
-    present = np.flatnonzero(flows >= 0)
-    width, addends = terms.flows.shape[1:]
-    place, argument = np.divmod(present // addends, width)
-    return place, flows[present], chosen[place] * width + argument
-
-
 def _term_entries(terms: Terms) -> tuple[Ints, Ints, Ints, Floats]:
     """The row, column, derivative and weight of each entry that the terms add to the Jacobian."""
     if terms.side is None:
         return integers(0), integers(0), integers(0), np.zeros(0)
     place, column, source = gradient_entries(terms, terms.side.col.astype(np.int64))
     return terms.side.row.astype(np.int64)[place], column, source, terms.side.data.astype(float)[place]
-
-
-def _units(
-    row: Ints, column: Ints, size: Floats, is_self_arc: np.ndarray, flow_unit: float, rows: int
-) -> tuple[Floats, Floats]:
-    """Scale each row's largest entry to 1. The network has one unit, but a self-arc has its own, set by its rows."""
-    on_self_arc = is_self_arc[column]
-    in_network = np.zeros(rows)
-    in_self_arcs = np.zeros(rows)
-    np.maximum.at(in_network, row[~on_self_arc], size[~on_self_arc])
-    np.maximum.at(in_self_arcs, row[on_self_arc], size[on_self_arc])
-    largest = np.where(in_network > 0, in_network, np.where(in_self_arcs > 0, in_self_arcs, 1.0))
-    row_unit = power_of_two(largest) * flow_unit
-    row, column, size = (each[on_self_arc & (size > 0)] for each in (row, column, size))
-    reach = np.zeros(len(is_self_arc))
-    least = np.full(len(is_self_arc), np.inf)
-    np.maximum.at(reach, column, size / row_unit[row])
-    np.minimum.at(least, column, size / row_unit[row])
-    reach = np.minimum(reach, WIDEST_SPREAD * least)
-    unit = np.full(len(is_self_arc), flow_unit)
-    unit[reach > 0] = 1 / power_of_two(reach[reach > 0])
-    np.maximum.at(row_unit, row, power_of_two(size * unit[column]))
-    return unit, row_unit

@@ -6,11 +6,12 @@ They only have to find out which bounds hold. Primal partitioning does the rest,
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.compiled import entry
 from solver.interior.bounds import Bounds
 from solver.interior.kkt_system import KKTSystem
 from solver.interior.predictor_corrector import Iterate, Measures, assess, take_step
 from solver.monitor import Monitor
-from solver.sqp.local_model import LocalModel, Point
+from solver.sqp.local_model import LocalModel
 
 LAST_MU = 1e-12
 """The mu, in typical prices times typical flows, at which partitioning takes over."""
@@ -23,6 +24,9 @@ ASTRAY = 100.0
 PATIENCE = 20
 PATIENCE_NEARBY = 40
 """Steps without progress, far from a feasible point and near one. Phases 0 to 2 would cost far more than these."""
+
+WITHIN_REACH = 1e-3
+"""In typical flows. The crossover puts no variable on a bound that is farther away."""
 
 
 class _Progress:
@@ -50,30 +54,34 @@ class Barrier:
         net = model.form.net
         size = len(system.free)
         unknowns = len(system.factors.inverse)
-        self.limits = np.array([net.lower[system.free], net.upper[system.free]])
+        limits = np.array([net.lower[system.free], net.upper[system.free]])
         self.bounds = Bounds(*np.zeros((5, 2, size)))
         self.x = np.where(net.lower == net.upper, net.lower, 0.0)
         self.y = np.zeros(unknowns - size)
         self.info = Measures()
-        scratch = np.empty(unknowns), np.empty(size), np.empty(len(net.supply)), np.empty(unknowns)
-        self.iterate = Iterate(system, self.bounds, self.x, self.y, *scratch, self.info)
+        scratch = map(np.empty, (unknowns, size, len(net.supply), len(self.x), unknowns))
+        self.iterate = Iterate(system, self.bounds, self.info, limits, self.x, self.y, *scratch)
+        self._duals = self.y[len(system.nodes) :]
+        self.objective, self.row_residual = np.nan, np.empty(0)
         system.undamp()
 
-    def linearise(self) -> Point:
-        """Centre the model on x, and assess it."""
+    def linearise(self) -> None:
+        """Find the derivatives at x, and assess it."""
         point = self.model.evaluate(self.x)
-        self.model.linearise(point, self.y[len(self.system.nodes) :])
-        assess(self.iterate, self.model.cost.linear, point.residual)
-        return point
+        self.model.differentiate(point, self._duals)
+        self.objective, self.row_residual = point.objective, point.residual
+        self.assess()
+
+    def assess(self) -> None:
+        assess(self.iterate, self.model.cost.linear, self.row_residual)
 
     def run(self) -> bool:
-        """Returns whether it got near a solution."""
-        model = self.model
+        """From a point that has been assessed. Returns whether it got near a solution."""
+        cost_unit, flow_unit = self.model.cost_unit, self.model.form.flow_unit
         progress = _Progress()
         near = False
         for _ in range(MOST_STEPS):
             self.monitor.check()
-            objective = self.linearise().objective
             mu = self.info.mu
             breach = self.info.breach
             price = self.info.price
@@ -82,17 +90,23 @@ class Barrier:
                 break
             if not take_step(self.iterate, LAST_MU * price / 10):
                 break
-            self.monitor.record("interior", 1, objective * model.cost_unit, breach * model.form.flow_unit)
+            self.linearise()
+            self.monitor.record("interior", 1, self.objective * cost_unit, self.info.breach * flow_unit)
         return near
 
     def crossover_guess(self) -> tuple[Floats, Ints]:
         """The point with the variables that press on a bound put on it, and the flows from freest to most pressed."""
-        gap = self.bounds.gap
-        z = self.bounds.z
-        free = self.system.free
-        x = self.x.copy()
-        pressure = np.full(len(x), np.inf)
-        pressure[free] = (z / gap).max(axis=0)
-        side, pressed = np.nonzero((gap * self.info.price < z) & (gap < 1e-3))
-        x[free[pressed]] = self.limits[side, pressed]
-        return x, np.argsort(pressure[: self.model.form.net.flows])
+        x, pressure = self.x.copy(), np.full(len(self.x), np.inf)
+        _press(self.iterate, x, pressure)
+        return x, pressure[: self.model.form.net.flows].argsort()
+
+
+@entry
+def _press(point: Iterate, x: Floats, pressure: Floats) -> None:
+    gap = point.bounds.gap
+    z = point.bounds.z
+    for j, arc in enumerate(point.system.free):
+        pressure[arc] = max(z[0, j] / gap[0, j], z[1, j] / gap[1, j])
+        for side in range(2):
+            if gap[side, j] * point.info.price < z[side, j] and gap[side, j] < WITHIN_REACH:
+                x[arc] = point.limits[side, j]

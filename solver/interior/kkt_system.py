@@ -1,7 +1,6 @@
 """The KKT system of the barrier method, over the variables that can move."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from solver.arrays import Floats, Ints, Places, integers
 from solver.compiled import Record, Struct, entry, inlined, kernel
 from solver.form.network import Network
 from solver.form.standard_form import StandardForm
+from solver.ldl.analysis import Ordering
 from solver.ldl.factors import Factors, new_factors, solve
 from solver.ldl.inertia import excuse_paired_pivots, withdraw_excuses
 from solver.ldl.numeric import factorise
@@ -31,13 +31,6 @@ regularisation then falls on the variables, which it would hold back where the c
 
 FROZEN = 1e20
 """A curvature that keeps a variable still."""
-
-
-class Ordering(NamedTuple):
-    """Any order is correct. One that was found for a matrix of the same size and entry count is likely good too."""
-
-    order: Ints
-    entries: int
 
 
 class KKTInfo(Record):
@@ -67,10 +60,6 @@ class KKTSystem(Struct):
     factors: Factors
     info: KKTInfo
 
-    @property
-    def ordering(self) -> Ordering:
-        return Ordering(self.factors.pattern.order, len(self.slot))
-
     def undamp(self) -> None:
         self.info.damping = 0.0
         self.own_damping[:] = 0.0
@@ -92,8 +81,8 @@ def new_system(
     form = model.form
     net = form.net
     hessian = model.cost.hessian
-    free = np.flatnonzero(net.lower < net.upper)
-    nodes = np.flatnonzero(np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub)
+    free = (net.lower < net.upper).nonzero()[0]
+    nodes = (np.arange(len(net.supply) - 1) % max(form.problem.supply.shape[-1], 1) != form.hub).nonzero()[0]
     size = len(free) + len(nodes) + len(net.rhs)
     unknown = integers(len(net.tail), -1)
     unknown[free] = np.arange(len(free))
@@ -103,11 +92,12 @@ def new_system(
     entries = np.empty((3, size + len(hessian.at) + len(net.rows.at) + 2 * len(free)), np.int64)
     _list_entries(net, hessian, unknown, equation, size, entries, part)
     first, second, source = entries[:, : part[3]]
-    fits = known is not None and (len(known.order), known.entries) == (size, len(first))
-    order = known.order if known and fits else elimination_order(first, second, size, most_operations, check)
-    if order is None:
+    if known is not None and known.suits(size, len(first)):
+        pattern, slot = known.analyse(first, second)
+    elif (order := elimination_order(first, second, size, most_operations, check)) is not None:
+        pattern, slot = analyse(first, second, order)
+    else:
         return None
-    pattern, slot = analyse(first, second, order)
     return KKTSystem(
         net,
         hessian,
@@ -129,7 +119,7 @@ def _regularisation(form: StandardForm, free: Ints) -> Floats:
     behind the central path while mu falls, and then have to crawl along the bounds.
     """
     span = (form.net.upper - form.net.lower)[free]
-    return REGULARISATION * np.where(span <= form.reach, np.clip(WIDE / span, LEAST_SHARE, 1.0), 1.0)
+    return REGULARISATION * np.where(span <= form.reach, np.minimum(np.maximum(WIDE / span, LEAST_SHARE), 1.0), 1.0)
 
 
 @entry

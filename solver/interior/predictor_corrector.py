@@ -11,7 +11,7 @@ from solver.arrays import Floats
 from solver.compiled import Record, Struct, entry, inlined, kernel, vectorised
 from solver.interior.bounds import Bounds, Lengths, advance, aim_at, cut_off, longest, measure, overshoot, shrinkage
 from solver.interior.kkt_system import LATE_SHARE, KKTInfo, KKTSystem, refactorise, solve_system
-from solver.sparse import copy, fill, line_dot
+from solver.sparse import add_line, copy, fill
 
 OVERRUN = 30.0
 """A step goes at most this many times as far as its first bound. Beyond that, Newton's model says nothing."""
@@ -66,13 +66,15 @@ class Iterate(Struct):
 
     system: KKTSystem
     bounds: Bounds
+    info: Measures
+    limits: Floats  # the lower and the upper bounds of the system's variables
     x: Floats
     y: Floats
     residual: Floats  # minus the reduced costs, and then minus the breaches of the equations
     diagonal: Floats
     on_nodes: Floats
+    on_arcs: Floats
     move: Floats  # (dx, -dy)
-    info: Measures
 
 
 @entry
@@ -115,11 +117,13 @@ def _set_reduced_costs(point: Iterate, gradient: Floats) -> None:
     fill(potential, 0.0)
     for k, node in enumerate(system.nodes):
         potential[np.uint64(node)] = point.y[k]
-    duals = point.y[len(system.nodes) :]
+    fill(point.on_arcs, 0.0)
+    for row, dual in enumerate(point.y[len(system.nodes) :]):
+        add_line(net.rows, row, dual, point.on_arcs)
     for j in range(len(system.free)):
         arc = np.uint64(system.free[j])
         drop = potential[np.uint64(net.tail[arc])] - potential[np.uint64(net.head[arc])]
-        point.residual[j] = drop + line_dot(net.columns, system.free[j], duals) - gradient[arc]
+        point.residual[j] = drop + point.on_arcs[arc] - gradient[arc]
 
 
 @kernel

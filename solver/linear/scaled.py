@@ -18,7 +18,8 @@ from solver.form.editable import (
     carried_over,
 )
 from solver.form.network import Network
-from solver.form.standard_form import binding_mutual, flow_scale, quantile
+from solver.form.scales import flow_scale, quantiles
+from solver.form.standard_form import binding_mutual
 from solver.linear.pivoting.tableau import DORMANT, new_tableau
 from solver.linear.transfer import load_rows
 from solver.partitioning.engine import LINEAR_TOLERANCE, rounding_breach
@@ -202,5 +203,5 @@ class ScaledProblem:
         assert self.data.cost is not None
         cost = np.multiply(self.data.cost.ravel(), tableau.unit, out=tableau.cost[: len(tableau.unit)])
         tableau.working_cost[:] = tableau.cost
-        tableau.tolerances.least_cost = quantile(cost, 0.1, 1.0)
+        tableau.tolerances.least_cost = quantiles(cost, 0.1)[0]
         tableau.control.stale_duals = True

@@ -1,10 +1,9 @@
 """Carry rows into the tableau, and answers out of it, between the caller's units and the scaled ones."""
 
-import math
-
 from solver.arrays import Floats, Ints
 from solver.compiled import entry, inlined, kernel
 from solver.form.network import Network
+from solver.form.scales import nearest_power
 from solver.linear.pivoting.tableau import Tableau
 from solver.linear.pivoting.watch import write_columns
 from solver.sparse import fill
@@ -41,11 +40,6 @@ def _append(net: Network, used: int, at: int, value: float) -> int:
     return used + 1
 
 
-@inlined
-def _power_of_two(size: float) -> float:
-    return math.ldexp(1.0, math.frexp(size * math.sqrt(2.0))[1] - 1)
-
-
 @kernel
 def _scale_self_arcs(net: Network, unit: Floats, own_sizes: Floats) -> None:
     """The network has one unit. A self-arc has the one that makes its entries as large as the network's beside them.
@@ -69,7 +63,7 @@ def _scale_self_arcs(net: Network, unit: Floats, own_sizes: Floats) -> None:
                     own_sizes[rows.at[k]] += abs(rows.value[k])
     for flow in range(net.flows):
         has_own = net.tail[flow] == net.head[flow] and own_sizes[flow] > 0.0
-        unit[flow] = _power_of_two(unit[flow] / own_sizes[flow]) if has_own else 1.0
+        unit[flow] = nearest_power(unit[flow] / own_sizes[flow]) if has_own else 1.0
 
 
 @kernel
@@ -81,7 +75,7 @@ def _scale_rows(net: Network, unit: Floats, row_unit: Floats, flow_unit: float) 
         for k in range(rows.start[row], rows.start[row + 1] - 1):
             rows.value[k] *= unit[rows.at[k]]
             largest = max(largest, abs(rows.value[k]))
-        size = _power_of_two(largest) if largest > 0.0 else 1.0
+        size = nearest_power(largest) if largest > 0.0 else 1.0
         row_unit[row] = size * flow_unit
         for k in range(rows.start[row], rows.start[row + 1] - 1):
             rows.value[k] /= size

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.compiled import Struct, entry, inlined, kernel
+from solver.compiled import Struct, entry, inlined, kernel, vectorised
 from solver.form.network import Network
-from solver.sparse import Entries, Sparse, copy, line_dot
+from solver.sparse import Entries, Sparse, copy, fill, line_dot
 from solver.state.cost import Cost
 
 
@@ -20,22 +20,42 @@ class Assembly(Struct):
     linear_rows: Sparse
     by_column: Ints
     own_curvature: Floats  # `quadratic`, in the places of the Hessian
+    arguments: Entries  # from the variables to the terms' arguments, in the caller's units
     shares: Entries
     gradient: Entries
     jacobian: Entries
     hessian: Entries
     term_of: Ints  # each entry of the Hessian
     multipliers: Floats  # scratch: the weight of each term in the Lagrangian
+    first_elastic: int
 
 
 @entry
-def add_up(parts: Assembly, x: Floats, values: Floats, residual: Floats) -> float:
-    """Set each row's true value less its slack, and return the objective."""
+def set_arguments(parts: Assembly, x: Floats, arguments: Floats) -> None:
+    """They start at zero. No term sees a flow beyond its bounds."""
+    entries = parts.arguments
+    for k in range(len(entries.slot)):
+        arc = np.uint64(entries.source[k])
+        flow = np.minimum(np.maximum(x[arc], parts.net.lower[arc]), parts.net.upper[arc])
+        arguments[np.uint64(entries.slot[k])] += entries.factor[k] * flow
+
+
+@entry
+def add_up(parts: Assembly, x: Floats, values: Floats, residual: Floats) -> tuple[float, float]:
+    """Set each row's true value less its slack. Returns the objective, and the flow on the elastic self-arcs."""
     for row in range(len(residual)):
         residual[row] = line_dot(parts.linear_rows, row, x)
-    _accumulate(parts.shares, values, residual)
+    _accumulate(parts.shares, values, residual, 1.0)
+    breach = 0.0
+    for arc in range(parts.first_elastic, parts.net.flows):
+        breach += x[arc]
+    return _objective(parts, x, values), breach
+
+
+@vectorised
+def _objective(parts: Assembly, x: Floats, values: Floats) -> float:
     total = 0.0
-    for k in range(len(x)):
+    for k in range(parts.first_elastic):
         total += x[k] * (parts.linear[k] + parts.quadratic[k] * x[k] / 2.0)
     for term in range(len(values)):
         total += parts.weights[term] * values[term]
@@ -43,28 +63,35 @@ def add_up(parts: Assembly, x: Floats, values: Floats, residual: Floats) -> floa
 
 
 @entry
-def set_slopes(parts: Assembly, x: Floats, residual: Floats, gradients: Floats, weight: float) -> None:
-    """Centre the cost and the rows on x. The objective counts `weight` times."""
-    net = parts.net
-    linear = parts.cost.linear
-    copy(x, parts.cost.centre)
-    for k in range(len(x)):
-        linear[k] = parts.linear[k] + parts.quadratic[k] * x[k]
-    _accumulate(parts.gradient, gradients, linear)
-    for k in range(len(x)):
-        linear[k] *= weight
+def set_derivatives(
+    parts: Assembly, x: Floats, gradients: Floats, hessians: Floats, duals: Floats, weight: float, elastic_price: float
+) -> None:
+    """The gradient, the Jacobian by rows, and the Hessian of the Lagrangian. The objective counts `weight` times."""
+    slopes = parts.cost.linear
+    for k in range(parts.first_elastic):
+        slopes[k] = weight * (parts.linear[k] + parts.quadratic[k] * x[k])
+    fill(slopes[parts.first_elastic : parts.net.flows], elastic_price)
+    _accumulate(parts.gradient, gradients, slopes, weight)
     if len(parts.jacobian.slot) > 0:
-        copy(parts.linear_rows.value, net.rows.value)
-        _accumulate(parts.jacobian, gradients, net.rows.value)
+        copy(parts.linear_rows.value, parts.net.rows.value)
+        _accumulate(parts.jacobian, gradients, parts.net.rows.value, 1.0)
+    _set_curvature(parts, hessians, duals, weight)
+
+
+@entry
+def set_centre(parts: Assembly, x: Floats, residual: Floats) -> None:
+    """Make the derivatives at x a problem for partitioning, which also needs the rows' constants and columns."""
+    net = parts.net
+    copy(x, parts.cost.centre)
+    if len(parts.jacobian.slot) > 0:
         for k in range(len(parts.by_column)):
             net.columns.value[np.uint64(parts.by_column[k])] = net.rows.value[k]
         for row in range(len(residual)):
             net.rhs[row] = line_dot(net.rows, row, x) - residual[row]
 
 
-@entry
-def set_curvature(parts: Assembly, hessians: Floats, duals: Floats, weight: float) -> None:
-    """The Hessian of the Lagrangian."""
+@kernel
+def _set_curvature(parts: Assembly, hessians: Floats, duals: Floats, weight: float) -> None:
     shares = parts.shares
     entries = parts.hessian
     multipliers = parts.multipliers
@@ -81,9 +108,9 @@ def set_curvature(parts: Assembly, hessians: Floats, duals: Floats, weight: floa
 
 
 @kernel
-def _accumulate(entries: Entries, given: Floats, total: Floats) -> None:
+def _accumulate(entries: Entries, given: Floats, total: Floats, weight: float) -> None:
     for k in range(len(entries.slot)):
-        total[np.uint64(entries.slot[k])] += entries.factor[k] * given[np.uint64(entries.source[k])]
+        total[np.uint64(entries.slot[k])] += weight * entries.factor[k] * given[np.uint64(entries.source[k])]
 
 
 @entry

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, integers
-from solver.form.standard_form import StandardForm, gradient_entries, power_of_two, quantile
+from solver.form.scales import power_of_two, quantiles
+from solver.form.standard_form import StandardForm
 from solver.sparse import Entries, Sparse, compress
-from solver.sqp.assembly import Assembly, add_up, pair_flows, set_curvature, set_slopes
+from solver.sqp.assembly import Assembly, add_up, pair_flows, set_arguments, set_centre, set_derivatives
 from solver.state.cost import new_cost
-from solver.terms import Terms, evaluate_terms
+from solver.terms import Terms, evaluate_at, evaluate_terms, gradient_entries
 
 ELASTIC_PRICE = 10.0
 """The first price of a breach, as a multiple of the steepest slope of the objective or the largest dual in sight."""
@@ -50,18 +51,20 @@ class LocalModel:
         self.terms = terms
         size = len(form.unit)
         variables = len(form.net.tail)
-        priced = np.flatnonzero(terms.weights)
-        place, column, source = gradient_entries(terms, priced)
-        factor = terms.weights[priced][place] * form.unit[column]
+        term, flow, argument = gradient_entries(terms, np.arange(len(terms.flows)))
+        priced = terms.weights[term].nonzero()[0]
+        column, source = flow[priced], argument[priced]
+        factor = terms.weights[term[priced]] * form.unit[column]
         slopes = (terms.linear + terms.quadratic * form.nominal) * form.unit
         if len(priced):
             slopes += np.bincount(column, factor * evaluate_terms(terms, form.nominal)[1].ravel()[source], size)
-        self.cost_unit = float(power_of_two(quantile(slopes, 0.5, 1.0)))
-        self.least_slope = quantile(slopes, SMALL_SLOPES, self.cost_unit) / self.cost_unit
+        small, usual, steepest = quantiles(slopes, SMALL_SLOPES, 0.5, 1.0)
+        self.cost_unit = power_of_two(usual)
+        self.least_slope = small / self.cost_unit
         self.linear, self.quadratic = np.zeros((2, variables))
         self.linear[:size] = terms.linear * form.unit / self.cost_unit
         self.quadratic[:size] = terms.quadratic * form.unit**2 / self.cost_unit
-        self.elastic_price = ELASTIC_PRICE * max(quantile(slopes, 1.0, 0.0) / self.cost_unit, 1.0)
+        self.elastic_price = ELASTIC_PRICE * max(steepest / self.cost_unit, 1.0)
         self.weight = 1.0  # of the caller's objective; 0 while only the breach is minimised
         hessian, own_curvature, second_derivatives, term_of = self._hessian_entries()
         self.cost = new_cost(self.linear.copy(), hessian if len(hessian.at) else None)
@@ -74,12 +77,14 @@ class LocalModel:
             form.linear_rows,
             form.by_column,
             own_curvature,
+            Entries(argument, flow, form.unit[flow]),
             self._row_shares(),
             Entries(column, source, factor / self.cost_unit),
             form.jacobian,
             second_derivatives,
             term_of,
             np.empty(len(terms.weights)),
+            size,
         )
 
     @property
@@ -88,12 +93,12 @@ class LocalModel:
         return len(self.terms.flows) == 0
 
     def evaluate(self, x: Floats) -> Point:
-        form = self.form
-        residual = np.empty(len(self.form.row_unit))
-        values, gradients, hessians = evaluate_terms(self.terms, form.flows(x))
-        objective = self.weight * add_up(self._parts, x, values, residual)
-        breach = self.elastic_price * float(np.add.reduce(x[form.elastic]))
-        return Point(x.copy(), objective + breach, residual, values, gradients, hessians)
+        arguments, residual = np.zeros(self.terms.flows.shape[:2]), np.empty(len(self.form.row_unit))
+        set_arguments(self._parts, x, arguments.ravel())
+        values, gradients, hessians = evaluate_at(self.terms, arguments)
+        objective, breach = add_up(self._parts, x, values, residual)
+        objective = self.weight * objective + self.elastic_price * breach
+        return Point(x.copy(), objective, residual, values, gradients, hessians)
 
     def value(self, flows: Floats) -> float:
         """The caller's objective at the caller's flat flows."""
@@ -101,11 +106,15 @@ class LocalModel:
         own = flows * (terms.linear + terms.quadratic * flows / 2)
         return float(own.sum() + (terms.weights * evaluate_terms(terms, flows)[0]).sum())
 
+    def differentiate(self, point: Point, duals: Floats) -> None:
+        """Set the derivatives at a point, with the rows' curvature weighted by their duals."""
+        gradients, hessians = point.gradients.ravel(), point.hessians.ravel()
+        set_derivatives(self._parts, point.x, gradients, hessians, duals, self.weight, self.elastic_price)
+
     def linearise(self, point: Point, duals: Floats) -> None:
-        """Centre the model on a point, with the rows' curvature weighted by their duals."""
-        set_slopes(self._parts, point.x, point.residual, point.gradients.ravel(), self.weight)
-        set_curvature(self._parts, point.hessians.ravel(), duals, self.weight)
-        self.cost.linear[self.form.elastic] = self.elastic_price
+        """Centre the model on a point."""
+        self.differentiate(point, duals)
+        set_centre(self._parts, point.x, point.residual)
 
     def raise_elastic_price(self, least: float) -> None:
         self.elastic_price = self.cost.linear[self.form.elastic] = max(self.elastic_price, float(least))

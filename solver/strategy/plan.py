@@ -9,7 +9,7 @@ from solver.result import Guess, Result, Status
 from solver.strategy.attempt import Attempt
 from solver.strategy.local_search import cheaper_flows
 from solver.strategy.starts import Start
-from solver.strategy.ties import optimal_face
+from solver.strategy.ties import Precedent, Prices, optimal_face
 from solver.tiebreak import Preferences
 
 BETTER = 1e-9
@@ -35,7 +35,7 @@ def solve(first: Attempt, start: Any, tiebreak: Preferences | None) -> Result:
     result = first.run(partial(begin, given=start))
     best, result = _second_attempt(first, result, was_warm=start is not None)
     if tiebreak is not None and result.status == Status.OPTIMAL:
-        return _break_ties(best, result, tiebreak, start)
+        return _break_ties(best, result, tiebreak, _precedent(start, best))
     return result
 
 
@@ -94,11 +94,18 @@ def _better_of_two(first: Attempt, result: Result, start: Result | None, **optio
     return first, replace(result, statistics=first.monitor.statistics())
 
 
-def _break_ties(attempt: Attempt, result: Result, preferences: Preferences, start: Any = None) -> Result:
+def _precedent(start: Any, attempt: Attempt) -> Precedent | None:
+    """None unless `start` had its ties broken, on as many nodes and rows."""
+    prices, net = getattr(start, "_tie_prices", None) or {}, attempt.form.net
+    fits = [(len(each.potentials) + 1, len(each.duals)) == (len(net.supply), len(net.rhs)) for each in prices.values()]
+    return Precedent(start.x.ravel(), prices) if any(fits) else None
+
+
+def _break_ties(attempt: Attempt, result: Result, preferences: Preferences, precedent: Precedent | None) -> Result:
     """Move to the flows that the preferences choose among those that are as good by the attempt's objective.
 
-    The first preference is the objective of an attempt on the optimal face, whose own ties the others break. It
-    begins near the answer to the same question that `start` was given, if that has one.
+    The first preference is the objective of an attempt on the optimal face, whose own ties the others break. Each
+    begins near the answer that the precedent gave to the same question.
     """
     face = optimal_face(attempt.model, attempt.engine, preferences)
     if face is None:
@@ -108,11 +115,10 @@ def _break_ties(attempt: Attempt, result: Result, preferences: Preferences, star
     options = {"tolerance": tolerance, "method": "partitioning", "guide": None}
     with attempt.monitor.subsolve("ties", **options) as inner:
         on_face = Attempt(face.objective, face.problem, inner, scale)
-        prices = getattr(start, "_tie_prices", None)
-        guess = None if prices is None else face.guess(start.x.ravel(), prices)
-        chosen = on_face.run(partial(_begin_on_face, x=face.x, guess=guess))
+        precedent = precedent and face.part_of(precedent)
+        chosen = on_face.run(partial(_begin_on_face, x=face.x, guess=precedent and face.guess(precedent)))
         if chosen.status == Status.OPTIMAL and face.later is not None:
-            chosen = _break_ties(on_face, chosen, face.later)
+            chosen = _break_ties(on_face, chosen, face.later, precedent)
     result = replace(result, statistics=attempt.monitor.statistics())
     if chosen.status != Status.OPTIMAL:
         return replace(result, message=result.message + TIES_LEFT + chosen.message)
@@ -124,6 +130,7 @@ def _break_ties(attempt: Attempt, result: Result, preferences: Preferences, star
         return replace(result, message=result.message + TIES_LEFT + "the objective would have risen")
     residuals = result.residuals._replace(primal=max(result.residuals.primal, chosen.residuals.primal))
     message = result.message + "".join(chosen.message.partition(TIES_LEFT)[1:])
+    prices = {face.stage: Prices(chosen.potentials, chosen.side_duals), **(chosen._tie_prices or {})}
     return replace(
         result,
         message=message,
@@ -131,7 +138,7 @@ def _break_ties(attempt: Attempt, result: Result, preferences: Preferences, star
         objective=value,
         residuals=residuals,
         _partition=None,
-        _tie_prices=face.prices(chosen),
+        _tie_prices={stage: face.spread(each, attempt.form.net) for stage, each in prices.items()},
     )
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from solver.arrays import Codes, Flags, Floats
 from solver.interior.barrier import Barrier
 from solver.interior.first_point import start_centred, start_near
-from solver.interior.kkt_system import KKTSystem, Ordering, new_system
+from solver.interior.kkt_system import KKTSystem, new_system
 from solver.interior.preconditioner import SparsePreconditioner
 from solver.interior.restoration import restore
+from solver.ldl.analysis import Ordering
 from solver.monitor import Stop
 from solver.partitioning.engine import Partitioning
 from solver.problem import numbers
@@ -86,8 +87,8 @@ class Start:
         if system is None:
             self.uses_barrier = self.is_large = False
             self.engine.restore = None
-        else:
-            self.ordering = system.ordering
+        elif self.ordering is None or self.ordering.order is not system.factors.pattern.order:
+            self.ordering = Ordering(system.factors.pattern.order, len(system.slot))
         return system
 
     def takes_barrier_within(self, operations: float) -> bool:

@@ -1,59 +1,72 @@
 """The problem over the flows that an optimum leaves free, with the next preference as its objective."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, integers
-from solver.form.standard_form import linear_rows, quantile
+from solver.arrays import Flags, Floats, Ints, integers, renumbered
+from solver.form.network import Network
+from solver.form.scales import quantiles
+from solver.form.standard_form import linear_rows
 from solver.partitioning.engine import Partitioning
-from solver.problem import Problem, Side
-from solver.result import Guess, Result
+from solver.problem import Coordinates, Problem, Side, trusted_problem
+from solver.result import Guess
 from solver.sqp.local_model import LocalModel
 from solver.strategy.optimal_face import loose_variables
-from solver.terms import Terms, linear_terms, term_arguments
+from solver.terms import CheckedTerms, Terms, linear_terms, term_arguments
 from solver.tiebreak import Preferences, Squares
 
 
-class FacePrices(NamedTuple):
-    """What a later solve needs to break its ties from near these."""
+class Prices(NamedTuple):
+    """Those of a preference on its face, from which a later solve can break its ties. They are 0 off the face."""
 
-    nodes: Ints
     potentials: Floats
-    rows: Ints
     duals: Floats
+
+
+class Precedent(NamedTuple):
+    """How an earlier solve broke the ties of a problem: its flat flows, and the prices of each stage."""
+
+    x: Floats
+    prices: dict[int, Prices]
 
 
 @dataclass(frozen=True, eq=False)
 class Face:
-    """A problem of one commodity. Its first flows are those at `loose` in the x.ravel() of the whole problem."""
+    """A problem of one commodity, whose first flows, nodes and rows are those of a whole problem with these numbers."""
 
     loose: Ints
-    nodes: Ints  # the numbers that its nodes have in the whole problem
-    rows: Ints  # and its first rows
+    nodes: Ints
+    rows: Ints
     problem: Problem
     objective: Terms
     x: Floats  # the optimum that it lies around
+    stage: int  # the costs that are still to be minimised, its own among them
+    squares: Squares | None  # its objective, if no cost is left
     later: Preferences | None  # those that choose among its own optima
 
-    def prices(self, result: Result) -> FacePrices:
-        return FacePrices(self.nodes, result.potentials, self.rows, result.side_duals[: len(self.rows)])
+    def part_of(self, whole: Precedent) -> Precedent:
+        prices = {stage: Prices(p.potentials[self.nodes], p.duals[self.rows]) for stage, p in whole.prices.items()}
+        return Precedent(whole.x[self.loose], prices)
 
-    def guess(self, flows: Floats, prices: FacePrices) -> Guess:
-        """From the flat flows of an earlier answer to the whole problem, and the prices on that answer's face."""
-        x = self.x.copy()
-        x[: len(self.loose)] = flows[self.loose]
-        duals = np.zeros(0 if self.problem.side is None else len(self.problem.side.lb))
-        duals[: len(self.rows)] = _looked_up(self.rows, prices.rows, prices.duals)
-        return Guess(x, _looked_up(self.nodes, prices.nodes, prices.potentials), duals, np.zeros(len(x)))
+    def guess(self, precedent: Precedent) -> Guess | None:
+        """From a precedent on this face. A square's own flow and dual follow from the others."""
+        if self.stage not in precedent.prices:
+            return None
+        x, (potentials, duals) = precedent.x, precedent.prices[self.stage]
+        if self.squares is not None:
+            squared = self.squares.at(x)
+            x, duals = np.append(x, squared), np.append(duals, -squared * self.objective.quadratic[len(x) :])
+        return Guess(x, potentials, duals, np.zeros(len(x)))
 
-
-def _looked_up(wanted: Ints, known: Ints, values: Floats) -> Floats:
-    """0 where there is none."""
-    table = np.zeros(1 + max(wanted.max(initial=0), known.max(initial=0)))
-    table[known] = values
-    return table[wanted]
+    def spread(self, prices: Prices, whole: Network) -> Prices:
+        """From its own nodes and rows to those of the whole problem."""
+        spread = Prices(np.zeros(len(whole.supply) - 1), np.zeros(len(whole.rhs)))
+        spread.potentials[self.nodes] = prices.potentials
+        spread.duals[self.rows] = prices.duals[: len(self.rows)]
+        return spread
 
 
 def optimal_face(model: LocalModel, engine: Partitioning, preferences: Preferences) -> Face | None:
@@ -65,42 +78,43 @@ def optimal_face(model: LocalModel, engine: Partitioning, preferences: Preferenc
         return None
     x = model.form.flows(point.x)
     costs, squares = preferences.over(loose[:size], x)
-    parts = _Parts(model, point.x, point.values, loose)
+    parts = _Parts(model, point.x, x, point.values, loose)
     if costs:
         parts.linear = costs[0]
-        return parts.face(Preferences(costs[1:], squares) if costs[1:] or squares else None)
+        return parts.face(len(costs), None, Preferences(costs[1:], squares) if costs[1:] or squares else None)
     assert squares is not None
     parts.add_squares(squares, model.form.flow_unit)
-    return parts.face(None)
+    return parts.face(0, squares, None)
 
 
 class _Parts:
     """The loose flows with their nodes, rows and terms, numbered anew. The other flows are constants."""
 
-    def __init__(self, model: LocalModel, scaled: Floats, term_values: Floats, loose: Flags) -> None:
+    def __init__(self, model: LocalModel, scaled: Floats, whole: Floats, term_values: Floats, loose: Flags) -> None:
         form = model.form
         net = form.net
         is_loose = loose[: len(form.unit)]
-        whole = form.flows(scaled)
-        self.loose = np.flatnonzero(is_loose)
+        self.loose = is_loose.nonzero()[0]
         self.x = whole[self.loose]
         self.lower, self.upper = form.problem.lower.ravel()[self.loose], form.problem.upper.ravel()[self.loose]
         self.linear, self.quadratic = np.zeros((2, len(self.x)))
-        number = np.append(np.where(is_loose, np.cumsum(is_loose) - 1, -1), -1)
-        nodes, ends = _renumbered(np.concatenate([net.tail[self.loose], net.head[self.loose]]), len(net.supply))
+        number = integers(len(is_loose) + 1, -1)
+        number[self.loose] = np.arange(len(self.loose))
+        nodes, ends = renumbered(np.concatenate([net.tail[self.loose], net.head[self.loose]]), len(net.supply))
         self.nodes = nodes
         self.tails, self.heads = ends.reshape(2, -1)
-        self.supply = np.bincount(self.tails, self.x, len(nodes)) - np.bincount(self.heads, self.x, len(nodes))
+        sent, received = (np.bincount(end, self.x, len(nodes)) for end in (self.tails, self.heads))
+        self.supply = (sent - received).astype(float)
 
         row, column, value = linear_rows(form.problem, form.mutual_arcs)[:3]
         kept = is_loose[column]
         self.column = number[column[kept]]
         self.value = value[kept]
         share_row, term, self.share = _live_shares(model.terms, number)
-        rows, places = _renumbered(np.concatenate([row[kept], share_row]), len(net.rhs))
+        rows, places = renumbered(np.concatenate([row[kept], share_row]), len(net.rhs))
         self.rows = rows
-        self.row, self.share_row = np.split(places, [len(self.value)])
-        live, self.term = _renumbered(term, len(term_values))
+        self.row, self.share_row = places[: len(self.value)], places[len(self.value) :]
+        live, self.term = renumbered(term, len(term_values))
         self.terms = _some_terms(model.terms, live, np.where(is_loose, 0.0, whole), number)
 
         activity = np.bincount(self.row, self.value * self.x[self.column], len(rows)).astype(float)
@@ -116,11 +130,11 @@ class _Parts:
         """Each square gets a free self-arc d, and a row D x - d = -offset. A typical flow's square costs about 1."""
         count = len(squares.offset)
         each = np.arange(count)
-        curvature = (quantile(squares.value, 0.5, 1.0) * flow_unit) ** -2
+        curvature = (quantiles(squares.value, 0.5)[0] * flow_unit) ** -2
         additions = {
-            "row": len(self.row_lower) + np.append(squares.row, each),
-            "column": np.append(squares.column, len(self.x) + each),
-            "value": np.append(squares.value, np.full(count, -1.0)),
+            "row": len(self.row_lower) + np.concatenate([squares.row, each]),
+            "column": np.concatenate([squares.column, len(self.x) + each]),
+            "value": np.concatenate([squares.value, np.full(count, -1.0)]),
             "row_lower": -squares.offset,
             "row_upper": -squares.offset,
             "x": squares.at(self.x),
@@ -132,28 +146,14 @@ class _Parts:
             "quadratic": np.full(count, curvature),
         }
         for name, more in additions.items():
-            setattr(self, name, np.append(getattr(self, name), more))
+            setattr(self, name, np.concatenate([getattr(self, name), more]))
 
-    def face(self, later: Preferences | None) -> Face:
-        from scipy.sparse import coo_array
-
-        rows = len(self.row_lower)
-        side = shares = None
-        if rows:
-            matrix = coo_array((self.value, (self.row, self.column)), shape=(rows, len(self.x)))
-            side = Side(matrix, self.row_lower, self.row_upper)
-        if len(self.share):
-            shares = coo_array((self.share, (self.share_row, self.term)), shape=(rows, len(self.terms.flows)))
-        problem = Problem(self.tails, self.heads, self.supply, self.lower, self.upper, side=side)
+    def face(self, stage: int, squares: Squares | None, later: Preferences | None) -> Face:
+        side = Side(Coordinates(self.row, self.column, self.value), self.row_lower, self.row_upper)
+        problem = trusted_problem(self.tails, self.heads, self.supply, self.lower, self.upper, side)
+        shares = Coordinates(self.share_row, self.term, self.share) if len(self.share) else None
         objective = replace(self.terms, linear=self.linear, quadratic=self.quadratic, side=shares)
-        return Face(self.loose, self.nodes, self.rows, problem, objective, self.x, later)
-
-
-def _renumbered(items: Ints, count: int) -> tuple[Ints, Ints]:
-    """The numbers below `count` that occur, and the place of each item among them."""
-    occurs = np.zeros(count, np.bool_)
-    occurs[items] = True
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[items]
+        return Face(self.loose, self.nodes, self.rows, problem, objective, self.x, stage, squares, later)
 
 
 def _live_shares(terms: Terms, number: Ints) -> tuple[Ints, Ints, Floats]:
@@ -161,18 +161,18 @@ def _live_shares(terms: Terms, number: Ints) -> tuple[Ints, Ints, Floats]:
     if terms.side is None:
         return integers(0), integers(0), np.zeros(0)
     is_live = np.zeros(len(terms.flows), np.bool_)
-    is_live[np.flatnonzero(number[terms.flows] >= 0) // np.prod(terms.flows.shape[1:])] = True
+    is_live[(number[terms.flows.ravel()] >= 0).nonzero()[0] // math.prod(terms.flows.shape[1:])] = True
     kept = is_live[terms.side.col]
     return terms.side.row[kept], terms.side.col[kept], terms.side.data[kept]
 
 
-def _some_terms(terms: Terms, live: Ints, fixed: Floats, number: Ints) -> Terms:
+def _some_terms(terms: Terms, live: Ints, fixed: Floats, number: Ints) -> CheckedTerms:
     """The `live` terms, without weights, and with the fixed flows as constants."""
     if not len(live):
         return linear_terms(np.zeros(0))
     assert terms.coupled is not None
     evaluate = _Selection(terms.evaluate, term_arguments(terms, fixed)).select(live)
-    return Terms(number[terms.flows[live]], evaluate, 0.0, coupled=terms.coupled[live])
+    return CheckedTerms(number[terms.flows[live]], evaluate, np.zeros(len(live)), coupled=terms.coupled[live])
 
 
 class _Selection:

@@ -29,6 +29,10 @@ def compile_the_rest() -> None:
     watch_all(linear.scaled.tableau)
     starts.by_first_order(linear.scaled.tableau, monitor)
     linear.result(linear.run(monitor), monitor)
+    curved = solve(Attempt(squares, problem, Monitor(Options())), None, None)
+    for _ in range(2):
+        again = Attempt(squares, problem, Monitor(Options())).start
+        again.by_barrier_near(again.read(curved))
     concave = Attempt(replace(squares, weights=-1.0), problem, Monitor(Options()))
     concave.run(begin)
     cheaper_flows(concave.model, concave.engine.work.basis)

@@ -13,8 +13,14 @@ from solver.interior.predictor_corrector import Iterate, Measures, assess, take_
 from solver.monitor import Monitor
 from solver.sqp.local_model import LocalModel
 
-LAST_MU = 1e-12
-"""The mu, in typical prices times typical flows, at which partitioning takes over."""
+LOW_MU, LAST_MU = 1e-12, 1e-15
+"""In typical prices times typical flows. Partitioning takes over between the two, as soon as no bound is in doubt."""
+
+DOUBT = 1e-6
+"""A bound is in doubt while its gap and its z are both above this. Partitioning would need a Newton step for each."""
+
+STILL_FALLING = 3.0
+"""Below `LOW_MU`, a step that does not divide mu by this much has met rounding error."""
 
 MOST_STEPS = 400
 NEARLY_FEASIBLE = 0.1
@@ -80,19 +86,28 @@ class Barrier:
         cost_unit, flow_unit = self.model.cost_unit, self.model.form.flow_unit
         progress = _Progress()
         near = False
+        before = np.inf
         for _ in range(MOST_STEPS):
             self.monitor.check()
             mu = self.info.mu
             breach = self.info.breach
             price = self.info.price
             near = mu <= 1e-5 * price and breach <= (ASTRAY if near else NEARLY_FEASIBLE)
-            if (mu <= LAST_MU * price and breach <= 1e-3) or not price + mu < 1e14 or progress.has_ended(mu, breach):
+            if self._has_arrived(before) or not price + mu < 1e14 or progress.has_ended(mu, breach):
                 break
+            before = mu
             if not take_step(self.iterate, LAST_MU * price / 10):
                 break
             self.linearise()
             self.monitor.record("interior", 1, self.objective * cost_unit, self.info.breach * flow_unit)
         return near
+
+    def _has_arrived(self, mu_before: float) -> bool:
+        info = self.info
+        if not (info.mu <= LOW_MU * info.price and info.breach <= 1e-3):
+            return False
+        is_spent = info.mu <= LAST_MU * info.price or info.mu > mu_before / STILL_FALLING
+        return is_spent or np.minimum(self.bounds.gap, self.bounds.z / info.price).max() < DOUBT
 
     def crossover_guess(self) -> tuple[Floats, Ints]:
         """The point with the variables that press on a bound put on it, and the flows from freest to most pressed."""

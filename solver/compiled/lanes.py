@@ -1,4 +1,4 @@
-"""Four numbers that the processor handles as one, so that one pass over a matrix serves four right-hand sides.
+"""Four numbers that the processor handles as one, for a pass that serves four right-hand sides or four rows.
 
 Numba's compiler does not find this by itself. An array of lanes is flat, with four floats for each place.
 """
@@ -52,6 +52,11 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, place: Any) -> A
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [place])
 
 
+def _run(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [first]), _VECTOR.as_pointer())
+
+
 @intrinsic
 def lanes(typing: Any, first: Any, second: Any, third: Any) -> Any:
     """The fourth is 0."""
@@ -78,6 +83,37 @@ def store(typing: Any, array: Any, place: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, types.int64, _LANES), generate
+
+
+@intrinsic
+def load_run(typing: Any, array: Any, first: Any) -> Any:
+    """Four numbers of an ordinary array, from any place on."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.load(_run(context, builder, array, *given), align=8)
+
+    return _LANES(array, types.int64), generate
+
+
+@intrinsic
+def subtract_run(typing: Any, array: Any, first: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        run = _run(context, builder, array, *given[:2])
+        builder.store(builder.fsub(builder.load(run, align=8), given[2]), run, align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64, _LANES), generate
+
+
+@intrinsic
+def add_times(typing: Any, total: Any, factor: Any, value: Any) -> Any:
+    """total + factor * value, in one operation where the processor has it."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        product = builder.fmul(_vector(builder, [given[1]] * WIDTH), given[2], flags=["contract"])
+        return builder.fadd(given[0], product, flags=["contract"])
+
+    return _LANES(_LANES, types.float64, _LANES), generate
 
 
 @intrinsic

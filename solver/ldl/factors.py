@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Places, signed
 from solver.compiled import Struct, inlined, kernel
+from solver.compiled.lanes import WIDTH
 from solver.ldl.pattern import Pattern
 from solver.sparse import fill
 
@@ -24,6 +25,7 @@ class Factors(Struct):
     least: Floats
     partner: Ints  # the excused unknown that each equation makes up for
     work: Floats
+    multipliers: Floats  # four rows of L, over the columns of a supernode
     place: Places  # of each row in the supernode at hand
     spot: Places  # the same for the rows of the supernode that is updating it
     waiting: Ints  # the first of the supernodes that have yet to update the one that ends at each column
@@ -36,7 +38,10 @@ def new_factors(pattern: Pattern) -> Factors:
     inverse, least, work = np.zeros((3, size))
     place, spot = np.empty((2, size), np.uint32)
     partner, waiting, link, used = np.empty((4, size), np.int64)
-    return Factors(pattern, np.empty(len(pattern.at)), inverse, least, partner, work, place, spot, waiting, link, used)
+    value = np.empty(len(pattern.at) + WIDTH)  # a tile may read past the end
+    return Factors(
+        pattern, value, inverse, least, partner, work, np.empty(WIDTH * size), place, spot, waiting, link, used
+    )
 
 
 @inlined

@@ -5,11 +5,13 @@ The order is fixed, and there is no pivoting: the matrix must be nearly quasi-de
 
 import numpy as np
 
-from solver.arrays import Floats, Places, signed
-from solver.compiled import inlined, kernel, vectorised
+from solver.arrays import signed
+from solver.compiled import inlined, kernel
+from solver.compiled.lanes import WIDTH, load_run, subtract_run, times
 from solver.ldl.factors import ONE, Factors, run_columns, run_length
 from solver.ldl.inertia import raise_pivot
 from solver.ldl.pattern import is_small
+from solver.ldl.tiles import update_columns
 
 
 @kernel
@@ -101,58 +103,56 @@ def _pivot(factors: Factors, j: int, convexify: bool) -> float:
 
 @kernel
 def _eliminate_supernode(factors: Factors, first: int, convexify: bool) -> None:
-    """Take in the updates from earlier supernodes, and then factorise its own columns."""
+    """Take in the updates from earlier supernodes, and then factorise its own columns, four at a time."""
     start = factors.pattern.start
-    at = factors.pattern.at
-    value = factors.value
-    last = factors.pattern.last[first]
-    rows = signed(start[first + 1] - start[first])
-    for row in range(rows):
-        factors.place[at[start[first] + row]] = row
+    last = signed(factors.pattern.last[first])
+    rows = factors.pattern.at[start[first] : start[first + 1]]
     source = factors.waiting[last - 1]
+    for row in range(len(rows) if source >= 0 else 0):
+        factors.place[rows[row]] = row
     while source >= 0:
         following = factors.link[source]
         _update_from(factors, source, first)
         source = following
-    for j in range(first, last):
-        if j > first:
-            _combine(factors, first, j, j - first, value[start[j] : start[j + 1]])
-        _pivot(factors, j, convexify)
+    for row in range(len(rows) if last - first > WIDTH else 0):
+        factors.spot[row] = row
+    for left in range(first, last, WIDTH):
+        right = min(left + WIDTH, last)
+        if left > first:
+            update_columns(factors, first, left, left - first, right - first)
+        for j in range(left, right):
+            _update_from_neighbours(factors, left, j)
+            _pivot(factors, j, convexify)
 
 
 @kernel
 def _update_from(factors: Factors, source: int, first: int) -> None:
     """Each row of the source that falls within the supernode at hand names a column that it updates."""
     pattern = factors.pattern
-    used = factors.used[source]
+    used = stop = factors.used[source]
     rows = pattern.at[pattern.start[source] : pattern.start[source + 1]]
     for i in range(np.uint64(used), np.uint64(len(rows))):
         factors.spot[i] = factors.place[rows[i]]
-    while used < len(rows) and rows[used] < pattern.last[first]:
-        column = factors.value[pattern.start[rows[used]] - factors.spot[used] :]
-        _update_column(factors, source, used, factors.spot[used : len(rows)], column)
-        used += 1
-    _queue(factors, source, used)
+        stop += rows[i] < pattern.last[first]
+    update_columns(factors, source, signed(pattern.last[source]), used, stop)
+    _queue(factors, source, stop)
 
 
 @inlined
-def _update_column(factors: Factors, source: int, row: int, spots: Places, column: Floats) -> None:
-    """The source's rows from `row` on land at `spots`. Only if those have gaps must a sum be formed apart."""
-    end = signed(factors.pattern.last[source])
-    count = len(spots)
-    work = factors.work
-    if spots[count - 1] - spots[0] == count - 1:
-        _combine(factors, source, end, row, column[spots[0] : spots[0] + count])
-    elif end == source + 1:
-        own = factors.value[factors.pattern.start[source] + row :]
-        ratio = own[0] * factors.inverse[source]
-        for i in range(count):
-            column[spots[i]] -= ratio * own[i]
-    else:
-        _combine(factors, source, end, row, work[:count])
-        for i in range(count):
-            column[spots[i]] += work[i]
-            work[i] = 0.0
+def _update_from_neighbours(factors: Factors, left: int, j: int) -> None:
+    """From the columns of its own supernode, from `left` on."""
+    start = factors.pattern.start
+    value = factors.value
+    own = signed(start[j])
+    length = signed(start[j + 1]) - own
+    for other in range(left, j):
+        place = signed(start[other + 1]) - length
+        ratio = value[np.uint64(place)] * factors.inverse[np.uint64(other)]
+        whole = length - length % WIDTH
+        for i in range(0, whole, WIDTH):
+            subtract_run(value, own + i, times(ratio, load_run(value, place + i)))
+        for i in range(whole, length):
+            value[np.uint64(own + i)] -= ratio * value[np.uint64(place + i)]
 
 
 @inlined
@@ -164,25 +164,3 @@ def _queue(factors: Factors, source: int, used: int) -> None:
         end = pattern.last[pattern.at[pattern.start[source] + used]] - 1
         factors.link[source] = factors.waiting[end]
         factors.waiting[end] = source
-
-
-@vectorised
-def _combine(factors: Factors, first: int, end: int, row: int, total: Floats) -> None:
-    """Subtract from `total` each of a supernode's columns up to `end`, from a row down, times its entry of L there."""
-    start = factors.pattern.start
-    value = factors.value
-    inverse = factors.inverse
-    j = first
-    row += first
-    while j + 4 <= end:
-        a, b = value[start[j] + row - j :], value[start[j + 1] + row - j - 1 :]
-        c, d = value[start[j + 2] + row - j - 2 :], value[start[j + 3] + row - j - 3 :]
-        p, q, r, s = a[0] * inverse[j], b[0] * inverse[j + 1], c[0] * inverse[j + 2], d[0] * inverse[j + 3]
-        for i in range(len(total)):
-            total[i] -= p * a[i] + q * b[i] + r * c[i] + s * d[i]
-        j += 4
-    for single in range(j, end):
-        a = value[start[single] + row - single :]
-        p = a[0] * inverse[single]
-        for i in range(len(total)):
-            total[i] -= p * a[i]

@@ -74,7 +74,7 @@ def list_nonzeros(vector: Vector) -> None:
 def dot(vector: Vector, dense: Floats) -> float:
     total = 0.0
     for place in support(vector):
-        total += vector.value[place] * dense[place]
+        total += vector.value[np.uint64(place)] * dense[np.uint64(place)]
     return total
 
 
@@ -82,21 +82,27 @@ def dot(vector: Vector, dense: Floats) -> float:
 def largest(vector: Vector) -> float:
     size = 0.0
     for place in support(vector):
-        size = max(size, abs(vector.value[place]))
+        size = max(size, abs(vector.value[np.uint64(place)]))
     return size
+
+
+@inlined
+def entries_of(matrix: Sparse, line: int) -> range:
+    """Unsigned, like most indices in inner loops, so that none is tested for being negative."""
+    return range(np.uint64(matrix.start[np.uint64(line)]), np.uint64(matrix.start[np.uint64(line + 1)]))
 
 
 @inlined
 def line_dot(matrix: Sparse, line: int, dense: Floats) -> float:
     total = 0.0
-    for k in range(np.uint64(matrix.start[line]), np.uint64(matrix.start[line + 1])):
+    for k in entries_of(matrix, line):
         total += matrix.value[k] * dense[np.uint64(matrix.at[k])]
     return total
 
 
 @inlined
 def add_line(matrix: Sparse, line: int, factor: float, dense: Floats) -> None:
-    for k in range(np.uint64(matrix.start[line]), np.uint64(matrix.start[line + 1])):
+    for k in entries_of(matrix, line):
         dense[np.uint64(matrix.at[k])] += factor * matrix.value[k]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.basis.partition import Basis, breach
+from solver.basis.partition import Basis
 from solver.compiled import inlined, kernel
 from solver.sparse import Vector, largest, support
 
@@ -11,15 +11,13 @@ NEGLIGIBLE = 1e-10
 
 
 @inlined
-def _distance(basis: Basis, arc: int, rate: float) -> float:
+def _distance(basis: Basis, arc: np.uint64, rate: float) -> float:
     """To the bound ahead. An infeasible variable stops where it becomes feasible, and may get worse without limit."""
-    side = breach(basis, arc)
-    if side * rate > 0.0:
-        return np.inf
-    if side == 0.0:
-        side = rate
-    bound = basis.net.upper[arc] if side > 0.0 else basis.net.lower[arc]
-    return bound - basis.x[arc] if rate > 0.0 else basis.x[arc] - bound
+    above, below = basis.net.upper[arc] - basis.x[arc], basis.x[arc] - basis.net.lower[arc]
+    ahead, behind = (above, below) if rate > 0.0 else (below, above)
+    if min(above, below) >= -2.0 * basis.sizes.feasibility:
+        return ahead
+    return -behind if behind < ahead else np.inf
 
 
 @kernel
@@ -28,21 +26,14 @@ def find_blocker(basis: Basis, p: Vector, entering: int, bland: bool, seed: int)
 
     The entering variable wins a tie, since that needs no pivot. Other ties go by Bland's rule or by chance.
     """
-    small = NEGLIGIBLE * largest(p)
-    reach = np.inf
-    for arc in support(p):
-        rate = abs(p.value[arc])
-        if rate > small:
-            reach = min(reach, max(_distance(basis, arc, p.value[arc]) + basis.sizes.feasibility, 0.0) / rate)
-    if reach == np.inf:
-        return np.inf, -1
-    step = 0.0
+    reach, listed = _list_near(basis, p)
+    step = np.inf
     blocker = -1
     best = -np.inf
-    for arc in support(p):
+    for arc in basis.waiting[:listed]:
         rate = abs(p.value[arc])
-        ratio = _distance(basis, arc, p.value[arc]) / rate
-        if rate > small and ratio <= reach:
+        ratio = _distance(basis, np.uint64(arc), p.value[arc]) / rate
+        if ratio <= reach:
             merit = -float(arc) if bland else rate * (1.0 + 0.1 * scatter(arc + seed))
             if arc == entering:
                 merit = np.inf
@@ -51,6 +42,23 @@ def find_blocker(basis: Basis, p: Vector, entering: int, bland: bool, seed: int)
                 blocker = arc
                 best = merit
     return step, blocker
+
+
+@inlined
+def _list_near(basis: Basis, p: Vector) -> tuple[float, int]:
+    """The step at which the first bound is overshot. Lists in `waiting` each variable that may block it."""
+    small = NEGLIGIBLE * largest(p)
+    reach = np.inf
+    listed = 0
+    for place in support(p):
+        arc = np.uint64(place)
+        rate = abs(p.value[arc])
+        distance = _distance(basis, arc, p.value[arc])
+        if distance <= reach * rate and rate > small and distance < np.inf:
+            reach = min(reach, max(distance + basis.sizes.feasibility, 0.0) / rate)
+            basis.waiting[listed] = place
+            listed += 1
+    return reach, listed
 
 
 @inlined

@@ -58,7 +58,7 @@ class Basis(Struct):
     on_arcs: Floats  # the same
     on_slots: Floats  # scratch: the right-hand side and the answer of a solve with Q
     cycle: Vector  # scratch of a reinversion, like the next three
-    waiting: Ints  # the arcs that are to be seated
+    waiting: Ints  # the arcs that are to be seated; or those that may block a step
     keys: Floats  # by which they are taken in turn
     remainder: Remainder
     sizes: Sizes

@@ -21,7 +21,7 @@ from solver.basis.markowitz import (
 from solver.basis.partition import BASIC, SUPERBASIC, Basis, node_below
 from solver.basis.solves import add_cycle
 from solver.compiled import kernel
-from solver.sparse import Vector, add, clear, sort_by_key, support
+from solver.sparse import Vector, add, clear, entries_of, sort_by_key, support
 
 SOUND, REPAIRED, OUT_OF_MEMORY = range(3)
 
@@ -94,7 +94,7 @@ def _load_column(basis: Basis, arc: int) -> None:
     clear(basis.column)
     add_cycle(basis, arc, 1.0, cycle)
     for moved in support(cycle):
-        for k in range(columns.start[moved], columns.start[moved + 1]):
+        for k in entries_of(columns, moved):
             slot = basis.slot_of_row[columns.at[k]]
             if slot >= 0:
                 add(basis.column, slot, columns.value[k] * cycle.value[moved])

@@ -1,11 +1,13 @@
 """Solves with the whole basis, through the trees and Q (procedures P1 to P5 of Heredia and Nabona)."""
 
+import numpy as np
+
 from solver.arrays import Floats
 from solver.basis.etas import solve, solve_transposed
 from solver.basis.partition import Basis, superbasics
 from solver.basis.tree import add_path, drain, set_potentials
 from solver.compiled import inlined, kernel
-from solver.sparse import Vector, add, clear, copy, fill, line_dot, list_nonzeros, support
+from solver.sparse import Vector, add, clear, copy, entries_of, fill, line_dot, list_nonzeros, support
 
 ROUNDING = 1e-13
 
@@ -27,15 +29,15 @@ def edge_direction(basis: Basis, arc: int, p: Vector) -> None:
     if basis.sizes.active > 0:
         fill(z, 0.0)
         for moved in support(p):
-            for k in range(columns.start[moved], columns.start[moved + 1]):
-                slot = basis.slot_of_row[columns.at[k]]
+            for k in entries_of(columns, moved):
+                slot = basis.slot_of_row[np.uint64(columns.at[k])]
                 if slot >= 0:
                     z[slot] -= columns.value[k] * p.value[moved]
         solve(basis.etas, z)
         _add_nonkey_cycles(basis, z, p)
     for moved in support(p):
-        for k in range(columns.start[moved], columns.start[moved + 1]):
-            if basis.slot_of_row[columns.at[k]] < 0:
+        for k in entries_of(columns, moved):
+            if basis.slot_of_row[np.uint64(columns.at[k])] < 0:
                 add(p, basis.net.first_slack + columns.at[k], columns.value[k] * p.value[moved])
 
 
@@ -62,14 +64,14 @@ def _drain_all(basis: Basis, p: Vector) -> None:
     """Add to p the flows on the tree arcs that carry `on_nodes` to the root, which leaves that zero."""
     tree = basis.tree
     excess = basis.on_nodes
-    node = tree.before[len(excess) - 1]
+    node = root = np.uint64(len(excess) - 1)
     for _ in range(len(excess) - 1):
+        node = np.uint64(tree.before[node])
         if abs(excess[node]) > ROUNDING:
             add(p, tree.arc[node], tree.sign[node] * excess[node])
-            excess[tree.parent[node]] += excess[node]
+            excess[np.uint64(tree.parent[node])] += excess[node]
         excess[node] = 0.0
-        node = tree.before[node]
-    excess[node] = 0.0
+    excess[root] = 0.0
 
 
 @kernel
@@ -146,7 +148,8 @@ def _balance(basis: Basis, flow: Floats, rhs_weight: float) -> None:
 @inlined
 def cycle_cost(basis: Basis, cost: Floats, arc: int) -> float:
     """The cost round an arc's cycle, once the potentials are those of that cost."""
-    return cost[arc] - basis.potential[basis.net.tail[arc]] + basis.potential[basis.net.head[arc]]
+    at = np.uint64(arc)
+    return cost[at] - basis.potential[np.uint64(basis.net.tail[at])] + basis.potential[np.uint64(basis.net.head[at])]
 
 
 @inlined
@@ -193,14 +196,13 @@ def set_duals(basis: Basis, cost: Floats) -> None:
 def _set_net_potentials(basis: Basis, cost: Floats) -> None:
     """The potentials of cost - T' * dual."""
     tree, potential = basis.tree, basis.potential
-    root = len(tree.parent) - 1
-    for node in range(root):
-        arc = tree.arc[node]
-        potential[node] = tree.sign[node] * (cost[arc] - line_dot(basis.net.columns, arc, basis.dual))
-    node = tree.after[root]
-    while node != root:
-        potential[node] += potential[tree.parent[node]]
-        node = tree.after[node]
+    for place in range(len(potential) - 1):
+        arc = tree.arc[place]
+        potential[place] = tree.sign[place] * (cost[np.uint64(arc)] - line_dot(basis.net.columns, arc, basis.dual))
+    node = np.uint64(len(potential) - 1)
+    for _ in range(len(potential) - 1):
+        node = np.uint64(tree.after[node])
+        potential[node] += potential[np.uint64(tree.parent[node])]
 
 
 @kernel

@@ -78,24 +78,22 @@ def add_path(tree: Tree, source: int, target: int, amount: float, flow: Vector) 
 @kernel
 def set_potentials(tree: Tree, cost: Floats, potential: Floats) -> None:
     """Solve potential[tail] - potential[head] = cost on every tree arc, with 0 at the root."""
-    root = len(tree.parent) - 1
-    potential[root] = 0.0
-    node = tree.after[root]
-    while node != root:
-        potential[node] = potential[tree.parent[node]] + tree.sign[node] * cost[tree.arc[node]]
-        node = tree.after[node]
+    node = np.uint64(len(potential) - 1)
+    potential[node] = 0.0
+    for _ in range(len(potential) - 1):
+        node = np.uint64(tree.after[node])
+        potential[node] = potential[np.uint64(tree.parent[node])] + tree.sign[node] * cost[np.uint64(tree.arc[node])]
 
 
 @kernel
 def drain(tree: Tree, excess: Floats, flow: Floats) -> None:
     """Add to the tree arcs the flow that carries each node's excess to the root. The excess ends at zero."""
-    root = len(tree.parent) - 1
-    node = tree.before[root]
-    while node != root:
-        flow[tree.arc[node]] += tree.sign[node] * excess[node]
-        excess[tree.parent[node]] += excess[node]
+    node = root = np.uint64(len(excess) - 1)
+    for _ in range(len(excess) - 1):
+        node = np.uint64(tree.before[node])
+        flow[np.uint64(tree.arc[node])] += tree.sign[node] * excess[node]
+        excess[np.uint64(tree.parent[node])] += excess[node]
         excess[node] = 0.0
-        node = tree.before[node]
     excess[root] = 0.0
 
 

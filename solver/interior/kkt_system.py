@@ -14,7 +14,7 @@ from solver.ldl.inertia import excuse_paired_pivots, withdraw_excuses
 from solver.ldl.numeric import factorise
 from solver.ldl.ordering import elimination_order
 from solver.ldl.pattern import analyse
-from solver.sparse import Sparse, fill
+from solver.sparse import Sparse, entries_of, fill
 from solver.sqp.local_model import LocalModel
 
 REGULARISATION = 1e-7
@@ -216,7 +216,7 @@ def _damp(system: KKTSystem, curvature: float) -> None:
     for j, arc in enumerate(system.free):
         share = curvature * (system.info.damping + system.own_damping[j])
         if share > 0.0:
-            for k in range(np.uint64(hessian.start[arc]), np.uint64(hessian.start[arc + 1])):
+            for k in entries_of(hessian, arc):
                 system.factors.value[system.slot[j]] += share * abs(hessian.value[k])
 
 

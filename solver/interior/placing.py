@@ -5,7 +5,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.compiled import entry, inlined
 from solver.interior.predictor_corrector import Iterate
-from solver.sparse import fill
+from solver.sparse import entries_of, fill
 
 OPEN_RANGE = 10.0
 ELASTIC_RANGE = 100.0
@@ -71,7 +71,7 @@ def set_widths(point: Iterate, lacking: Floats, reach: float, first_elastic: int
     asked = point.on_arcs
     fill(asked, 0.0)
     for row in range(len(lacking)):
-        for k in range(net.rows.start[row], net.rows.start[row + 1]):
+        for k in entries_of(net.rows, row):
             asked[net.rows.at[k]] += abs(net.rows.value[k] * lacking[row])
     for j, arc in enumerate(point.system.free):
         lower, upper = point.limits[0, j], point.limits[1, j]

@@ -31,6 +31,7 @@ class SparsePreconditioner:
         basis = self.basis
         system = self.system()
         if system is None:
+            self.subspace.hessian.info.sparse_address = 0
             return
         size = self.basis.sizes.superbasics
         if request == REFACTORISE:

@@ -31,6 +31,9 @@ PIVOTING_COST = 1.0
 some thirty factorisations take, if each has this many operations for the square of the number of variables.
 """
 
+PRECONDITIONING_COST = 1e3
+"""Operations for each variable, up to which a factorisation takes no longer than some ten Hessian products."""
+
 ALWAYS_AFFORDABLE = 1e8
 """Operations of a factorisation that take a hundredth of a second, and so need no comparison."""
 
@@ -69,17 +72,17 @@ class Start:
         self.ordering: Ordering | None = None
         self.met_negative_curvature = False
         self.stayed_concave = False
-        if self.is_large:
-            start = weakref.proxy(self)  # a cycle would keep the factors until the next full collection
+        start = weakref.proxy(self)  # a cycle would keep the factors until the next full collection
+        if pays and self.movable >= LARGE:
             self._preconditioner = SparsePreconditioner(engine, lambda: start.system).install(self.monitor)
+        if self.is_large:
             engine.restore = partial(Start._restore, start)
 
     @cached_property
     def system(self) -> KKTSystem | None:
         """None if its factors would fill so much that pivots are likely the quicker."""
-        most_operations = (
-            min(self._affordable, NEVER_AFFORDABLE) if self.monitor.options.cold_start == "auto" else NEVER_AFFORDABLE
-        )
+        limits = {"auto": self._affordable, "phases": PRECONDITIONING_COST * self.movable, "interior": np.inf}
+        most_operations = min(limits[self.monitor.options.cold_start], NEVER_AFFORDABLE)
         try:
             system = new_system(self.model, self.ordering, most_operations, self.monitor.check_clock)
         finally:

@@ -4,9 +4,10 @@ Inflows enter the problem as supplies and in no other way, so other years and ot
 loads, the grid and the rules leave the river as it was, so only they are built again.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
+from operator import attrgetter, eq
 from typing import Any, cast
 
 import numpy as np
@@ -54,25 +55,20 @@ def _with_inflows(earlier: Formulation, scenario: Scenario) -> Formulation:
 
 
 def _alike(one: Any, other: Any) -> bool:
-    if one is other:
-        return True
-    if isinstance(one, (float, int, str)):
-        return bool(one == other)
-    if (kind := type(one)) is not type(other):
-        return False
-    if kind is np.ndarray:
-        return one.shape == other.shape and one.tobytes() == other.tobytes()
-    if (names := _modelled_fields(cast(Hashable, kind))) is not None:
-        return all(map(_alike, [getattr(one, n) for n in names], [getattr(other, n) for n in names]))
-    if isinstance(one, tuple):
-        return len(one) == len(other) and all(map(_alike, one, other))
-    if isinstance(one, Mapping):
-        return list(one) == list(other) and all(map(_alike, one.values(), other.values()))
-    return bool(np.array_equal(one, other))
+    return one is other or (type(one) is type(other) and _comparison(cast(Hashable, type(one)))(one, other))
 
 
 @cache
-def _modelled_fields(kind: Any) -> tuple[str, ...] | None:
-    """None unless it is a dataclass."""
-    ignored = NOT_IN_THE_RIVER.get(kind, ())
-    return tuple(field.name for field in fields(kind) if field.name not in ignored) if is_dataclass(kind) else None
+def _comparison(kind: Any) -> Callable[[Any, Any], bool]:
+    """Chosen once for each type, since a basin has thousands of parts."""
+    if kind is np.ndarray:
+        return lambda one, other: one.shape == other.shape and one.tobytes() == other.tobytes()
+    if is_dataclass(kind):
+        names = [field.name for field in fields(kind) if field.name not in NOT_IN_THE_RIVER.get(kind, ())]
+        parts = attrgetter("__class__", *names)  # so that even one field gives a tuple
+        return lambda one, other: all(map(_alike, parts(one), parts(other)))
+    if issubclass(kind, tuple):
+        return lambda one, other: len(one) == len(other) and all(map(_alike, one, other))
+    if issubclass(kind, Mapping):
+        return lambda one, other: list(one) == list(other) and all(map(_alike, one.values(), other.values()))
+    return eq if issubclass(kind, float | int | str) else np.array_equal

@@ -26,3 +26,6 @@ else:
 
         Fields that the constructor is not given start at zero.
         """
+
+        def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+            return type(self), tuple(getattr(self, name) for name, _ in self._fields_)

@@ -35,6 +35,8 @@ def cheaper_flows(model: LocalModel, basis: Basis) -> Floats | None:
     worth = np.abs(net.supply) @ np.abs(basis.potential - basis.potential[model.form.hub])
     enough = LEAST_GAIN * max(min(abs(best.objective), worth), 1.0)
     arcs = np.flatnonzero(stake > enough)
+    if not len(arcs):
+        return None
     drop = basis.potential[net.tail] - basis.potential[net.head]
     slope = model.cost.linear - drop - multiply(net.columns, basis.dual)
     router = new_router(net, hessian, curvature)

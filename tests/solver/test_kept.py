@@ -1,6 +1,7 @@
 """A kept solver gives HiGHS's verdict and optimum after every change, and refuses a bad one without harm."""
 
 import copy
+import pickle
 import sys
 import tracemalloc
 
@@ -119,6 +120,19 @@ def test_random_changes_give_the_verdicts_and_optima_of_highs():
     check()
     assert {(a, b) for a in ("optimal", "infeasible", "unbounded") for b in ("optimal", "infeasible")} <= turns
     assert ("optimal", "unbounded") in turns
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda kept: pickle.loads(pickle.dumps(kept))])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_copy_goes_on_from_the_same_basis_and_leaves_the_original_alone(seed, duplicate):
+    case = Changing(seed, feasible=True)
+    for _ in range(8):
+        original, before = case.kept, case.kept.solve()
+        case.kept = duplicate(original)
+        assert case.kept.solve().statistics["iterations"] == original.solve().statistics["iterations"]
+        case.change()
+        assert_linear_verdict(case.problem(), case.costs, case.kept.solve(), *highs(case.costs, case.problem()))
+        assert original.solve().objective == pytest.approx(before.objective)
 
 
 EARLY = {

@@ -1,11 +1,16 @@
 """The choice of a start counts its cost, and limits hold while it is being made."""
 
+import signal
+from collections import Counter
+
 import numpy as np
 import pytest
 
 import hydro
 import solver
 from benchmarks.random_basins import random_scenario
+from solver.interior import kkt_system
+from solver.ldl import analysis, minimum_fill
 from solver.ldl.ordering import elimination_order
 from solver.monitor import Monitor, Stop
 
@@ -43,6 +48,42 @@ def test_a_limit_stops_the_ordering(monkeypatch):
     result = solver.minimize(*traffic(), cold_start="interior")
     assert (result.status, result.message) == ("stopped", "time is up")
     assert list(result.statistics["phases"]) == ["setup", "ordering"]
+
+
+def test_ctrl_c_stops_the_ordering_after_its_batch(monkeypatch):
+    batches = []
+    monkeypatch.setattr(minimum_fill, "_eliminate_batch", lambda *_: batches.append(signal.raise_signal(signal.SIGINT)))
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solver.minimize(*traffic(), cold_start="interior")
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert (result.status, result.message, len(batches)) == ("stopped", "it was interrupted", 1)
+
+
+def test_a_kept_solver_orders_once_and_analyses_twice(monkeypatch):
+    """Two arcs at x ** 2 / 2 and 3 x ** 2 / 2 share each link's flow as 3 : 1. A closed one changes the pattern."""
+    calls = Counter()
+    for module, name in ((kkt_system, "elimination_order"), (kkt_system, "analyse"), (analysis, "analyse")):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *given, real=real: calls.update([real.__name__]) or real(*given))
+    links = 400
+    tails, nothing = np.repeat(np.arange(links), 2), (np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1)))
+    terms = solver.Terms(np.zeros((0, 1, 1), int), lambda _: nothing, quadratic=np.tile([1, 3], links))
+    kept = solver.Solver(terms, solver.Problem(tails, tails + 1, np.zeros(links + 1)))
+
+    def flows(total, closed):
+        upper = np.where(np.arange(2 * links) == closed, 0, np.inf)
+        kept.update(supply=np.r_[total, np.zeros(links - 1), -total], upper=upper)
+        shares = np.tile([0.75, 0.25], links)
+        shares[[closed - 1, closed]] = 1, 0
+        assert kept.solve().x == pytest.approx(total * shares)
+
+    for total in (4.0, 4.1, 4.2, 4.3):
+        flows(total, 11)
+    assert calls == {"elimination_order": 1, "analyse": 2}
+    flows(4.3, 21)
+    assert calls == {"elimination_order": 1, "analyse": 3}
 
 
 @pytest.mark.parametrize(("most", "is_ordered"), [(40425, True), (40424, False)])

@@ -6,6 +6,7 @@ from hypothesis import given
 from scipy.sparse import coo_array, identity, kron, vstack
 
 import solver
+from solver.strategy.starts import Start
 from tests.solver.generators import examples, random_costs, random_problem, seeds
 from tests.solver.oracle import assert_feasible, highs
 
@@ -87,22 +88,31 @@ def test_each_stage_reaches_the_optimum_that_highs_finds_under_the_earlier_ones(
         problem = with_ceiling(problem, costs, optimum + 1e-9)
 
 
-def test_a_warm_start_breaks_its_ties_from_the_earlier_ones():
+@pytest.mark.parametrize("stages", [1, 2])
+def test_a_warm_start_breaks_its_ties_from_the_earlier_ones(stages, monkeypatch):
     """Each link has two arcs at a cost of 1, and a third at x ** 2 / 2, which takes 1. (x0 - 2 x1) ** 2 shares the
-    rest as 2 : 1, but for the links whose first arc is full at 2.
+    rest as 2 : 1, but for the links whose first arc is full at 2. In two stages, the first shuts a fourth arc at 1.
     """
-    links = 500
-    tails = np.repeat(np.arange(links), 3)
-    upper = np.tile([2.0, 9, 9, 9, 9, 9], links // 2)
-    costs = {"linear": np.tile([1, 1, 0], links), "quadratic": np.tile([0, 0, 1], links)}
+    links, width = 500, 2 + stages
+    tails = np.repeat(np.arange(links), width)
+
+    def each(*values):
+        return np.resize(np.array(values)[:, :width], links * width)
+
     nothing = np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1, 1))
-    terms = solver.Terms(np.zeros((0, 1, 1), int), lambda _: nothing, **costs)
-    tiebreak = solver.Tiebreak(squares=kron(identity(links), [[1, -2, 0]]))
+    terms = solver.Terms(np.zeros((0, 1, 1), int), lambda _: nothing, 1, each([1, 1, 0, 1]), each([0, 0, 1, 0]))
+    tiebreak = solver.Tiebreak(each([0, 0, 0, 1]), squares=kron(identity(links), [[1, -2, 0, 0][:width]]))
 
     def solve(flow, start=None):
-        problem = solver.Problem(tails, tails + 1, np.r_[flow, np.zeros(links - 1), -flow], upper=upper)
+        supply, upper = np.r_[flow, np.zeros(links - 1), -flow], each([2, 9, 9, 9], [9, 9, 9, 9])
+        problem = solver.Problem(tails, tails + 1, supply, upper=upper)
         return solver.minimize(terms, problem, start, tiebreak=tiebreak)
 
-    cold, warm = solve(7.06), solve(7.06, solve(7))
-    assert warm.x == pytest.approx(np.tile([2, 4.06, 1, 4.04, 2.02, 1], links // 2), abs=1e-6)
+    cold, earlier = solve(7.06), solve(7)
+    warm_stages = []
+    near = Start.by_barrier_near
+    monkeypatch.setattr(Start, "by_barrier_near", lambda *given: warm_stages.append(1) or near(*given))
+    warm = solve(7.06, earlier)
+    assert warm.x == pytest.approx(each([2, 4.06, 1, 0], [4.04, 2.02, 1, 0]), abs=1e-6)
     assert warm.statistics["phases"]["ties"]["iterations"] < cold.statistics["phases"]["ties"]["iterations"]
+    assert len(warm_stages) == 2  # the problem and its squares; a linear stage needs no barrier

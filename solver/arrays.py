@@ -23,6 +23,11 @@ def integers(size: int, fill: int = 0) -> Ints:
     return array
 
 
+def unset(count: int, size: int, kind: type = np.float64) -> list[Any]:
+    """Arrays of which little may ever be written. As one block they would share huge pages, and all take up memory."""
+    return [np.empty(size, kind) for _ in range(count)]
+
+
 def renumbered(items: Ints, count: int) -> tuple[Ints, Ints]:
     """The numbers below `count` that occur, and the place of each item among them."""
     occurs = np.zeros(count, np.bool_)

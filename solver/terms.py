@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, unset
 from solver.compiled import entry
 from solver.problem import Problem, numbers
 
@@ -98,19 +98,19 @@ def evaluate_at(terms: Terms, arguments: Floats) -> tuple[Floats, Floats, Floats
 
 def gradient_entries(terms: Terms, chosen: Ints) -> tuple[Ints, Ints, Ints]:
     """For each flow in each chosen term: the place in `chosen`, the flow, and the place in the terms' gradients."""
-    entries = np.empty((3, len(chosen) * terms.flows.shape[1] * terms.flows.shape[2]), np.int64)
-    count = _list_flows(terms.flows, chosen, entries)
-    return entries[0, :count], entries[1, :count], entries[2, :count]
+    place, flow, source = unset(3, len(chosen) * terms.flows.shape[1] * terms.flows.shape[2], np.int64)
+    count = _list_flows(terms.flows, chosen, place, flow, source)
+    return place[:count], flow[:count], source[:count]
 
 
 @entry
-def _list_flows(flows: Ints, chosen: Ints, entries: Ints) -> int:
+def _list_flows(flows: Ints, chosen: Ints, place: Ints, flow: Ints, source: Ints) -> int:
     count = 0
-    for place, term in enumerate(chosen):
+    for k, term in enumerate(chosen):
         for argument in range(flows.shape[1]):
             for addend in range(flows.shape[2]):
-                entries[0, count] = place
-                entries[1, count] = flows[term, argument, addend]
-                entries[2, count] = term * flows.shape[1] + argument
-                count += flows[term, argument, addend] >= 0
+                place[count] = k
+                flow[count] = flows[term, argument, addend]
+                source[count] = term * flows.shape[1] + argument
+                count += flow[count] >= 0
     return count

@@ -25,7 +25,7 @@ BEYOND_THE_RIVER = (
 )
 """The fields of a scenario that its river does not depend on, but for the `commitment` of thermal units."""
 
-NOT_IN_THE_RIVER: Mapping[type, tuple[str, ...]] = {
+NOT_IN_THE_RIVER: Mapping[Any, tuple[str, ...]] = {
     Scenario: ("name", "description", "solver", "warnings", "source", *BEYOND_THE_RIVER),
     Reservoir: ("inflow",),
 }

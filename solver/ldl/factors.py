@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Places, signed
+from solver.arrays import Floats, Ints, Places, signed, unset
 from solver.compiled import Struct, inlined, kernel
 from solver.compiled.lanes import WIDTH
 from solver.ldl.pattern import Pattern
@@ -35,13 +35,12 @@ class Factors(Struct):
 
 def new_factors(pattern: Pattern) -> Factors:
     size = len(pattern.order)
-    inverse, least, work = np.zeros((3, size))
-    place, spot = np.empty((2, size), np.uint32)
-    partner, waiting, link, used = np.empty((4, size), np.int64)
     value = np.empty(len(pattern.at) + WIDTH)  # a tile may read past the end
-    return Factors(
-        pattern, value, inverse, least, partner, work, np.empty(WIDTH * size), place, spot, waiting, link, used
-    )
+    inverse, least, work = np.zeros(size), np.zeros(size), np.zeros(size)
+    multipliers = np.empty(WIDTH * (size - pattern.narrow))
+    place, spot = unset(2, size, np.uint32)
+    partner, waiting, link, used = unset(4, size, np.int64)
+    return Factors(pattern, value, inverse, least, partner, work, multipliers, place, spot, waiting, link, used)
 
 
 @inlined

@@ -86,7 +86,6 @@ class SQP:
         engine.monitor.counts["linearisations"] += 1
         if point.worst_breach > SMALL_BREACH and engine.restore is None:
             self._absorb(point)
-            active_set_known = False  # the elastic flows must go back to 0, which steps along edges do best
         with self.region.around(point.x):
             return engine.run(active_set_known)
 

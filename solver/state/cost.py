@@ -39,5 +39,5 @@ def new_cost(linear: Floats, hessian: Sparse | None = None) -> Cost:
     info = CostInfo(kind=LINEAR if hessian is None else QUADRATIC)
     if hessian is None:
         hessian = Sparse(integers(size + 1), integers(0), np.zeros(0))
-    centre, gradient, argument, trial_gradient, product = np.zeros((5, size))
+    centre, gradient, argument, trial_gradient, product = (np.zeros(size) for _ in range(5))
     return Cost(linear, hessian, centre, gradient, argument, trial_gradient, product, info)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, unset
 from solver.compiled import Record, Struct
 
 
@@ -60,7 +60,7 @@ class Subspace(Struct):
 
 def new_subspace(variables: int, order: int) -> Subspace:
     """R has room for `order` superbasic variables."""
-    gradient, move, projected_move, taken, gradient_change, pivot_row, border, rank_one = np.empty((8, variables))
+    gradient, move, projected_move, taken, gradient_change, pivot_row, border, rank_one = unset(8, variables)
     return Subspace(
         gradient,
         move,
@@ -70,8 +70,8 @@ def new_subspace(variables: int, order: int) -> Subspace:
         gradient_change,
         pivot_row,
         np.empty(2 * variables, np.int64),  # a variable may be listed as blocking its set, and again as having landed
-        ConjugateGradients(*np.empty((4, variables))),
+        ConjugateGradients(*unset(4, variables)),
         ReducedHessian(np.empty((order, order)), border, rank_one, FactorInfo()),
-        IndependentSets(*np.empty((3, variables), np.int64)),
+        IndependentSets(*unset(3, variables, np.int64)),
         NewtonInfo(),
     )

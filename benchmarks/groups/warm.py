@@ -27,7 +27,7 @@ def _run(member: str) -> Row:
 WARM = Group(
     "warm",
     "Every inflow is 2 % higher, or 2 % lower. The ratio is all of a cold `hydro.solve` over all of one that starts "
-    "from the schedule of the unchanged case.",
+    "from the schedule of the unchanged case. That schedule has served as a start before, as in a sweep.",
     ("warm s", "cold s", "warm iterations", "cold iterations"),
     lambda: [f"{case}/{kind}" for case in SIZED_CASES if not case.startswith("small") for kind in ("wetter", "drier")],
     _run,

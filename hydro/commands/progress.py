@@ -13,7 +13,7 @@ from hydro.commands.terminal import console, note
 LOG_EVERY = 5.0
 """Seconds between lines of progress when standard error is not a terminal."""
 
-COMPILING = "Compiling the solver. This takes up to a minute, and later runs skip it."
+COMPILING = "Compiling the solver. This takes about a minute, and later runs skip it."
 
 
 class Progress(Protocol):

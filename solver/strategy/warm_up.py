@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.form.editable import EditableProblem
+from solver.ldl.ordering import NO_CHOICE, elimination_order
 from solver.linear import starts
 from solver.linear.engine import LinearEngine
 from solver.linear.pivoting.watch import watch_all
@@ -30,9 +31,10 @@ def compile_the_rest() -> None:
     starts.by_first_order(linear.scaled.tableau, monitor)
     linear.result(linear.run(monitor), monitor)
     curved = solve(Attempt(squares, problem, Monitor(Options())), None, None)
-    for _ in range(2):
-        again = Attempt(squares, problem, Monitor(Options())).start
+    for supply in (1.01, 1.02):
+        again = Attempt(squares, Problem([0, 0], [1, 1], [supply, -supply]), Monitor(Options())).start
         again.by_barrier_near(again.read(curved))
+    elimination_order(*np.array(np.tril_indices(2 * NO_CHOICE)), 2 * NO_CHOICE)
     concave = Attempt(replace(squares, weights=-1.0), problem, Monitor(Options()))
     concave.run(begin)
     cheaper_flows(concave.model, concave.engine.work.basis)

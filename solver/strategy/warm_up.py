@@ -34,7 +34,8 @@ def compile_the_rest() -> None:
     for supply in (1.01, 1.02):
         again = Attempt(squares, Problem([0, 0], [1, 1], [supply, -supply]), Monitor(Options())).start
         again.by_barrier_near(again.read(curved))
-    elimination_order(*np.array(np.tril_indices(2 * NO_CHOICE)), 2 * NO_CHOICE)
+    first, second = np.array(np.tril_indices(2 * NO_CHOICE))
+    elimination_order(first, second, 2 * NO_CHOICE)
     concave = Attempt(replace(squares, weights=-1.0), problem, Monitor(Options()))
     concave.run(begin)
     cheaper_flows(concave.model, concave.engine.work.basis)

@@ -11,6 +11,7 @@ from numba import types
 from numba.extending import intrinsic, models, register_model
 
 from solver.arrays import Floats
+from solver.compiled.decorators import inlined
 
 Lanes = Any
 
@@ -47,11 +48,6 @@ def _vector(builder: Any, numbers: Any) -> Any:
     return vector
 
 
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, place: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [place])
-
-
 def _run(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [first]), _VECTOR.as_pointer())
@@ -68,18 +64,16 @@ def lane(typing: Any, value: Any, k: Any) -> Any:
     return types.float64(_LANES, types.int64), lambda context, builder, _, given: builder.extract_element(*given)
 
 
-@intrinsic
-def load(typing: Any, array: Any, place: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        return builder.load(_pointer(context, builder, array, *given), align=8)
-
-    return _LANES(array, types.int64), generate
+@inlined
+def load(array: Floats, place: int | np.uint64) -> Lanes:
+    return load_run(array, WIDTH * np.int64(place))
 
 
 @intrinsic
 def store(typing: Any, array: Any, place: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        builder.store(given[2], _pointer(context, builder, array, *given[:2]), align=8)
+        first = builder.mul(given[1], given[1].type(WIDTH))
+        builder.store(given[2], _run(context, builder, array, given[0], first), align=8)
         return context.get_dummy_value()
 
     return types.none(array, types.int64, _LANES), generate
